@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.25)
+project(elipps VERSION 0.1.0 LANGUAGES C CXX)  # C: FindHDF5 probes with it
+
+option(ELIPPS_WITH_TORCH "Build the parts that need LibTorch" ON)
+option(ELIPPS_BUILD_PROGRAM "Build the elipps program and its claims" ${PROJECT_IS_TOP_LEVEL})
+option(ELIPPS_BUILD_TESTS "Build the tests" ${ELIPPS_BUILD_PROGRAM})
+option(ELIPPS_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(ELIPPS_WARNINGS_AS_ERRORS "Stop at the first compiler warning" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+include(GNUInstallDirs)
+include(ci/cmake/targets.cmake)
+
+add_subdirectory(core)
+add_subdirectory(reports)
+add_subdirectory(properties)
+if(ELIPPS_BUILD_PROGRAM)
+  add_subdirectory(experiments)
+endif()
+if(ELIPPS_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+include(ci/cmake/package.cmake OPTIONAL)

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+namespace elipps {
+
+// A typed file as UTF-8 with LF line ends and no byte-order mark, whether it was saved as UTF-8
+// or UTF-16, on any system.
+std::string read_text_file(const std::filesystem::path& file, std::uintmax_t max_bytes);
+
+}  // namespace elipps

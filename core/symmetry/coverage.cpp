@@ -1,0 +1,53 @@
+#include "elipps/core/symmetry/coverage.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "elipps/core/error.h"
+
+namespace elipps {
+
+// @paper cond:frame, eq:frameop, prop:characterization, rem:weights
+std::vector<double> coverage(const Action& action, std::span<const double> mask) {
+  if (mask.size() != action.dimension()) {
+    throw InputError(fmt::format("the mask has {} entries, but the group acts on {}", mask.size(),
+                                 action.dimension()));
+  }
+  for (std::size_t i = 0; i < mask.size(); ++i) {
+    if (!std::isfinite(mask[i]) || mask[i] < 0) {
+      throw InputError(fmt::format("mask entry {} is {}, not a nonnegative weight", i, mask[i]));
+    }
+  }
+  std::vector<double> counts(mask.size());
+  for (const SignedPermutation& element : action) {
+    for (std::size_t i = 0; i < mask.size(); ++i) counts[element.sources()[i]] += mask[i];
+  }
+  return counts;
+}
+
+// @paper eq:frameapprox, thm:stability
+FrameBounds frame_bounds(std::span<const double> coverage) {
+  FrameBounds bounds;
+  for (const double count : coverage) {
+    if (count == 0) {
+      ++bounds.uncovered;
+      continue;
+    }
+    bounds.lower = bounds.lower == 0 ? count : std::min(bounds.lower, count);
+    bounds.upper = std::max(bounds.upper, count);
+  }
+  // Weights such as 1/3 are rounded, and n sums up to 4096 of them: 4096 ε is just under 1e-12.
+  constexpr double kRounding = 1e-12;
+  bounds.tight = bounds.uncovered == 0 && bounds.lower > 0 &&
+                 bounds.upper - bounds.lower <= kRounding * bounds.upper;
+  return bounds;
+}
+
+// @paper thm:stability
+double stability_constant(const Action& action, const FrameBounds& bounds) {
+  return static_cast<double>(action.order()) / bounds.lower;
+}
+
+}  // namespace elipps

@@ -1,0 +1,1 @@
+elipps_test(core_tests . elipps::core hwy::hwy)
