@@ -66,16 +66,22 @@ Json read_report(const std::filesystem::path& file) {
   return report;
 }
 
-void require_same_run(const std::filesystem::path& file, const Provenance& provenance) {
-  if (!std::filesystem::exists(file)) return;
-  const Json stored = read_report(file)["provenance"];
+std::string run_difference(const Json& report, const Provenance& provenance) {
   const Json wanted = new_report(provenance)["provenance"];
   for (const char* key : {"settings", "seeds", "data_hash"}) {
-    const std::string difference = first_difference(stored.value(key, Json()), wanted[key], key);
-    if (difference.empty()) continue;
-    throw InputError(fmt::format("{}: belongs to a different run ({}); choose another --out",
-                                 file.string(), difference));
+    std::string difference =
+        first_difference(report["provenance"].value(key, Json()), wanted[key], key);
+    if (!difference.empty()) return difference;
   }
+  return "";
+}
+
+void require_same_run(const std::filesystem::path& file, const Provenance& provenance) {
+  if (!std::filesystem::exists(file)) return;
+  const std::string difference = run_difference(read_report(file), provenance);
+  if (difference.empty()) return;
+  throw InputError(fmt::format("{}: belongs to a different run ({}); choose another --out",
+                               file.string(), difference));
 }
 
 }  // namespace elipps

@@ -30,6 +30,9 @@ Json new_report(const Provenance& provenance);
 // Reads a report. Throws InputError if it is none, or is from a later release.
 Json read_report(const std::filesystem::path& file);
 
+// Where the settings, seeds or data of a report differ from these; empty if they do not.
+std::string run_difference(const Json& report, const Provenance& provenance);
+
 // Throws InputError, naming what differs, if `file` holds the report of a run with other
 // settings, seeds or data. Call it before the work, with the folder locked.
 void require_same_run(const std::filesystem::path& file, const Provenance& provenance);

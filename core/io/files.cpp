@@ -69,7 +69,7 @@ void write_atomically(const fs::path& file, std::string_view bytes) {
     throw InputError(fmt::format("{}: cannot write: it is not a regular file", file.string()));
   }
   create_folder(file.parent_path());
-  const fs::path draft = fmt::format("{}.{}.partial", file.string(), getpid());
+  const fs::path draft = fmt::format("{}.{}.elipps-draft", file.string(), getpid());
   int code = write_and_sync(draft, bytes);
   if (code == 0 && rename(draft.c_str(), file.c_str()) != 0) code = errno;
   if (code != 0) {
@@ -86,6 +86,13 @@ void write_new_file(const fs::path& file, std::string_view bytes, bool overwrite
         "{}: exists with other content; choose another name or pass --force", file.string()));
   }
   write_atomically(file, bytes);
+}
+
+void remove_drafts(const fs::path& folder) {
+  std::error_code absent;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, absent)) {
+    if (entry.path().extension() == ".elipps-draft") fs::remove(entry.path());
+  }
 }
 
 FolderLock::FolderLock(const fs::path& folder) {

@@ -18,6 +18,9 @@ void write_atomically(const std::filesystem::path& file, std::string_view bytes)
 // The same, but refuses to replace a file with other content unless `overwrite` is set.
 void write_new_file(const std::filesystem::path& file, std::string_view bytes, bool overwrite);
 
+// Removes what write_atomically left in a folder when a process was killed. Needs the lock.
+void remove_drafts(const std::filesystem::path& folder);
+
 // Makes this process the only writer of a folder, which it creates, until destruction or death.
 class FolderLock {
  public:

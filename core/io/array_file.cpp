@@ -1,0 +1,43 @@
+#include "elipps/core/io/array_file.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "elipps/core/error.h"
+
+namespace elipps {
+
+std::string describe(const Shape& shape) {
+  return fmt::format("({}{})", fmt::join(shape, ", "), shape.size() == 1 ? "," : "");
+}
+
+void ArrayFile::validate() const {
+  if (shape.empty() || shape.size() > 3) {
+    throw InputError(fmt::format("{}: has shape {:.80}, but one to three axes are needed", name,
+                                 describe(shape)));
+  }
+  if (std::find(shape.begin(), shape.end(), 0) != shape.end()) {
+    throw InputError(fmt::format("{}: is empty, with shape {}", name, describe(shape)));
+  }
+  if (rows() > kMaxMatrixValues / columns() || count() > kMaxValues / (rows() * columns())) {
+    throw InputError(fmt::format(
+        "{}: has shape {}, past the limit of 2^26 values in a matrix and 2^34 in a stack", name,
+        describe(shape)));
+  }
+}
+
+std::vector<double> ArrayFile::finite_matrix(std::size_t index) const {
+  std::vector<double> values = matrix(index);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::isfinite(values[i])) continue;
+    throw InputError(fmt::format("{}: has {} at {}row {}, column {}", name,
+                                 std::isnan(values[i]) ? "a NaN" : "an infinite value",
+                                 shape.size() == 3 ? fmt::format("index {}, ", index) : "",
+                                 i / columns(), i % columns()));
+  }
+  return values;
+}
+
+}  // namespace elipps

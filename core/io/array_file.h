@@ -1,0 +1,48 @@
+// Numeric arrays in files, whatever their format, type and byte order, read a matrix at a time.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace elipps {
+
+using Shape = std::vector<std::size_t>;
+
+struct ArrayFile {
+  static constexpr std::size_t kMaxMatrixValues = std::size_t{1} << 26U;
+  static constexpr std::size_t kMaxValues = std::size_t{1} << 34U;
+
+  std::string name;  // for messages
+  Shape shape;       // one to three axes, none empty; a vector counts as one row
+  bool single_precision = false;
+  // Matrix `index` of the stack, row-major. Safe to call from any thread.
+  std::function<std::vector<double>(std::size_t index)> matrix;
+
+  std::size_t count() const { return shape.size() == 3 ? shape[0] : 1; }
+  std::size_t rows() const { return shape.size() == 1 ? 1 : shape[shape.size() - 2]; }
+  std::size_t columns() const { return shape.back(); }
+
+  // `matrix`, refusing NaN and infinity with their place.
+  std::vector<double> finite_matrix(std::size_t index) const;
+  // Throws InputError unless `shape` keeps the invariant and the limits.
+  void validate() const;
+};
+
+std::string describe(const Shape& shape);  // "(35, 128, 361)"
+
+// NumPy's format, versions 1 to 3. `parse_npy` reads from `bytes`, which must outlive the result.
+ArrayFile open_npy(const std::filesystem::path& file);
+ArrayFile parse_npy(std::string_view bytes, const std::string& name);
+std::string encode_npy(const Shape& shape, std::span<const float> values);
+std::string encode_npy(const Shape& shape, std::span<const double> values);
+
+ArrayFile open_hdf5(const std::filesystem::path& file, const std::string& dataset);
+// A text attribute of the file's root, or nothing if it has none of that name.
+std::string read_hdf5_text(const std::filesystem::path& file, const std::string& attribute);
+
+}  // namespace elipps

@@ -1,0 +1,61 @@
+#include "elipps/core/learning/checkpoint.h"
+
+#include "elipps/core/error.h"
+#include "elipps/core/io/files.h"
+#include "elipps/core/io/json_file.h"
+
+namespace elipps {
+
+void save_checkpoint(const TrainingPlan& plan, const TrainingContext& context,
+                     const Network& network, const Learner& learner,
+                     const TrainingProgress& progress) {
+  Json history = Json::array();
+  for (const Snapshot& snapshot : progress.history) {
+    history.push_back(
+        {{"step", snapshot.step}, {"loss", snapshot.loss}, {"monitored", snapshot.monitored}});
+  }
+  const long per_epoch = plan.schedule.steps_per_epoch(plan.examples);
+  const Json metadata = {
+      {"format", "elipps-checkpoint"},
+      {"version", kCheckpointVersion},
+      {"identity", context.identity},
+      {"libtorch", libtorch_version()},
+      {"step", progress.step},
+      {"schedule",
+       {{"steps", plan.schedule.steps}, {"learning_rate", plan.schedule.rate_at(progress.step)}}},
+      {"generator", {{"seed", plan.seed}, {"epoch", progress.step / per_epoch}}},
+      {"data_position", progress.step % per_epoch * plan.schedule.batch},
+      {"first_loss", progress.first_loss},
+      {"loss_since_snapshot", progress.loss_since_snapshot},
+      {"history", history}};
+  TensorFile content{metadata.dump(), network.weights()};
+  content.tensors.merge(learner.optimizer_state());
+  write_atomically(context.checkpoint, encode_tensor_file(content));
+}
+
+TrainingProgress load_checkpoint(const TrainingContext& context, Network& network,
+                                 Learner& learner) {
+  const std::string file = context.checkpoint.string();
+  const TensorFile content = read_tensor_file(file);
+  const Json metadata = parse_json(content.metadata, file);
+  if (metadata.value("format", "") != "elipps-checkpoint") {
+    throw InputError(file + ": is not a checkpoint");
+  }
+  if (metadata.at("version") > kCheckpointVersion) {
+    throw InputError(file + ": was written by a later release of elipps");
+  }
+  if (metadata.at("identity") != context.identity) {
+    throw InputError(file + ": belongs to a run with other settings or data");
+  }
+  network.set_weights(content.tensors);
+  learner.set_optimizer_state(content.tensors);
+  TrainingProgress progress{metadata.at("step"), metadata.at("first_loss"),
+                            metadata.at("loss_since_snapshot")};
+  for (const Json& snapshot : metadata.at("history")) {
+    progress.history.push_back(
+        {snapshot.at("step"), snapshot.at("loss"), snapshot.at("monitored")});
+  }
+  return progress;
+}
+
+}  // namespace elipps

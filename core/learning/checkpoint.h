@@ -1,0 +1,25 @@
+#pragma once
+
+#include "elipps/core/learning/trainer.h"
+
+namespace elipps {
+
+inline constexpr int kCheckpointVersion = 1;
+
+// How far a run has come, beside its weights and optimiser state.
+struct TrainingProgress {
+  long step = 0;
+  double first_loss = 0;
+  double loss_since_snapshot = 0;
+  std::vector<Snapshot> history;
+};
+
+void save_checkpoint(const TrainingPlan& plan, const TrainingContext& context,
+                     const Network& network, const Learner& learner,
+                     const TrainingProgress& progress);
+
+// Throws InputError if the file is damaged, of a later release, or of another run.
+TrainingProgress load_checkpoint(const TrainingContext& context, Network& network,
+                                 Learner& learner);
+
+}  // namespace elipps

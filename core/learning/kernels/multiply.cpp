@@ -1,0 +1,96 @@
+#include "elipps/core/learning/kernels/multiply.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "elipps/core/learning/kernels/multiply.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace elipps::kernels::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<float, kColumnMultiple>;
+
+// kRows × kVectors sums, held in registers over all terms.
+template <int kRows, int kVectors>
+HWY_NOINLINE void multiply_tile(const Product& product, std::span<const Term> terms, int row,
+                                int panel, int column_in_panel) {
+  const Tag d;
+  const std::size_t lanes = hn::Lanes(d);
+  hn::Vec<Tag> sums[kRows][kVectors];
+  for (int m = 0; m < kRows; ++m) {
+    for (int v = 0; v < kVectors; ++v) sums[m][v] = hn::Zero(d);
+  }
+  for (const Term& term : terms) {
+    const std::ptrdiff_t row_stride = term.row_stride;
+    const float* left = term.left + row * row_stride;
+    const float* right = term.right + panel * term.panel_scale + column_in_panel;
+    for (int k = term.depth; k > 0; --k, left += term.depth_stride, right += term.right_stride) {
+      hn::Vec<Tag> weights[kVectors];
+      for (int v = 0; v < kVectors; ++v) weights[v] = hn::LoadU(d, right + v * lanes);
+      for (int m = 0; m < kRows; ++m) {
+        const auto value = hn::Set(d, left[m * row_stride]);
+        for (int v = 0; v < kVectors; ++v) sums[m][v] = hn::MulAdd(value, weights[v], sums[m][v]);
+      }
+    }
+  }
+  const Product to = product;
+  const int column = panel + column_in_panel;
+#pragma GCC unroll 8
+  for (int m = 0; m < kRows; ++m) {
+#pragma GCC unroll 2
+    for (int v = 0; v < kVectors; ++v) {
+      float* out = to.out + static_cast<std::ptrdiff_t>(row + m) * to.columns + column + v * lanes;
+      auto sum = sums[m][v];
+      if (to.bias != nullptr) sum = sum + hn::LoadU(d, to.bias + column + v * lanes);
+      if (to.accumulate) sum = sum + hn::LoadU(d, out);
+      // Not Max, which may swallow a NaN and so hide a diverged run.
+      if (to.rectify) sum = hn::IfThenZeroElse(hn::Lt(sum, hn::Zero(d)), sum);
+      hn::StoreU(sum, d, out);
+    }
+  }
+}
+
+template <int kRows, int kVectors>
+void multiply_panels(const Product& product, std::span<const Term> terms) {
+  const int width = panel_width(product.columns);
+  const int step = kVectors * static_cast<int>(hn::Lanes(Tag()));
+  for (int panel = 0; panel < product.columns; panel += width) {
+    for (int column = 0; column < width; column += step) {
+      int row = 0;
+      for (; row + kRows <= product.rows; row += kRows) {
+        multiply_tile<kRows, kVectors>(product, terms, row, panel, column);
+      }
+      for (; row + 4 <= product.rows; row += 4) {
+        multiply_tile<4, kVectors>(product, terms, row, panel, column);
+      }
+      const int rest = product.rows - row;
+      if (rest == 3) multiply_tile<3, kVectors>(product, terms, row, panel, column);
+      if (rest == 2) multiply_tile<2, kVectors>(product, terms, row, panel, column);
+      if (rest == 1) multiply_tile<1, kVectors>(product, terms, row, panel, column);
+    }
+  }
+}
+
+void multiply_terms(const Product& product, std::span<const Term> terms) {
+  if (panel_width(product.columns) == 16) {
+    multiply_panels<6, 2>(product, terms);
+  } else {
+    multiply_panels<8, 1>(product, terms);
+  }
+}
+
+}  // namespace elipps::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace elipps::kernels {
+
+HWY_EXPORT(multiply_terms);
+
+void multiply(const Product& product, std::span<const Term> terms) {
+  HWY_DYNAMIC_DISPATCH(multiply_terms)(product, terms);
+}
+
+}  // namespace elipps::kernels
+#endif

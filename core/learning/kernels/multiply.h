@@ -1,0 +1,38 @@
+// The one matrix product behind every native layer, forward and backward. Its strides let a
+// convolution read overlapping windows in place. Highway picks the instruction set at run time.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+namespace elipps::kernels {
+
+inline constexpr int kColumnMultiple = 8;
+
+// Columns are worked on in panels of this width.
+constexpr int panel_width(int columns) { return columns % 16 == 0 ? 16 : 8; }
+
+// One term left · right, with left[m, k] = left[m · row_stride + k · depth_stride]. Row k of the
+// panel that starts at column n is at right[n · panel_scale + k · right_stride].
+struct Term {
+  const float* left;
+  std::ptrdiff_t row_stride;
+  std::ptrdiff_t depth_stride;
+  int depth;
+  const float* right;
+  std::ptrdiff_t right_stride;
+  std::ptrdiff_t panel_scale = 1;
+};
+
+struct Product {
+  float* out;  // rows × columns, dense
+  int rows;
+  int columns;                  // a multiple of kColumnMultiple
+  const float* bias = nullptr;  // added to every row
+  bool rectify = false;
+  bool accumulate = false;  // add to `out`, in place of overwriting it
+};
+
+void multiply(const Product& product, std::span<const Term> terms);
+
+}  // namespace elipps::kernels

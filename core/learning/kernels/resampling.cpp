@@ -1,0 +1,164 @@
+// The layers that change the resolution, and the last one.
+#include <algorithm>
+
+#include "elipps/core/learning/kernels/scratch.h"
+
+namespace elipps::kernels {
+namespace {
+
+// Calls visit(index of the window's first value, index in the pooled array) for each pooled pixel.
+template <class Visit>
+void for_pool_windows(const Batch& batch, int channels, Visit visit) {
+  parallel_for(batch.images, batch.threads, [&](std::size_t image) {
+    std::size_t pooled = image * (batch.rows / 2) * (batch.columns / 2) * channels;
+    for (int row = 0; row < batch.rows; row += 2) {
+      for (int column = 0; column < batch.columns; column += 2, pooled += channels) {
+        visit(((image * batch.rows + row) * batch.columns + column) * channels, pooled);
+      }
+    }
+  });
+}
+
+void pool_lanes(const float* __restrict window, std::size_t right, std::size_t down,
+                float* __restrict out) {
+#pragma GCC unroll 1
+  for (int c = 0; c < kColumnMultiple; ++c) {
+    out[c] = std::max(std::max(window[c], window[right + c]),
+                      std::max(window[down + c], window[down + right + c]));
+  }
+}
+
+void unpool_lanes(const float* __restrict window, std::size_t right, std::size_t down,
+                  const float* __restrict passed, float* __restrict gradient) {
+  float best[kColumnMultiple];
+  float left[kColumnMultiple];
+  pool_lanes(window, right, down, best);
+  std::copy_n(passed, kColumnMultiple, left);
+  for (const std::size_t at : {std::size_t(0), right, down, down + right}) {
+#pragma GCC unroll 1
+    for (int c = 0; c < kColumnMultiple; ++c) {
+      const float rest = left[c];
+      const bool wins = window[at + c] == best[c];
+      gradient[at + c] = wins ? rest : 0;
+      left[c] = wins ? 0 : rest;
+    }
+  }
+}
+
+}  // namespace
+
+// An output row 2y + dy is input row y times a matrix with columns (dx, out channel).
+void upsample(const Batch& batch, const Input& input, const Parameters& parameters, float* out) {
+  const int in = input.channels;
+  const int channels = parameters.out_channels;
+  const int wide = 2 * channels;
+  const PackedMatrix weights(
+      parameters.weight, 2 * in, wide, [&](int k) { return k % in * channels * 4 + k / in * 2; },
+      [&](int n) { return n % channels * 4 + n / channels; });
+  std::vector<float> bias(wide);
+  for (int n = 0; n < wide; ++n) bias[n] = parameters.bias[n % channels];
+  parallel_for(batch.images, batch.threads, [&](std::size_t image) {
+    for (std::size_t row = image * batch.rows; row < (image + 1) * batch.rows; ++row) {
+      for (int dy = 0; dy < 2; ++dy) {
+        const Term term = weights.times(input.values + row * batch.columns * in, in, dy * in, in);
+        multiply({out + (2 * row + dy) * batch.columns * wide, batch.columns, wide, bias.data()},
+                 {&term, 1});
+      }
+    }
+  });
+}
+
+void upsample_backward(const Batch& batch, const Input& input, const Parameters& parameters,
+                       const float* out_gradient) {
+  const int in = input.channels;
+  const int channels = parameters.out_channels;
+  const int wide = 2 * channels;
+  const PackedMatrix transposed(
+      parameters.weight, 2 * wide, in, [&](int k) { return k % channels * 4 + k / channels; },
+      [&](int n) { return n * channels * 4; });
+  const std::size_t weight_count = std::size_t(2) * in * wide;
+  const std::vector<float> sums =
+      sum_over_images(batch, weight_count + wide, [&](std::size_t image, float* part) {
+        for (std::size_t row = image * batch.rows; row < (image + 1) * batch.rows; ++row) {
+          const std::size_t first = row * batch.columns * in;
+          Term back[2];
+          for (int dy = 0; dy < 2; ++dy) {
+            const float* passed = out_gradient + (2 * row + dy) * batch.columns * wide;
+            back[dy] = transposed.times(passed, wide, dy * wide, wide);
+            const Term outer{input.values + first, 1, in, batch.columns, passed, wide};
+            multiply(
+                {.out = part + dy * in * wide, .rows = in, .columns = wide, .accumulate = true},
+                {&outer, 1});
+            add_column_sums(passed, batch.columns, wide, part + weight_count);
+          }
+          multiply({input.gradient + first, batch.columns, in}, back);
+        }
+      });
+  for (int n = 0; n < channels; ++n) {
+    for (int c = 0; c < in; ++c) {
+      for (int tap = 0; tap < 4; ++tap) {
+        parameters.weight_gradient[(c * channels + n) * 4 + tap] =
+            sums[(tap / 2 * in + c) * wide + tap % 2 * channels + n];
+      }
+    }
+    parameters.bias_gradient[n] = sums[weight_count + n] + sums[weight_count + channels + n];
+  }
+}
+
+void pool(const Batch& batch, const Input& input, float* out) {
+  const std::size_t channels = input.channels;
+  for_pool_windows(batch, input.channels, [&](std::size_t window, std::size_t pooled) {
+    for (std::size_t c = 0; c < channels; c += kColumnMultiple) {
+      pool_lanes(input.values + window + c, channels, batch.columns * channels, out + pooled + c);
+    }
+  });
+}
+
+void pool_backward(const Batch& batch, const Input& input, const float* out_gradient) {
+  const std::size_t channels = input.channels;
+  for_pool_windows(batch, input.channels, [&](std::size_t window, std::size_t pooled) {
+    for (std::size_t c = 0; c < channels; c += kColumnMultiple) {
+      unpool_lanes(input.values + window + c, channels, batch.columns * channels,
+                   out_gradient + pooled + c, input.gradient + window + c);
+    }
+  });
+}
+
+void blend(const Batch& batch, const Input& input, const Parameters& parameters, float* out) {
+  const std::size_t pixels = std::size_t(batch.rows) * batch.columns;
+  parallel_for(batch.images, batch.threads, [&](std::size_t image) {
+    for (std::size_t pixel = image * pixels; pixel < (image + 1) * pixels; ++pixel) {
+      const float* values = input.values + pixel * input.channels;
+      float sums[4] = {};
+      for (int c = 0; c < input.channels; c += 4) {
+        for (int lane = 0; lane < 4; ++lane) {
+          sums[lane] += values[c + lane] * parameters.weight[c + lane];
+        }
+      }
+      out[pixel] = parameters.bias[0] + (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    }
+  });
+}
+
+void blend_backward(const Batch& batch, const Input& input, const Parameters& parameters,
+                    const float* out_gradient) {
+  const int in = input.channels;
+  const std::vector<float> sums =
+      sum_over_images(batch, in + 1, [&](std::size_t image, float* part) {
+        for (std::size_t row = image * batch.rows; row < (image + 1) * batch.rows; ++row) {
+          const float* passed = out_gradient + row * batch.columns;
+          const std::size_t first = row * batch.columns * in;
+          const Term spread{passed, 1, 0, 1, parameters.weight, 0};
+          multiply({input.gradient + first, batch.columns, in}, {&spread, 1});
+          const Term weighted{passed, 0, 1, batch.columns, input.values + first, in};
+          multiply({.out = part, .rows = 1, .columns = in, .accumulate = true}, {&weighted, 1});
+          float row_sum = 0;
+          for (int column = 0; column < batch.columns; ++column) row_sum += passed[column];
+          part[in] += row_sum;
+        }
+      });
+  std::copy_n(sums.begin(), in, parameters.weight_gradient);
+  parameters.bias_gradient[0] = sums[in];
+}
+
+}  // namespace elipps::kernels

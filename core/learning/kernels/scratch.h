@@ -1,0 +1,62 @@
+// What the native layers share: packed weights, and sums over images in a fixed order.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "elipps/core/learning/kernels/layers.h"
+#include "elipps/core/learning/kernels/multiply.h"
+#include "elipps/core/parallel.h"
+
+namespace elipps::kernels {
+
+// A depth × columns matrix, stored panel by panel so that the product reads it in sequence.
+class PackedMatrix {
+ public:
+  // Entry [k, n] is source[row_offset(k) + column_offset(n)].
+  template <class RowOffset, class ColumnOffset>
+  PackedMatrix(const float* source, int depth, int columns, RowOffset row_offset,
+               ColumnOffset column_offset)
+      : depth_(depth), width_(panel_width(columns)), values_(std::size_t(depth) * columns) {
+    for (int k = 0; k < depth; ++k) {
+      const float* row = source + row_offset(k);
+      for (int panel = 0; panel < columns; panel += width_) {
+        float* packed = &values_[std::size_t(panel) * depth + k * width_];
+        for (int n = 0; n < width_; ++n) packed[n] = row[column_offset(panel + n)];
+      }
+    }
+  }
+
+  // Windows of `depth` values, `stride` apart, times the matrix rows from `first` on.
+  Term times(const float* windows, int stride, int first, int depth) const {
+    return {windows, stride, 1, depth, &values_[std::size_t(first) * width_], width_, depth_};
+  }
+
+ private:
+  int depth_;
+  int width_;
+  std::vector<float> values_;
+};
+
+// Σ over images of what add(image, zeroed sums) leaves.
+template <class Add>
+std::vector<float> sum_over_images(const Batch& batch, std::size_t size, Add add) {
+  std::vector<std::vector<float>> parts(batch.images);
+  parallel_for(batch.images, batch.threads, [&](std::size_t image) {
+    parts[image].resize(size);
+    add(image, parts[image].data());
+  });
+  for (int image = 1; image < batch.images; ++image) {
+    for (std::size_t i = 0; i < size; ++i) parts[0][i] += parts[image][i];
+  }
+  return std::move(parts[0]);
+}
+
+// sums[n] += Σ_m matrix[m, n].
+inline void add_column_sums(const float* matrix, int rows, int columns, float* sums) {
+  const float one = 1;
+  const Term term{&one, 0, 0, rows, matrix, columns};
+  multiply({.out = sums, .rows = 1, .columns = columns, .accumulate = true}, {&term, 1});
+}
+
+}  // namespace elipps::kernels

@@ -1,0 +1,66 @@
+// The image-space network Φ and its Reynolds average f = (1/L) Σ_ℓ S_ℓ⁻¹ ∘ Φ ∘ S_ℓ.
+// Φ is a U-Net: two 3×3 convolutions with ReLU a stage, max-pool down, transposed convolution up,
+// and a 1×1 output added to the input. That output starts at zero, so a new Φ is the identity.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "elipps/core/learning/tensors.h"
+#include "elipps/core/symmetry/action.h"
+
+namespace elipps {
+
+struct Architecture {
+  int width = 32;  // channels at full resolution, doubled at each stage
+  int depth = 3;   // down-sampling stages
+
+  // Of one forward pass; a backward pass takes twice as many.
+  double floating_point_operations(int image_size) const;
+  bool operator==(const Architecture&) const = default;
+};
+
+// How the numbers are computed. None of it changes them beyond rounding.
+struct Execution {
+  std::string device = "cpu";  // or "cuda", "cuda:N"
+  int threads = 1;
+  bool double_precision = false;
+  bool native_kernels = true;  // otherwise ATen operations only, as on CUDA
+  int passes_at_once = 8;      // a larger batch is accumulated
+};
+
+class UNet;
+
+class Network {
+ public:
+  Network(const Architecture& architecture, std::uint64_t seed, const Execution& execution = {});
+  Network(Network&&) noexcept;
+  Network& operator=(Network&&) noexcept;
+  ~Network();
+
+  NamedTensors weights() const;
+  void set_weights(const NamedTensors& weights);  // throws InputError if they do not fit
+
+  // Φ and f, of one square image.
+  std::vector<double> apply(std::span<const double> image) const;
+  std::vector<double> apply_symmetrized(std::span<const double> image, const Action& group) const;
+
+  UNet& unet() const { return *unet_; }
+
+ private:
+  std::unique_ptr<UNet> unet_;
+};
+
+std::string libtorch_version();
+
+// Throws InputError, saying why, if this build or machine cannot use the device.
+void require_device(const std::string& device);
+
+// Process-wide, so for a program's start: keeps freed activations for reuse in place of faulting
+// them in again, and leaves all threading to `Execution::threads`.
+void prepare_process_for_training();
+
+}  // namespace elipps

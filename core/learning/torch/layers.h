@@ -1,0 +1,26 @@
+// The U-Net's layers under autograd, on [image, row, column, channel] tensors: through the native
+// kernels where those apply, and through ATen otherwise.
+#pragma once
+
+#include <ATen/core/Tensor.h>
+
+namespace elipps {
+
+struct LayerWeights {
+  at::Tensor weight;
+  at::Tensor bias;
+};
+
+struct Layers {
+  bool native;
+  int threads;
+
+  // `skip`, if defined, supplies the first input channels.
+  at::Tensor convolve(const at::Tensor& input, const LayerWeights& layer,
+                      const at::Tensor& skip = {}) const;
+  at::Tensor upsample(const at::Tensor& input, const LayerWeights& layer) const;
+  at::Tensor pool(const at::Tensor& input) const;
+  at::Tensor blend(const at::Tensor& input, const LayerWeights& layer) const;
+};
+
+}  // namespace elipps

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include "elipps/core/learning/objective.h"
+#include "elipps/core/learning/torch/projection.h"
+#include "elipps/core/learning/torch/unet.h"
+
+namespace elipps {
+
+// An Objective as a differentiable function. It works on the smallest block of views and bins
+// that holds the mask.
+class MaskedLoss {
+ public:
+  MaskedLoss(const Objective& objective, const Execution& execution);
+
+  at::Tensor operator()(const UNet& network, std::span<const Example> examples) const;
+  int passes_per_example() const { return symmetrize_ ? 8 : 1; }
+
+ private:
+  at::Tensor reconstruct(const UNet& network, std::span<const Example> examples) const;
+
+  Objective objective_;
+  at::TensorOptions options_;
+  Projection project_;
+  Action sinogram_group_;
+  std::optional<Symmetrizer> symmetrize_;
+  std::vector<std::size_t> block_;  // its entries' indices in a sinogram
+  at::Tensor root_weights_;         // W^½ on the block, [views, bins]
+  at::Tensor ramp_;                 // H, for the ramp loss only
+  at::Tensor field_of_view_;
+};
+
+}  // namespace elipps

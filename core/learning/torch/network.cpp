@@ -1,0 +1,92 @@
+#include "elipps/core/learning/network.h"
+
+#include <ATen/Parallel.h>
+#include <dlfcn.h>
+#include <malloc.h>
+#include <torch/version.h>
+
+#include <climits>
+#include <cmath>
+
+#include "elipps/core/learning/torch/unet.h"
+
+namespace elipps {
+namespace {
+
+at::Tensor square_image(std::span<const double> image, const Execution& execution) {
+  const auto size = std::lround(std::sqrt(image.size()));
+  if (size == 0 || static_cast<std::size_t>(size * size) != image.size()) {
+    throw InputError("the network takes one square image");
+  }
+  return to_tensor(image, options_for(execution)).view({1, size, size});
+}
+
+}  // namespace
+
+double Architecture::floating_point_operations(int image_size) const {
+  const double side = std::ceil(std::ldexp(image_size, -depth)) * std::ldexp(1, depth);
+  // Halving the sides and doubling the channels keeps pixels · channels² the same at each stage.
+  const double down = 9 * (depth * 1.5 + 1) * width * width + 9.0 * width;
+  const double up = depth * (2 + 9 * 3.0) * width * width + width;
+  return 2 * side * side * (down + up);
+}
+
+Network::Network(const Architecture& architecture, std::uint64_t seed, const Execution& execution) {
+  constexpr int kMaxChannels = 1024;
+  if (architecture.width < 1 || architecture.width > kMaxChannels || architecture.depth < 0 ||
+      architecture.depth > 8 || architecture.width << architecture.depth > kMaxChannels) {
+    throw InputError("a network's width times 2^depth must be 1 to 1024, and its depth 0 to 8");
+  }
+  require_device(execution.device);
+  unet_ = std::make_unique<UNet>(architecture, seed, execution);
+}
+
+Network::Network(Network&&) noexcept = default;
+Network& Network::operator=(Network&&) noexcept = default;
+Network::~Network() = default;
+
+NamedTensors Network::weights() const { return store(unet_->by_parameter(unet_->flat())); }
+
+void Network::set_weights(const NamedTensors& weights) {
+  restore(unet_->by_parameter(unet_->flat()), weights);
+}
+
+std::vector<double> Network::apply(std::span<const double> image) const {
+  const at::NoGradGuard no_gradient;
+  return to_vector<double>((*unet_)(square_image(image, unet_->execution())));
+}
+
+std::vector<double> Network::apply_symmetrized(std::span<const double> image,
+                                               const Action& group) const {
+  if (group.dimension() != image.size()) throw InputError("the group acts on another image size");
+  const at::NoGradGuard no_gradient;
+  const Symmetrizer symmetrize(group, options_for(unet_->execution()));
+  return to_vector<double>(symmetrize(*unet_, square_image(image, unet_->execution())));
+}
+
+std::string libtorch_version() { return TORCH_VERSION; }
+
+void require_device(const std::string& device) {
+  if (device == "cpu") return;
+  const bool numbered = device.starts_with("cuda:") && device.size() > 5 && device.size() < 8 &&
+                        device.find_first_not_of("0123456789", 5) == std::string::npos;
+  if (device != "cuda" && !numbered) {
+    throw InputError("the device must be cpu, cuda or cuda:N, not \"" + device + "\"");
+  }
+  if (!at::hasCUDA()) {
+    throw InputError("the device " + device + " needs a GPU and a LibTorch with CUDA; LibTorch " +
+                     libtorch_version() + " finds no CUDA here");
+  }
+}
+
+void prepare_process_for_training() {
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, INT_MAX);
+  mallopt(M_ARENA_MAX, 1);  // other arenas hold at most 64 MB in one piece
+  at::set_num_threads(1);
+  if (void* setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
+    reinterpret_cast<void (*)(int)>(setter)(1);
+  }
+}
+
+}  // namespace elipps

@@ -1,0 +1,157 @@
+#include "elipps/core/learning/torch/unet.h"
+
+#include <torch/csrc/autograd/custom_function.h>
+
+#include <cmath>
+
+#include "elipps/core/learning/kernels/multiply.h"
+#include "elipps/core/random.h"
+
+namespace elipps {
+namespace {
+
+// signs ⊙ copies[·, ℓ, sources[ℓ]]. The backward pass of a permutation is its inverse, a gather
+// too, where autograd's own would fill zeros and scatter.
+struct PermuteCopies : torch::autograd::Function<PermuteCopies> {
+  static at::Tensor permute(const at::Tensor& copies, const at::Tensor& sources,
+                            const at::Tensor& signs) {
+    const at::Tensor moved = copies.gather(2, sources.expand(copies.sizes()));
+    return signs.numel() == 0 ? moved : moved.mul_(signs);
+  }
+
+  static at::Tensor forward(torch::autograd::AutogradContext* context, const at::Tensor& copies,
+                            const at::Tensor& sources, const at::Tensor& signs,
+                            const at::Tensor& inverse_sources, const at::Tensor& inverse_signs) {
+    context->save_for_backward({inverse_sources, inverse_signs});
+    return permute(copies, sources, signs);
+  }
+
+  static torch::autograd::variable_list backward(torch::autograd::AutogradContext* context,
+                                                 const torch::autograd::variable_list& gradients) {
+    const auto saved = context->get_saved_variables();
+    return {permute(gradients[0], saved[0], saved[1]), {}, {}, {}, {}};
+  }
+};
+
+}  // namespace
+
+UNet::UNet(const Architecture& architecture, std::uint64_t seed, const Execution& execution)
+    : architecture_(architecture),
+      execution_(execution),
+      layers_{execution.native_kernels && execution.device == "cpu" &&
+                  !execution.double_precision && architecture.width % kernels::kColumnMultiple == 0,
+              execution.threads} {
+  std::vector<float> values;
+  const auto add = [&](const std::string& name, const std::vector<std::int64_t>& shape,
+                       std::int64_t outputs, double deviation) {
+    Random random(seed, name);
+    slots_.push_back({name + ".weight", shape, static_cast<std::int64_t>(values.size())});
+    for (std::int64_t i = c10::multiply_integers(shape); i > 0; --i) {
+      values.push_back(static_cast<float>(deviation * random.normal()));
+    }
+    slots_.push_back({name + ".bias", {outputs}, static_cast<std::int64_t>(values.size())});
+    values.resize(values.size() + outputs);
+  };
+  // He's initialisation keeps the activations' size through ReLU layers.
+  const auto add_stage = [&](const std::string& name, std::int64_t in, std::int64_t out) {
+    add(name + ".0", {out, in, 3, 3}, out, std::sqrt(2.0 / (9 * in)));
+    add(name + ".1", {out, out, 3, 3}, out, std::sqrt(2.0 / (9 * out)));
+  };
+  const auto channels = [&](int stage) { return std::int64_t{architecture.width} << stage; };
+  for (int stage = 0; stage <= architecture.depth; ++stage) {
+    add_stage("down." + std::to_string(stage), stage == 0 ? 1 : channels(stage - 1),
+              channels(stage));
+  }
+  for (int stage = architecture.depth - 1; stage >= 0; --stage) {
+    add("upsample." + std::to_string(stage), {channels(stage + 1), channels(stage), 2, 2},
+        channels(stage), std::sqrt(1.0 / channels(stage + 1)));
+    add_stage("up." + std::to_string(stage), 2 * channels(stage), channels(stage));
+  }
+  add("output", {1, channels(0), 1, 1}, 1, 0);
+
+  flat_ = to_tensor<float>(values, options_for(execution));
+  const TensorViews views = by_parameter(flat_);
+  for (std::size_t i = 0; i < views.size(); i += 2) {
+    weights_.push_back({views[i].second.detach().requires_grad_(true),
+                        views[i + 1].second.detach().requires_grad_(true)});
+  }
+}
+
+std::vector<at::Tensor> UNet::parameters() const {
+  std::vector<at::Tensor> all;
+  for (const LayerWeights& layer : weights_) all.insert(all.end(), {layer.weight, layer.bias});
+  return all;
+}
+
+TensorViews UNet::by_parameter(const at::Tensor& flat, const std::string& suffix) const {
+  TensorViews views;
+  for (const Slot& slot : slots_) {
+    views.emplace_back(
+        slot.name + suffix,
+        flat.narrow(0, slot.offset, c10::multiply_integers(slot.shape)).view(slot.shape));
+  }
+  return views;
+}
+
+// @paper sec:experiments
+at::Tensor UNet::operator()(const at::Tensor& images) const {
+  const std::int64_t size = images.size(1);
+  const std::int64_t multiple = std::int64_t{1} << architecture_.depth;
+  const std::int64_t padding = (multiple - size % multiple) % multiple;
+  const std::int64_t before = padding / 2;
+  at::Tensor features =
+      at::constant_pad_nd(images, {before, padding - before, before, padding - before})
+          .unsqueeze(3);
+
+  auto next = weights_.begin();
+  std::vector<at::Tensor> skips;
+  for (int stage = 0; stage <= architecture_.depth; ++stage) {
+    if (stage > 0) {
+      skips.push_back(features);
+      features = layers_.pool(features);
+    }
+    features = layers_.convolve(features, *next++);
+    features = layers_.convolve(features, *next++);
+  }
+  for (; !skips.empty(); skips.pop_back()) {
+    features = layers_.upsample(features, *next++);
+    features = layers_.convolve(features, *next++, skips.back());
+    features = layers_.convolve(features, *next++);
+  }
+  const at::Tensor correction = layers_.blend(features, *next).squeeze(3);
+  return images +
+         at::constant_pad_nd(correction, {-before, before - padding, -before, before - padding});
+}
+
+Symmetrizer::Symmetrizer(const Action& group, const at::TensorOptions& options) {
+  const auto tabulate = [&](bool inverted, at::Tensor& sources, at::Tensor& signs) {
+    std::vector<at::Tensor> source_rows;
+    std::vector<at::Tensor> sign_rows;
+    for (const SignedPermutation& element : group) {
+      const SignedPermutation map = inverted ? element.inverse() : element;
+      source_rows.push_back(to_tensor<std::int32_t>(map.sources(), options.dtype(at::kLong)));
+      sign_rows.push_back(to_tensor<std::int8_t>(map.signs(), options));
+    }
+    sources = at::stack(source_rows);
+    signs = at::stack(sign_rows);
+    if (signs.min().item<double>() > 0) signs = at::empty({0}, options);
+  };
+  tabulate(false, sources_, signs_);
+  tabulate(true, inverse_sources_, inverse_signs_);
+}
+
+// @paper thm:Xnet, eq:symmetrized_network
+at::Tensor Symmetrizer::operator()(const UNet& network, const at::Tensor& images) const {
+  const std::int64_t count = images.size(0);
+  const std::int64_t size = images.size(1);
+  const std::int64_t order = sources_.size(0);
+  const at::Tensor copies =
+      PermuteCopies::apply(images.view({count, 1, -1}).expand({-1, order, -1}), sources_, signs_,
+                           inverse_sources_, inverse_signs_);
+  const at::Tensor outputs = network(copies.view({-1, size, size})).reshape({count, order, -1});
+  const at::Tensor restored =
+      PermuteCopies::apply(outputs, inverse_sources_, inverse_signs_, sources_, signs_);
+  return (restored.sum(1) / order).view(images.sizes());
+}
+
+}  // namespace elipps

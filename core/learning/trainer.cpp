@@ -1,0 +1,120 @@
+#include "elipps/core/learning/trainer.h"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <numbers>
+
+#include "elipps/core/error.h"
+#include "elipps/core/learning/checkpoint.h"
+#include "elipps/core/random.h"
+
+namespace elipps {
+namespace {
+
+// A new network is the identity, so the first loss is the FBP's. Ending this many times above it,
+// on the same batch, is a failed optimisation and not a result.
+constexpr double kDivergedRatio = 4;
+
+std::runtime_error divergence(const TrainingContext& context, const std::string& symptom) {
+  return std::runtime_error(context.name + " diverged: " + symptom + "; lower the learning rate");
+}
+
+void take_snapshot(const TrainingContext& context, const Network& network,
+                   TrainingProgress& progress) {
+  const long since = progress.history.empty() ? 0 : progress.history.back().step;
+  Snapshot snapshot{progress.step,
+                    progress.loss_since_snapshot / static_cast<double>(progress.step - since)};
+  if (context.monitor && context.team.leads()) snapshot.monitored = context.monitor(network);
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  if (!std::all_of(snapshot.monitored.begin(), snapshot.monitored.end(), is_finite)) {
+    throw divergence(context, "its reconstructions are not finite");
+  }
+  progress.history.push_back(std::move(snapshot));
+  progress.loss_since_snapshot = 0;
+}
+
+}  // namespace
+
+double Schedule::rate_at(long step) const {
+  const auto done = static_cast<double>(step);
+  const double warm = std::min(1.0, (done + 1) / static_cast<double>(warmup_steps + 1));
+  const double decay =
+      cosine_decay ? (1 + std::cos(std::numbers::pi * done / static_cast<double>(steps))) / 2 : 1;
+  return learning_rate * warm * decay;
+}
+
+long Schedule::steps_per_epoch(std::size_t examples) const {
+  return static_cast<long>((examples + batch - 1) / batch);
+}
+
+std::vector<Example> TrainingPlan::batch_at(long step, const Team& team) const {
+  const long per_epoch = schedule.steps_per_epoch(examples);
+  const long epoch = step / per_epoch;
+  const std::vector<std::size_t> order =
+      Random(seed, "batch order", {static_cast<std::uint64_t>(epoch)}).permutation(examples);
+  const std::size_t first = step % per_epoch * schedule.batch;
+  std::vector<Example> share;
+  for (std::size_t place = first + team.rank(); place < std::min(first + schedule.batch, examples);
+       place += team.size()) {
+    share.push_back(example(order[place], epoch));
+  }
+  return share;
+}
+
+// @paper eq:loss_elipps2, cor:elipps
+TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
+  using Clock = std::chrono::steady_clock;
+  const Schedule& schedule = plan.schedule;
+  const Team& team = context.team;
+  if (plan.examples == 0 || schedule.batch == 0) throw InputError("there is nothing to train on");
+  Network network(plan.architecture, plan.seed, context.execution);
+  Learner learner(network, plan.objective, plan.optimizer);
+
+  TrainingProgress progress;
+  const bool keeps_checkpoint = !context.checkpoint.empty();
+  if (keeps_checkpoint && std::filesystem::exists(context.checkpoint)) {
+    progress = load_checkpoint(context, network, learner);
+  }
+  team.require_agreement(context.identity + std::to_string(progress.step), "the run or its step");
+
+  auto saved_at = Clock::now();
+  while (progress.step < schedule.steps) {
+    if (context.on_progress) context.on_progress(progress.step);
+    const double own_wish = context.stop_requested && context.stop_requested() ? 1 : 0;
+    const bool stopping = team.sum(std::vector{own_wish})[0] > 0;
+    const std::chrono::duration<double> unsaved = Clock::now() - saved_at;
+    if (keeps_checkpoint && team.leads() &&
+        (stopping || unsaved.count() >= context.checkpoint_seconds)) {
+      save_checkpoint(plan, context, network, learner, progress);
+      saved_at = Clock::now();
+    }
+    if (stopping) {
+      throw Interrupted(context.name + " stopped after step " + std::to_string(progress.step) +
+                        "; the same command continues from there");
+    }
+
+    const double loss = learner.backpropagate(plan.batch_at(progress.step, team), team);
+    if (!std::isfinite(loss) ||
+        !std::isfinite(learner.update(progress.step, schedule.rate_at(progress.step)))) {
+      throw divergence(context, "the loss or its gradient is not finite at step " +
+                                    std::to_string(progress.step + 1));
+    }
+    if (progress.step++ == 0) progress.first_loss = loss;
+    progress.loss_since_snapshot += loss;
+    if (progress.step == schedule.steps ||
+        (schedule.monitor_every > 0 && progress.step % schedule.monitor_every == 0)) {
+      take_snapshot(context, network, progress);
+    }
+  }
+  const double last_loss = team.sum(std::vector{learner.loss(plan.batch_at(0, team))})[0];
+  if (!(last_loss <= kDivergedRatio * progress.first_loss)) {
+    throw divergence(context, "the loss of the first batch grew from " +
+                                  std::to_string(progress.first_loss) + " to " +
+                                  std::to_string(last_loss));
+  }
+  if (context.on_progress) context.on_progress(progress.step);
+  return {std::move(network), std::move(progress.history)};
+}
+
+}  // namespace elipps

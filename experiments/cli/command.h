@@ -1,0 +1,53 @@
+// A subcommand as data, so that only main.cpp has to compile the argument parser.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace elipps::cli {
+
+inline constexpr int kAsExpected = 0;
+inline constexpr int kCheckFailed = 1;
+inline constexpr int kBadInput = 2;  // also what an escaping InputError gives
+inline constexpr int kInterrupted = 130;
+
+struct Option {
+  std::string name;  // "--out", or "IMAGE" for a positional argument
+  std::string help;
+  std::variant<bool*, int*, double*, std::uint64_t*, std::string*, std::optional<int>*,
+               std::optional<double>*, std::optional<std::uint64_t>*, std::vector<std::string>*>
+      target;
+  bool required = false;
+};
+
+struct Invocation {
+  std::vector<std::string> command;
+  std::map<std::string, std::string> libraries;
+};
+
+struct Command {
+  std::string name;
+  std::string help;
+  std::vector<Option> options;  // their targets live in state that `run` owns
+  std::function<int(const Invocation&)> run;
+};
+
+Option threads_option(std::optional<int>& threads);
+int thread_count(const std::optional<int>& threads);
+
+// Renders the folder's page, and prints the summary of the report that was just written there.
+void publish(const std::string& folder, const std::string& report);
+
+std::vector<Command> reproduce_commands();  // reproduce, merge
+std::vector<Command> model_commands();      // simulate, train, reconstruct
+std::vector<Command> claim_commands();      // verify, audit
+std::vector<Command> operator_commands();   // project, fbp
+std::vector<Command> setup_commands();      // mask, check
+std::vector<Command> report_commands();     // report
+
+}  // namespace elipps::cli

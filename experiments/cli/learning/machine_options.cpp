@@ -1,0 +1,63 @@
+#include "elipps/experiments/cli/learning/machine_options.h"
+
+#include <csignal>
+
+#include "elipps/core/error.h"
+#include "elipps/core/io/digest.h"
+
+namespace elipps::cli {
+namespace {
+
+std::atomic<bool> stop_signalled = false;  // a signal handler can reach nothing but a global
+
+}  // namespace
+
+void MachineOptions::declare(std::vector<Option>& options, bool trains) {
+  options.push_back({"--device", "cpu (default), cuda or cuda:N", &device});
+  options.push_back(threads_option(threads));
+  if (trains) {
+    options.push_back(
+        {"--checkpoint-seconds", "Time between checkpoints (default 60)", &checkpoint_seconds});
+  }
+}
+
+Execution MachineOptions::execution() const {
+  require_device(device);
+  prepare_process_for_training();
+  return {.device = device, .threads = thread_count(threads)};
+}
+
+TrainingContext MachineOptions::join() const {
+  if (!(checkpoint_seconds >= 0)) throw InputError("--checkpoint-seconds must not be negative");
+  TrainingContext context{.checkpoint_seconds = checkpoint_seconds, .execution = execution()};
+  const Launch launch = launch_from_environment();
+  if (launch.size > 1) {
+    if (device == "cuda") context.execution.device += ":" + std::to_string(launch.local_rank);
+    if (!threads) context.execution.threads = 1;  // the ranks of one machine share its cores
+  }
+  context.team = Team(launch, context.execution.device);
+  struct sigaction action {};
+  action.sa_handler = [](int) { stop_signalled = true; };
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+  std::signal(SIGPIPE, SIG_IGN);  // a dead rank must end in a message
+  context.stop_requested = [] { return stop_signalled.load(); };
+  return context;
+}
+
+std::unique_ptr<FolderLock> lock_if_leading(const std::string& folder, const Team& team) {
+  return team.leads() ? std::make_unique<FolderLock>(folder) : nullptr;
+}
+
+void identify(const Invocation& invocation, Provenance& provenance, TrainingContext& context) {
+  provenance.command = invocation.command;
+  provenance.libraries = invocation.libraries;
+  provenance.threads = context.execution.threads;
+  // The unordered type sorts its keys.
+  const nlohmann::json run = {provenance.settings, provenance.seeds, provenance.data_hash};
+  context.identity = Digest().add(run.dump()).finish();
+  context.team.require_agreement(context.identity, "settings, seeds or data");
+}
+
+}  // namespace elipps::cli

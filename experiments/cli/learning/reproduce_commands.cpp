@@ -1,0 +1,95 @@
+#include <fmt/core.h>
+
+#include "elipps/core/error.h"
+#include "elipps/experiments/cli/learning/machine_options.h"
+#include "elipps/experiments/tables/running/study.h"
+
+namespace elipps::cli {
+namespace {
+
+struct ReproduceOptions {
+  std::string profile = "quick";
+  std::string data;
+  std::string only;
+  std::string shard;
+  std::string out;
+  std::uint64_t seed = 0;
+  bool dry = false;
+  MachineOptions machine;
+};
+
+int reproduce(const ReproduceOptions& options, const Invocation& invocation) {
+  if (!options.only.empty() && options.only != "fbp") {
+    throw InputError(fmt::format("--only takes fbp, not \"{}\"", options.only));
+  }
+  Profile profile = load_profile(options.profile);
+  if (!options.only.empty()) profile = fbp_profile(profile);
+  const Shard shard = options.shard.empty() ? Shard() : Shard::parse(options.shard);
+  const std::vector<Run> runs = shard.take_from(runs_of(profile, options.seed));
+  if (options.dry) {
+    fmt::print("{}", dry_run(profile, runs, options.machine.execution()));
+    return kAsExpected;
+  }
+  if (options.out.empty()) throw InputError("--out is required, except with --dry-run");
+
+  TrainingContext context = options.machine.join();
+  const auto lock = lock_if_leading(options.out, context.team);
+  const PreparedData data = prepare_data(options.data, profile, context.execution.threads);
+  Provenance provenance{.settings = profile.settings, .data_hash = data.hash};
+  for (int repeat = 0; repeat < profile.seeds; ++repeat)
+    provenance.seeds.push_back(options.seed + repeat);
+  const StudyFolder folder(options.out);
+  identify(invocation, provenance, context);
+  if (context.team.leads()) folder.claim(provenance, data);
+  carry_out(profile, runs, data, folder, context);
+  if (!context.team.leads()) return kAsExpected;
+  if (shard.count > 1) {
+    fmt::print("Finished the {} runs of shard {}. Join all shards with elipps merge.\n",
+               runs.size(), options.shard);
+    return kAsExpected;
+  }
+  folder.write_tables(provenance);
+  publish(options.out, "tables.json");
+  return kAsExpected;
+}
+
+Command reproduce_command() {
+  const auto options = std::make_shared<ReproduceOptions>();
+  Command command{
+      "reproduce",
+      "Train and score the methods of the paper's tables",
+      {{"--profile", "quick (default), desk, full, paper, or a JSON file", &options->profile},
+       {"--data", "LoDoPaB-CT's layout, DICOM files or .npy stacks (default: phantoms)",
+        &options->data},
+       {"--only", "fbp: just that row, at the paper's geometry and dose", &options->only},
+       {"--seed", "The first seed (default 0)", &options->seed},
+       {"--shard", "i/n: only every n-th run, to be joined by merge", &options->shard},
+       {"--dry-run", "List the runs, and estimate time and memory", &options->dry},
+       {"--out", "Folder for the results; the same command resumes there", &options->out}},
+      [options](const Invocation& invocation) { return reproduce(*options, invocation); }};
+  options->machine.declare(command.options, true);
+  return command;
+}
+
+Command merge_command() {
+  const auto shards = std::make_shared<std::vector<std::string>>();
+  const auto out = std::make_shared<std::string>();
+  return {"merge",
+          "Join the shards of a reproduction into its tables",
+          {{"SHARD", "The --out folder of each shard", shards.get(), true},
+           {"--out", "Folder for the results", out.get(), true}},
+          [shards, out](const Invocation& invocation) {
+            const FolderLock lock(*out);
+            const StudyFolder folder(*out);
+            folder.merge(*shards);
+            folder.write_tables({.command = invocation.command, .libraries = invocation.libraries});
+            publish(*out, "tables.json");
+            return kAsExpected;
+          }};
+}
+
+}  // namespace
+
+std::vector<Command> reproduce_commands() { return {reproduce_command(), merge_command()}; }
+
+}  // namespace elipps::cli

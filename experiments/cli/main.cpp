@@ -1,0 +1,113 @@
+#include <CLI/CLI.hpp>
+#include <charconv>
+#include <csignal>
+#include <filesystem>
+#include <iostream>
+#include <type_traits>
+
+#include "elipps/core/error.h"
+#include "elipps/core/learning/trainer.h"
+#include "elipps/experiments/cli/command.h"
+#include "elipps/reports/provenance.h"
+
+namespace elipps::cli {
+namespace {
+
+template <class T>
+struct Unwrapped {
+  using Type = T;
+};
+template <class T>
+struct Unwrapped<std::optional<T>> {
+  using Type = T;
+};
+
+// CLI11 would read 010 as octal and wrap -1 round to a huge seed.
+template <class Number>
+Number parse_number(const std::string& name, const std::string& text) {
+  Number value{};
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  if (error == std::errc() && stop == end) return value;
+  const char* kind = std::is_unsigned_v<Number>   ? "a nonnegative whole number"
+                     : std::is_integral_v<Number> ? "a whole number"
+                                                  : "a number";
+  throw CLI::ValidationError(name, "\"" + text + "\" is not " + kind + " in range");
+}
+
+template <class T>
+CLI::Option* declare(CLI::App& app, const Option& option, T* target) {
+  using Value = typename Unwrapped<T>::Type;
+  if constexpr (std::is_same_v<T, bool>) {
+    return app.add_flag(option.name, *target, option.help);
+  } else if constexpr (std::is_arithmetic_v<Value>) {
+    const auto store = [target, name = option.name](const std::string& text) {
+      *target = parse_number<Value>(name, text);
+    };
+    return app.add_option_function<std::string>(option.name, store, option.help)
+        ->type_name(std::is_integral_v<Value> ? "N" : "X");
+  } else {
+    return app.add_option(option.name, *target, option.help)->check([](const std::string& text) {
+      return text.empty() ? "must not be empty" : "";
+    });
+  }
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Verify and reproduce ELIPPS, or try it on your own set-up.", "elipps");
+  app.set_version_flag("--version", program_version());
+  app.require_subcommand(1);
+  std::vector<Command> commands;
+  for (const auto& group : {claim_commands(),
+#ifdef ELIPPS_WITH_TORCH
+                            reproduce_commands(), model_commands(),
+#endif
+                            report_commands(), operator_commands(), setup_commands()}) {
+    commands.insert(commands.end(), group.begin(), group.end());
+  }
+  for (const Command& command : commands) {
+    CLI::App* parser = app.add_subcommand(command.name, command.help);
+    for (const Option& option : command.options) {
+      std::visit([&](auto* target) { declare(*parser, option, target)->required(option.required); },
+                 option.target);
+    }
+  }
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? kAsExpected : kBadInput;
+  }
+  Invocation invocation{{argv, argv + argc}, {ELIPPS_LIBRARY_VERSIONS}};
+  invocation.command[0] = "elipps";
+#ifdef ELIPPS_WITH_TORCH
+  invocation.libraries["LibTorch"] = libtorch_version();
+#endif
+  for (const Command& command : commands) {
+    if (app.got_subcommand(command.name)) return command.run(invocation);
+  }
+  return kBadInput;
+}
+
+int complain(const std::exception& error, int status) {
+  std::cerr << "elipps: " << error.what() << '\n';
+  return status;
+}
+
+}  // namespace
+}  // namespace elipps::cli
+
+int main(int argc, char** argv) {
+  using namespace elipps::cli;
+  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails a write, as a full disk does
+  try {
+    return run(argc, argv);
+  } catch (const elipps::Interrupted& error) {
+    return complain(error, kInterrupted);
+  } catch (const elipps::InputError& error) {
+    return complain(error, kBadInput);
+  } catch (const std::filesystem::filesystem_error& error) {
+    return complain(error, kBadInput);
+  } catch (const std::exception& error) {
+    return complain(error, kCheckFailed);
+  }
+}

@@ -1,0 +1,135 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "elipps/core/error.h"
+#include "elipps/core/io/array_file.h"
+#include "elipps/core/io/files.h"
+#include "elipps/core/tomography/projector.h"
+#include "elipps/core/tomography/view_sums.h"
+#include "elipps/experiments/cli/command.h"
+
+namespace elipps::cli {
+namespace {
+
+constexpr std::size_t kMaxOutputValues = std::size_t{1} << 29U;  // the result is held in memory
+
+struct OperatorOptions {
+  std::string input;
+  std::string out;
+  int angles = 0;
+  std::optional<int> extent;  // of the result: bins, or the image's side
+  double bin_spacing = 1;
+  double angle_offset = 0;
+  bool overwrite = false;
+  std::optional<int> threads;
+
+  void declare_shared(std::vector<Option>& options) {
+    options.push_back({"--bin-spacing", "Bin width in pixels (default 1)", &bin_spacing});
+    options.push_back(
+        {"--angle-offset", "The first angle, in angular steps (default 0)", &angle_offset});
+    options.push_back({"--out", "The .npy file to write", &out, true});
+    options.push_back({"--overwrite", "Replace an --out that has other content", &overwrite});
+    options.push_back(threads_option(threads));
+  }
+};
+
+ArrayFile open_matrices(const std::string& file) {
+  ArrayFile array = open_npy(file);
+  if (array.shape.size() < 2 ||
+      std::max(array.rows(), array.columns()) > std::size_t{Geometry::kMaxExtent}) {
+    throw InputError(
+        fmt::format("{}: has shape {}, not that of a matrix or a stack of them, at most {} a side",
+                    file, describe(array.shape), Geometry::kMaxExtent));
+  }
+  return array;
+}
+
+// Applies `operation` to a few matrices at a time, in the file's own precision.
+template <class T, class Operation>
+std::string transformed(const ArrayFile& input, const Shape& shape, std::size_t chunk,
+                        const Operation& operation) {
+  std::vector<T> results;
+  for (std::size_t first = 0; first < input.count(); first += chunk) {
+    std::vector<T> stack;
+    for (std::size_t index = first; index < std::min(first + chunk, input.count()); ++index) {
+      const std::vector<double> matrix = input.finite_matrix(index);
+      stack.insert(stack.end(), matrix.begin(), matrix.end());
+    }
+    const std::vector<T> part = operation(stack);
+    results.insert(results.end(), part.begin(), part.end());
+  }
+  if (!std::all_of(results.begin(), results.end(), [](T value) { return std::isfinite(value); })) {
+    throw InputError(input.name + ": its values are so large that the result overflows");
+  }
+  return encode_npy(shape, results);
+}
+
+template <class Operation>
+int write_transformed(const OperatorOptions& options, const ArrayFile& input, std::size_t rows,
+                      std::size_t columns, const Operation& operation) {
+  Shape shape = input.shape;
+  shape[shape.size() - 2] = rows;
+  shape.back() = columns;
+  if (input.count() * rows * columns > kMaxOutputValues) {
+    throw InputError(fmt::format("{}: the result {} would have over {} values; split the stack",
+                                 input.name, describe(shape), kMaxOutputValues));
+  }
+  const std::size_t chunk = 4 * thread_count(options.threads);
+  write_new_file(options.out,
+                 input.single_precision ? transformed<float>(input, shape, chunk, operation)
+                                        : transformed<double>(input, shape, chunk, operation),
+                 options.overwrite);
+  return kAsExpected;
+}
+
+int project_file(const OperatorOptions& options) {
+  const ArrayFile images = open_matrices(options.input);
+  if (images.rows() != images.columns()) {
+    throw InputError(fmt::format("{}: has shape {}, but images must be square", images.name,
+                                 describe(images.shape)));
+  }
+  const int size = static_cast<int>(images.rows());
+  const Geometry geometry{size, options.angles, options.extent.value_or(size), options.bin_spacing,
+                          options.angle_offset};
+  const Projector projector(geometry, thread_count(options.threads));
+  return write_transformed(options, images, geometry.angles, geometry.bins,
+                           [&](const auto& stack) { return projector.project(stack); });
+}
+
+int reconstruct_file(const OperatorOptions& options) {
+  const ArrayFile sinograms = open_matrices(options.input);
+  const int bins = static_cast<int>(sinograms.columns());
+  const Geometry geometry{options.extent.value_or(bins), static_cast<int>(sinograms.rows()), bins,
+                          options.bin_spacing, options.angle_offset};
+  if (const auto warning = transposition_warning(sinograms.finite_matrix(0), bins)) {
+    fmt::print(stderr, "warning: {}: {}\n", sinograms.name, *warning);
+  }
+  const Projector projector(geometry, thread_count(options.threads));
+  return write_transformed(options, sinograms, geometry.image_size, geometry.image_size,
+                           [&](const auto& stack) { return projector.fbp(stack); });
+}
+
+}  // namespace
+
+std::vector<Command> operator_commands() {
+  const auto options = std::make_shared<OperatorOptions>();
+  Command project{"project",
+                  "The sinogram [angle, bin] of an image or a stack",
+                  {{"IMAGE", "A .npy file", &options->input, true},
+                   {"--angles", "Views over 180 degrees", &options->angles, true},
+                   {"--bins", "Detector bins (default: the image's side)", &options->extent}},
+                  [options](const Invocation&) { return project_file(*options); }};
+  Command fbp{"fbp",
+              "The filtered backprojection of a sinogram [angle, bin] or a stack",
+              {{"SINOGRAM", "A .npy file", &options->input, true},
+               {"--size", "The image's side (default: the number of bins)", &options->extent}},
+              [options](const Invocation&) { return reconstruct_file(*options); }};
+  options->declare_shared(project.options);
+  options->declare_shared(fbp.options);
+  return {project, fbp};
+}
+
+}  // namespace elipps::cli

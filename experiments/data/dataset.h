@@ -1,0 +1,45 @@
+// Ground-truth images for training and testing, read one at a time.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace elipps {
+
+struct Split {
+  std::size_t count = 0;
+  // One id for each image, or none if the source does not say.
+  std::vector<std::int64_t> patients;
+  // Image `index` at size × size: values in [0, 1], zero outside the inscribed disc, not constant.
+  // Throws InputError, naming the file and the cause, otherwise. Safe to call from any thread.
+  std::function<std::vector<float>(std::size_t index, int size)> image;
+};
+
+struct Dataset {
+  std::string kind;         // "phantoms", "hdf5", "dicom" or "npy"
+  std::string description;  // one line for reports, without paths
+  // True only for a folder with the published data set's own split sizes and image size.
+  bool is_lodopab = false;
+  Split train;
+  Split test;
+  std::vector<std::string> notes;  // for the user: files skipped, fewer images than asked for, …
+};
+
+// Which images of a source are used: the first so many of each split.
+struct Subset {
+  std::size_t train = 358;
+  std::size_t test = 35;
+  bool sort_by_patient = false;  // a stable sort, before the first are taken
+};
+
+// Seeded chest-like phantoms in a canonical orientation, each its own patient.
+Dataset phantom_dataset(const Subset& subset, std::uint64_t seed);
+
+// A folder in LoDoPaB-CT's layout, a folder of DICOM files, or .npy stacks.
+Dataset open_dataset(const std::filesystem::path& source, const Subset& subset);
+
+}  // namespace elipps

@@ -1,0 +1,67 @@
+// Stacks of square images. Files with "train" and "test" in their names give the splits;
+// otherwise all images are taken in order and the last ones are the test split.
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "elipps/core/error.h"
+#include "elipps/core/io/array_file.h"
+#include "elipps/experiments/data/sources.h"
+
+namespace elipps {
+namespace fs = std::filesystem;
+namespace {
+
+Split concatenated_stacks(const std::vector<fs::path>& files) {
+  std::vector<ArrayFile> arrays;
+  Split split;
+  for (const fs::path& file : files) {
+    const ArrayFile& array = arrays.emplace_back(open_npy(file));
+    if (array.rows() != array.columns() || array.rows() < 2) {
+      throw InputError(fmt::format("{}: has shape {}, but images are (n, n) or (count, n, n)",
+                                   array.name, describe(array.shape)));
+    }
+    split.count += array.count();
+  }
+  split.image = [arrays](std::size_t index, int size) {
+    auto array = arrays.begin();
+    for (; index >= array->count(); ++array) index -= array->count();
+    return prepare_image(array->finite_matrix(index), size,
+                         fmt::format("{}, image {}", array->name, index));
+  };
+  return split;
+}
+
+}  // namespace
+
+Dataset open_npy_stacks(const std::vector<fs::path>& files, const Subset& subset) {
+  Dataset dataset{"npy", "stand-in data: images from .npy stacks"};
+  std::vector<fs::path> train;
+  std::vector<fs::path> test;
+  for (const fs::path& file : files) {
+    const std::string name = file.filename().string();
+    const bool trains = name.find("train") != name.npos;
+    if (trains != (name.find("test") != name.npos)) (trains ? train : test).push_back(file);
+  }
+  if (!train.empty() && !test.empty()) {
+    dataset.train = concatenated_stacks(train);
+    dataset.test = concatenated_stacks(test);
+    if (const std::size_t others = files.size() - train.size() - test.size(); others > 0) {
+      dataset.notes.push_back(fmt::format("skipped {} .npy files of neither split", others));
+    }
+    return dataset;
+  }
+  const Split all = concatenated_stacks(files);
+  if (all.count < 2) {
+    throw InputError(files[0].string() + ": holds one image, but training and testing need two");
+  }
+  std::vector<std::size_t> indices(all.count);
+  std::iota(indices.begin(), indices.end(), 0);
+  const auto boundary = indices.end() - static_cast<long>(test_share(all.count, subset));
+  dataset.train = select_images(all, {indices.begin(), boundary});
+  dataset.test = select_images(all, {boundary, indices.end()});
+  dataset.notes.emplace_back("the last images are the test split; patients are not known");
+  return dataset;
+}
+
+}  // namespace elipps

@@ -1,0 +1,10 @@
+#include "elipps/experiments/paper/printed.h"
+
+namespace elipps {
+namespace embedded {
+std::string_view printed_numbers();
+}
+
+Json printed_in_paper() { return parse_json(embedded::printed_numbers(), "printed.json"); }
+
+}  // namespace elipps

@@ -1,0 +1,208 @@
+#include "elipps/experiments/tables/profile.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "elipps/core/error.h"
+#include "elipps/core/io/settings_reader.h"
+#include "elipps/core/tomography/d4.h"
+
+namespace elipps {
+namespace embedded {
+std::string_view quick_profile();
+std::string_view desk_profile();
+std::string_view full_profile();
+std::string_view paper_profile();
+}  // namespace embedded
+
+namespace {
+
+const std::vector<std::string> kBuiltInProfiles = {"quick", "desk", "full", "paper"};
+
+// Not merge_patch, for which a null would silently delete a setting.
+void overlay(Json& settings, const Json& changes) {
+  for (const auto& item : changes.items()) {
+    Json& setting = settings[item.key()];
+    if (setting.is_object() && item.value().is_object()) {
+      overlay(setting, item.value());
+    } else {
+      setting = item.value();
+    }
+  }
+}
+
+Json built_in_settings(const std::string& name) {
+  const std::map<std::string, std::string_view> texts = {{"quick", embedded::quick_profile()},
+                                                         {"desk", embedded::desk_profile()},
+                                                         {"full", embedded::full_profile()},
+                                                         {"paper", embedded::paper_profile()}};
+  Json settings = parse_json(texts.at("paper"), "paper");
+  overlay(settings, parse_json(texts.at(name), name));
+  return settings;
+}
+
+std::vector<std::string> keys_of(const Json& object) {
+  std::vector<std::string> keys;
+  for (const auto& item : object.items()) keys.push_back(item.key());
+  return keys;
+}
+
+// Reads a setting with two choices, and says whether it is the second.
+bool chooses(const SettingsReader& reader, const std::string& key, const std::string& usual,
+             const std::string& other) {
+  std::string choice;
+  reader.read(key, choice, {usual, other});
+  return choice == other;
+}
+
+TrainingSettings parse_training(const SettingsReader& reader) {
+  constexpr int kLongest = 100'000'000;
+  TrainingSettings training;
+  reader.read("optimizer", training.optimizer, {"adam", "soap"});
+  reader.read("learning_rate", training.learning_rate, 1e-12, 1e30);
+  reader.read("warmup_steps", training.warmup_steps, 0, kLongest);
+  reader.read("decay", training.decay, {"none", "cosine"});
+  reader.read("gradient_clip", training.gradient_clip, 1e-12, 1e30);
+  reader.read("batch", training.batch, 1, 4096);
+  reader.read("step", training.step, {"literal", "fused"});
+  reader.read("equal_passes", training.equal_passes);
+  reader.read("unit", training.unit, {"epochs", "steps"});
+  reader.read("length", training.length, 1, kLongest);
+  reader.read("ablation_length", training.ablation_length, 1, kLongest);
+  reader.read("evaluate_every", training.evaluate_every, 0, kLongest);
+  if ((training.step == "fused" || training.equal_passes) && training.batch % 8 != 0) {
+    reader.refuse("batch", "must be a multiple of 8 with the fused step or equal passes");
+  }
+  return training;
+}
+
+void require_usable(const Profile& profile, const std::string& origin) {
+  try {
+    if (profile.geometry.angles % 2 != 0) d4_on_sinograms(profile.geometry);
+    for (const std::string& task : profile.tasks) {
+      require_invariant_lattice(profile.geometry, {task_named(task), profile.stride});
+    }
+    if (profile.tasks.empty()) throw InputError("\"tasks\" is empty");
+    if (profile.network.width << profile.network.depth > 1024) {
+      throw InputError("the network's width times 2^depth must not exceed 1024");
+    }
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", origin, error.what()));
+  }
+}
+
+}  // namespace
+
+bool Profile::has_table(const std::string& table) const {
+  return std::find(tables.begin(), tables.end(), table) != tables.end();
+}
+
+bool Profile::has_extra(const std::string& row) const {
+  return std::find(extra.begin(), extra.end(), row) != extra.end();
+}
+
+Profile parse_profile(const Json& settings, const std::string& origin) {
+  const Json paper = built_in_settings("paper");
+  std::vector<std::string> keys = keys_of(paper);
+  keys.emplace_back("base");
+  const SettingsReader reader(settings, origin, keys);
+  const auto section = [&](const char* name) { return reader.section(name, keys_of(paper[name])); };
+  Profile profile;
+  profile.settings = settings;
+  reader.read("name", profile.name);
+
+  const SettingsReader geometry = section("geometry");
+  geometry.read("image_size", profile.geometry.image_size, 7, 2049);
+  geometry.read("angles", profile.geometry.angles, 2, 4096);
+  geometry.read("stride", profile.stride, 1, 64);
+  profile.geometry.bins = profile.geometry.image_size;
+
+  section("dose").read("photons", profile.dose.photons, 2, 1e9);
+  section("dose").read("attenuation", profile.dose.attenuation, 1e-3, 100);
+
+  const SettingsReader data = section("data");
+  int train = 0;
+  int test = 0;
+  data.read("train", train, 1, 1'000'000);
+  data.read("test", test, 1, 1'000'000);
+  profile.subset = {std::size_t(train), std::size_t(test),
+                    chooses(data, "order", "stored", "patient")};
+  profile.scores_on_validation = chooses(data, "score_on", "test", "validation");
+
+  section("network").read("width", profile.network.width, 1, 1024);
+  section("network").read("depth", profile.network.depth, 0, 8);
+  profile.training = parse_training(section("training"));
+
+  const SettingsReader conventions = section("conventions");
+  profile.unit_metric_range = chooses(conventions, "metric_range", "image", "unit");
+  profile.training_maximum = chooses(conventions, "sinogram_maximum", "split", "training");
+  profile.fresh_noise = chooses(conventions, "noise", "fixed", "fresh");
+  for (const char* recorded_only : {"projector", "fbp", "angular_wrap", "resize", "unet"}) {
+    std::string choice;
+    conventions.read(recorded_only, choice,
+                     {paper["conventions"][recorded_only].get<std::string>()});
+  }
+
+  reader.read("seeds", profile.seeds, 1, 100);
+  reader.read("tasks", profile.tasks, {"detector", "sparse"});
+  reader.read("tables", profile.tables, {"main", "ablation"});
+  reader.read("extra", profile.extra,
+              {"supervised_tta", "ramp", "ramp_baselines", "random_orientation", "weighted_mask",
+               "thinning", "bias_corrected"});
+  require_usable(profile, origin);
+  return profile;
+}
+
+Profile load_profile(const std::string& name_or_file) {
+  if (std::count(kBuiltInProfiles.begin(), kBuiltInProfiles.end(), name_or_file) > 0) {
+    return parse_profile(built_in_settings(name_or_file), name_or_file);
+  }
+  if (!std::filesystem::exists(name_or_file)) {
+    throw InputError(fmt::format(
+        "{}: is neither a file nor one of quick, desk, full and paper; did you mean \"{}\"?",
+        name_or_file, nearest_word(name_or_file, kBuiltInProfiles)));
+  }
+  Json changes = read_json_file(name_or_file, 1U << 20U);
+  std::string base = "paper";
+  std::vector<std::string> keys = keys_of(built_in_settings(base));
+  keys.emplace_back("base");
+  SettingsReader(changes, name_or_file, keys).read("base", base, kBuiltInProfiles);
+  changes.erase("base");
+  Json settings = built_in_settings(base);
+  settings["name"] = "custom";
+  overlay(settings, changes);
+  return parse_profile(settings, name_or_file);
+}
+
+Profile fbp_profile(const Profile& profile) {
+  Json settings = built_in_settings("paper");
+  settings["name"] = "fbp";
+  for (const char* kept : {"data", "conventions"}) settings[kept] = profile.settings[kept];
+  settings["tables"] = Json::array();
+  return parse_profile(settings, profile.name);
+}
+
+std::vector<std::string> departures_from_paper(const Profile& profile, bool learned) {
+  const Json paper = built_in_settings("paper");
+  std::vector<std::string> sections = {"geometry", "dose", "data"};
+  if (learned) sections.insert(sections.end(), {"network", "training"});
+  std::vector<std::string> departures;
+  for (const std::string& section : sections) {
+    for (const auto& item : paper[section].items()) {
+      // The paper does not say which 1% it took, and monitoring changes no result.
+      if (item.key() == "order" || item.key() == "evaluate_every") continue;
+      const Json& value = profile.settings[section][item.key()];
+      if (value == item.value()) continue;
+      const auto plain = [](const Json& v) {
+        return v.is_string() ? v.get<std::string>() : v.dump();
+      };
+      departures.push_back(fmt::format("{}.{} is {}, not {}", section, item.key(), plain(value),
+                                       plain(item.value())));
+    }
+  }
+  return departures;
+}
+
+}  // namespace elipps

@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "elipps/experiments/tables/running/progress.h"
+#include "elipps/experiments/tables/running/study.h"
+#include "elipps/experiments/tables/running/training_plans.h"
+
+namespace elipps {
+namespace {
+
+double peak_bytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+}
+
+// Real steps of eight passes on a phantom. The first pays for fresh memory, and is not counted.
+double seconds_per_pass(const Profile& profile, const Execution& execution) {
+  using Clock = std::chrono::steady_clock;
+  const std::vector<float> image =
+      phantom_dataset({1, 1}, 0).train.image(0, profile.geometry.image_size);
+  PreparedSplit split{{Projector(profile.geometry).project(image)}};
+  split.scale = *std::max_element(split.sinograms[0].begin(), split.sinograms[0].end());
+  const TrainingPlan plan = plan_of(profile, {"main", profile.tasks[0], "elipps"}, split);
+  Network network(plan.architecture, 0, execution);
+  Learner learner(network, plan.objective, plan.optimizer);
+  const auto take_step = [&] {
+    learner.backpropagate(std::vector{plan.example(0, 0)});
+    learner.update(3, plan.schedule.learning_rate);
+  };
+  take_step();
+  const auto start = Clock::now();
+  int steps = 0;
+  for (; steps == 0 || Clock::now() - start < std::chrono::seconds(1); ++steps) take_step();
+  return std::chrono::duration<double>(Clock::now() - start).count() / (8 * steps);
+}
+
+}  // namespace
+
+std::string dry_run(const Profile& profile, const std::vector<Run>& runs,
+                    const Execution& execution) {
+  const auto learned =
+      std::count_if(runs.begin(), runs.end(), [](const Run& run) { return run.learned(); });
+  const int concurrent = concurrent_runs(learned, execution, 1);
+  Execution of_one = execution;
+  of_one.threads = execution.threads / concurrent;
+  const double before = peak_bytes();
+  const double pass = learned == 0 ? 0 : seconds_per_pass(profile, of_one);
+  const double of_run = peak_bytes() - before;
+  const Subset& subset = profile.subset;
+  const double of_data =
+      4.0 * static_cast<double>((subset.train + subset.test) * profile.geometry.measurements() +
+                                subset.test * profile.geometry.pixels());
+
+  std::string text =
+      fmt::format("{:<52}{:>10}{:>14}{:>12}\n", "run", "steps", "U-Net passes", "time");
+  double total = 0;
+  double longest = 0;
+  for (const Run& run : runs) {
+    if (!run.learned()) {
+      text += fmt::format("{:<52}{:>10}{:>14}{:>12}\n", run.id(), 0, 0, "-");
+      continue;
+    }
+    const Workload work = workload_of(profile, run, subset.train);
+    const long every = work.schedule.monitor_every;
+    const long evaluations = every == 0 ? 1 : (work.schedule.steps + every - 1) / every;
+    const long forward_only = evaluations * work.passes_per_example + (run.symmetrized() ? 0 : 8);
+    // A forward pass is a third of a pass forward and backward.
+    const double seconds =
+        pass * (work.passes() + static_cast<double>(forward_only * subset.test) / 3);
+    total += seconds;
+    longest = std::max(longest, seconds);
+    text += fmt::format("{:<52}{:>10}{:>14.0f}{:>12}\n", run.id(), work.schedule.steps,
+                        work.passes(), describe_duration(seconds));
+  }
+  return text +
+         fmt::format(
+             "\nMeasured: {:.3g} s for one U-Net pass, forward and backward ({}, {} threads).\n"
+             "Estimated time: {} with {} runs at a time. Estimated memory: {:.2f} GB.\n",
+             pass, execution.device, of_one.threads,
+             describe_duration(std::max(longest, total / concurrent)), concurrent,
+             (before + of_data + concurrent * of_run) / 1e9);
+}
+
+}  // namespace elipps

@@ -1,0 +1,106 @@
+#include "elipps/experiments/tables/running/study.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "elipps/core/io/files.h"
+#include "elipps/core/learning/model.h"
+#include "elipps/core/parallel.h"
+#include "elipps/core/tomography/d4.h"
+#include "elipps/experiments/tables/running/progress.h"
+#include "elipps/experiments/tables/running/training_plans.h"
+#include "elipps/experiments/tables/statistics.h"
+
+namespace elipps {
+namespace {
+
+void train_and_store(const Profile& profile, const Run& run, const PreparedData& data,
+                     const StudyFolder& folder, TrainingContext context, Progress& progress) {
+  const TrainingPlan plan = plan_of(profile, run, data.train);
+  const Action group = d4_on_images(profile.geometry.image_size);
+  const auto score = [&](const Network& network, bool averaged) {
+    return evaluate(profile, run, data.test, [&](const std::vector<double>& initial) {
+      return averaged ? network.apply_symmetrized(initial, group) : network.apply(initial);
+    });
+  };
+  Scores latest;  // the trainer monitors the final weights too
+  context.name = run.id();
+  context.identity += run.id();
+  context.checkpoint = folder.checkpoint_of(run);
+  context.monitor = [&](const Network& network) {
+    latest = score(network, run.symmetrized());
+    return std::vector{mean_of(latest.psnr), mean_of(latest.ssim)};
+  };
+  if (context.team.leads()) {
+    context.on_progress = [&](long step) { progress.report(run.id(), step, plan.schedule.steps); };
+  }
+  const TrainingResult trained = train(plan, context);
+  if (!context.team.leads()) return;
+
+  Json history;
+  for (const Snapshot& snapshot : trained.history) {
+    history["step"].push_back(snapshot.step);
+    history["epoch"].push_back(static_cast<double>(snapshot.step) /
+                               static_cast<double>(plan.schedule.steps_per_epoch(plan.examples)));
+    history["loss"].push_back(snapshot.loss);
+    history["psnr"].push_back(snapshot.monitored.at(0));
+    history["ssim"].push_back(snapshot.monitored.at(1));
+  }
+  write_atomically(folder.model_of(run), encode_model({profile.geometry,
+                                                       {task_named(run.task), profile.stride},
+                                                       profile.network,
+                                                       run.symmetrized(),
+                                                       data.train.scale,
+                                                       1,
+                                                       trained.network.weights()}));
+  const Scores averaged = run.symmetrized() ? Scores() : score(trained.network, true);
+  folder.store(run, latest, run.symmetrized() ? nullptr : &averaged, history);
+  fmt::print(stderr, "finished {}: {:.2f} dB\n", run.id(), mean_of(latest.psnr));
+}
+
+}  // namespace
+
+int concurrent_runs(std::size_t runs, const Execution& execution, int ranks) {
+  if (ranks > 1 || execution.device != "cpu") return 1;
+  return static_cast<int>(std::clamp<std::size_t>(runs, 1, execution.threads));
+}
+
+void carry_out(const Profile& profile, const std::vector<Run>& runs, const PreparedData& data,
+               const StudyFolder& folder, const TrainingContext& shared) {
+  Progress progress;
+  std::vector<Run> pending;
+  std::string names;
+  for (const Run& run : runs) {
+    if (folder.has(run)) {
+      if (shared.team.leads()) fmt::print(stderr, "reusing {}\n", run.id());
+    } else if (run.learned()) {
+      pending.push_back(run);
+      names += run.id();
+      progress.expect(run.id(), workload_of(profile, run, data.train.sinograms.size()).passes());
+    } else if (shared.team.leads()) {
+      const Scores scores =
+          evaluate(profile, run, data.test, [](const auto& initial) { return initial; });
+      folder.store(run, scores, nullptr, nullptr);
+    }
+  }
+  shared.team.require_agreement(names, "which runs are left");
+
+  const int concurrent = concurrent_runs(pending.size(), shared.execution, shared.team.size());
+  std::atomic<bool> failed = false;
+  TrainingContext context = shared;
+  context.execution.threads = shared.execution.threads / concurrent;
+  context.stop_requested = [&] { return failed || shared.stop_requested(); };
+  parallel_for(pending.size(), concurrent, [&](std::size_t index) {
+    try {
+      train_and_store(profile, pending[index], data, folder, context, progress);
+    } catch (const Interrupted&) {
+      if (!failed) throw;  // otherwise the failure that stopped this run is the one to report
+    } catch (...) {
+      failed = true;
+      throw;
+    }
+  });
+}
+
+}  // namespace elipps

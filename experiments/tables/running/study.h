@@ -1,0 +1,21 @@
+// Carries out runs, side by side where there are cores for it, and stores each as it finishes.
+#pragma once
+
+#include "elipps/core/learning/trainer.h"
+#include "elipps/experiments/tables/study_folder.h"
+
+namespace elipps {
+
+// `shared` supplies the device, all threads, the team, the checkpoint interval, the stop request,
+// and the identity of the study. Runs that the folder has are skipped.
+void carry_out(const Profile& profile, const std::vector<Run>& runs, const PreparedData& data,
+               const StudyFolder& folder, const TrainingContext& shared);
+
+// How many runs work at a time. One core each beats threads within a run.
+int concurrent_runs(std::size_t runs, const Execution& execution, int ranks);
+
+// Lists the runs, with time and memory estimated from steps that it measures.
+std::string dry_run(const Profile& profile, const std::vector<Run>& runs,
+                    const Execution& execution);
+
+}  // namespace elipps

@@ -1,0 +1,108 @@
+#include "elipps/experiments/tables/running/training_plans.h"
+
+#include "elipps/core/tomography/d4.h"
+
+namespace elipps {
+namespace {
+
+std::vector<double> widened(const std::vector<float>& values) {
+  return {values.begin(), values.end()};
+}
+
+class ExampleMaker {
+ public:
+  ExampleMaker(const Profile& profile, const Run& run, const PreparedSplit& train, bool fused)
+      : run_(run),
+        train_(&train),
+        scanner_(scanner_for(profile, run, train)),
+        group_(d4_on_sinograms(profile.geometry)),
+        fused_(fused),
+        fresh_noise_(profile.fresh_noise) {}
+
+  const Scanner& scanner() const { return scanner_; }
+
+  Example operator()(std::size_t index, long epoch) const {
+    const std::uint64_t draw = fresh_noise_ ? epoch : 0;
+    if (fused_) return orbit(index, draw);
+    if (run_.augmented()) return pair(index / group_.order(), index % group_.order(), draw);
+    const bool turned = run_.variant == "random_orientation";
+    return pair(index, turned ? Random(run_.seed, "orientation", {index}).below(group_.order()) : 0,
+                draw);
+  }
+
+ private:
+  Random noise(std::size_t object, std::size_t element, std::uint64_t draw) const {
+    return Random(run_.seed, "training noise, " + run_.task, {object, element, draw});
+  }
+
+  // A S_ℓ x = T_ℓ A x, so the copy of an image is measured by permuting its clean sinogram.
+  Example pair(std::size_t object, std::size_t element, std::uint64_t draw) const {
+    const std::vector<float> clean = group_[element](train_->sinograms[object]);
+    Random random = noise(object, element, draw);
+    NoisyPair measured = scanner_.measure(clean, random);
+    if (run_.method == "supervised") measured.target = scanner_.normalized(clean);
+    return {scanner_.initial_reconstruction(measured.input), {{0, widened(measured.target)}}};
+  }
+
+  Example orbit(std::size_t object, std::uint64_t draw) const {
+    Example example = pair(object, 0, draw);
+    for (std::size_t element = 1; element < group_.order(); ++element) {
+      Random random = noise(object, element, draw);
+      const std::vector<float> clean = group_[element](train_->sinograms[object]);
+      example.targets.push_back({element, widened(scanner_.measure_target(clean, random))});
+    }
+    return example;
+  }
+
+  Run run_;
+  const PreparedSplit* train_;
+  Scanner scanner_;
+  Action group_;
+  bool fused_;
+  bool fresh_noise_;
+};
+
+}  // namespace
+
+double Workload::passes() const {
+  const double epochs =
+      static_cast<double>(schedule.steps) / static_cast<double>(schedule.steps_per_epoch(examples));
+  return epochs * static_cast<double>(examples) * passes_per_example;
+}
+
+Workload workload_of(const Profile& profile, const Run& run, std::size_t training_images) {
+  const TrainingSettings& training = profile.training;
+  Workload work;
+  work.fused = training.step == "fused" && run.symmetrized() && run.augmented();
+  work.examples = run.augmented() && !work.fused ? 8 * training_images : training_images;
+  work.passes_per_example = run.symmetrized() ? 8 : 1;
+  const bool eighth = work.fused || (training.equal_passes && run.symmetrized());
+  Schedule& schedule = work.schedule;
+  schedule.batch = eighth ? training.batch / 8 : training.batch;
+  const long unit = training.unit == "epochs" ? schedule.steps_per_epoch(work.examples) : 1;
+  schedule.steps = unit * (run.augmented() ? training.length : training.ablation_length);
+  schedule.monitor_every = unit * training.evaluate_every;
+  schedule.learning_rate = training.learning_rate;
+  schedule.warmup_steps = training.warmup_steps;
+  schedule.cosine_decay = training.decay == "cosine";
+  return work;
+}
+
+OptimizerSettings optimizer_of(const Profile& profile) {
+  return {profile.training.optimizer == "soap" ? OptimizerKind::soap : OptimizerKind::adam,
+          profile.training.gradient_clip};
+}
+
+TrainingPlan plan_of(const Profile& profile, const Run& run, const PreparedSplit& train) {
+  const Workload work = workload_of(profile, run, train.sinograms.size());
+  const ExampleMaker maker(profile, run, train, work.fused);
+  const Objective objective{profile.geometry,
+                            run.method == "supervised" ? Mask(profile.geometry.measurements(), 1)
+                                                       : maker.scanner().supervision(),
+                            run.symmetrized(), run.loss == "ramp" ? Loss::ramp : Loss::plain,
+                            train.scale};
+  return {profile.network, objective, optimizer_of(profile), work.schedule, run.seed,
+          work.examples,   maker};
+}
+
+}  // namespace elipps

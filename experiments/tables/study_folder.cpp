@@ -1,0 +1,160 @@
+#include "elipps/experiments/tables/study_folder.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "elipps/core/error.h"
+#include "elipps/core/io/array_file.h"
+#include "elipps/core/io/files.h"
+#include "elipps/experiments/tables/results.h"
+
+namespace elipps {
+namespace fs = std::filesystem;
+namespace {
+
+template <class T>
+void write_picture(const fs::path& file, const std::vector<T>& image) {
+  const auto side = static_cast<std::size_t>(std::lround(std::sqrt(image.size())));
+  write_atomically(file, encode_npy({side, side}, std::vector<float>(image.begin(), image.end())));
+}
+
+void adopt_plan(const Json& plan, Provenance& provenance) {
+  const Json& planned = plan.at("provenance");
+  provenance.settings = planned.at("settings");
+  provenance.seeds = planned.at("seeds").get<std::vector<std::uint64_t>>();
+  provenance.data_hash = planned.at("data_hash").get<std::string>();
+}
+
+void copy_if_present(const fs::path& from, const fs::path& to) {
+  if (fs::exists(from)) write_atomically(to, read_file(from, std::uintmax_t{2} << 30U));
+}
+
+}  // namespace
+
+fs::path StudyFolder::result_of(const Run& run) const {
+  return folder_ / "runs" / (run.id() + ".json");
+}
+fs::path StudyFolder::model_of(const Run& run) const {
+  return folder_ / "runs" / (run.id() + ".pt");
+}
+fs::path StudyFolder::checkpoint_of(const Run& run) const {
+  return folder_ / "runs" / (run.id() + ".checkpoint.pt");
+}
+fs::path StudyFolder::picture_of(const std::string& name) const {
+  return folder_ / "pictures" / (name + ".npy");
+}
+bool StudyFolder::has(const Run& run) const { return fs::exists(result_of(run)); }
+
+void StudyFolder::claim(const Provenance& provenance, const PreparedData& data) const {
+  require_same_run(folder_ / "plan.json", provenance);
+  require_same_run(folder_ / "tables.json", provenance);
+  if (!fs::exists(folder_ / "plan.json") && fs::exists(folder_ / "runs")) {
+    throw InputError(folder_.string() +
+                     ": has runs but no plan.json to say what they are; choose another --out");
+  }
+  for (const char* part : {"", "runs", "pictures"}) remove_drafts(folder_ / part);
+  Json plan = new_report(provenance);
+  plan["data"] = data.summary;
+  write_json_file(folder_ / "plan.json", plan);
+  write_picture(picture_of("truth"), data.test.images[0]);
+}
+
+void StudyFolder::store(const Run& run, const Scores& scores, const Scores* averaged,
+                        const Json& history) const {
+  const Json build = new_report({})["provenance"];
+  Json result = {{"id", run.id()},
+                 {"table", run.table},
+                 {"task", run.task},
+                 {"method", run.method},
+                 {"loss", run.loss},
+                 {"variant", run.variant},
+                 {"seed", run.seed},
+                 {"commit", build["commit"]},
+                 {"dirty", build["dirty"]},
+                 {"history", history},
+                 {"scores", {{"psnr", scores.psnr}, {"ssim", scores.ssim}}}};
+  write_picture(picture_of(run.id()), scores.first_image);
+  if (averaged != nullptr) {
+    result["averaged_scores"] = {{"psnr", averaged->psnr}, {"ssim", averaged->ssim}};
+    write_picture(picture_of(run.id() + "-averaged"), averaged->first_image);
+  }
+  write_json_file(result_of(run), result);
+  fs::remove(checkpoint_of(run));
+}
+
+void StudyFolder::merge(const std::vector<std::string>& shards) const {
+  const Json plan = read_report(fs::path(shards.at(0)) / "plan.json");
+  Provenance planned;
+  adopt_plan(plan, planned);
+  for (const std::string& shard : shards) {
+    const fs::path file = fs::path(shard) / "plan.json";
+    const std::string difference = run_difference(read_report(file), planned);
+    if (!difference.empty()) {
+      throw InputError(
+          fmt::format("{}: does not match the shard {}: {}", file.string(), shards[0], difference));
+    }
+  }
+  require_same_run(folder_ / "plan.json", planned);
+  require_same_run(folder_ / "tables.json", planned);
+
+  std::vector<std::pair<Run, StudyFolder>> found;
+  std::vector<std::string> missing;
+  Json commit;
+  for (const Run& run : runs_of(parse_profile(planned.settings, shards[0]), planned.seeds.at(0))) {
+    Json first;
+    for (const std::string& shard : shards) {
+      const StudyFolder source(shard);
+      if (!source.has(run)) continue;
+      const Json result = read_json_file(source.result_of(run));
+      if (commit.is_null()) commit = result.at("commit");
+      if (result.at("commit") != commit || (!first.is_null() && result != first)) {
+        throw InputError(source.result_of(run).string() +
+                         ": does not match the other shards: another commit, or other numbers");
+      }
+      if (first.is_null()) found.emplace_back(run, source);
+      first = result;
+    }
+    if (first.is_null()) missing.push_back(run.id());
+  }
+  if (!missing.empty()) {
+    throw InputError(
+        fmt::format("a shard is missing or unfinished: no folder has these {} runs: {:.300}",
+                    missing.size(), fmt::format("{}", fmt::join(missing, ", "))));
+  }
+  write_json_file(folder_ / "plan.json", plan);
+  copy_if_present(StudyFolder(shards[0]).picture_of("truth"), picture_of("truth"));
+  for (const auto& [run, source] : found) {
+    for (const std::string& name : {run.id(), run.id() + "-averaged"}) {
+      copy_if_present(source.picture_of(name), picture_of(name));
+    }
+    copy_if_present(source.model_of(run), model_of(run));
+    copy_if_present(source.result_of(run), result_of(run));
+  }
+}
+
+void StudyFolder::write_tables(Provenance provenance) const {
+  const Json plan = read_report(folder_ / "plan.json");
+  adopt_plan(plan, provenance);
+  Results results{parse_profile(provenance.settings, folder_.string()), provenance.seeds,
+                  plan.at("data")};
+  Json runs = Json::array();
+  for (const Run& run : runs_of(results.profile, provenance.seeds.at(0))) {
+    runs.push_back(read_json_file(result_of(run)));
+    const Json::json_pointer psnr("/scores/psnr");
+    if (!runs.back().contains(psnr) || runs.back()[psnr].size() != results.data["test"]["images"]) {
+      throw InputError(result_of(run).string() +
+                       ": is not this run's result; delete it to run again");
+    }
+    results.runs[run.id()] = runs.back();
+  }
+  Json tables = new_report(provenance);
+  tables["data"] = results.data;
+  tables["departures"] = departures_from_paper(results.profile, true);
+  tables["cells"] = cells_of(results);
+  tables["conclusions"] = conclusions_of(results);
+  tables["runs"] = std::move(runs);
+  write_json_file(folder_ / "tables.json", tables);
+}
+
+}  // namespace elipps

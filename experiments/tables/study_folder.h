@@ -1,0 +1,44 @@
+// The --out folder of `reproduce`:
+//   plan.json        settings, seeds and data; any other run is refused here
+//   runs/ID.json     a finished run, written last, so its presence means that all of it is there
+//   runs/ID.pt       its model;  runs/ID.checkpoint.pt  while it trains
+//   pictures/        the first test image and its reconstructions
+//   tables.json
+#pragma once
+
+#include <filesystem>
+#include <span>
+
+#include "elipps/experiments/tables/evaluation.h"
+#include "elipps/reports/provenance.h"
+
+namespace elipps {
+
+class StudyFolder {
+ public:
+  explicit StudyFolder(std::filesystem::path folder) : folder_(std::move(folder)) {}
+
+  // Records the plan, or throws InputError if the folder holds another. Needs the folder's lock.
+  void claim(const Provenance& provenance, const PreparedData& data) const;
+
+  bool has(const Run& run) const;
+  std::filesystem::path model_of(const Run& run) const;
+  std::filesystem::path checkpoint_of(const Run& run) const;
+  // `averaged` is null for a run without a "_tta" row.
+  void store(const Run& run, const Scores& scores, const Scores* averaged,
+             const Json& history) const;
+
+  // Copies in the runs of all shards. Throws InputError if they disagree or leave a run out.
+  void merge(const std::vector<std::string>& shards) const;
+
+  // Writes tables.json from the stored runs. `provenance` supplies what the plan does not fix.
+  void write_tables(Provenance provenance) const;
+
+ private:
+  std::filesystem::path result_of(const Run& run) const;
+  std::filesystem::path picture_of(const std::string& name) const;
+
+  std::filesystem::path folder_;
+};
+
+}  // namespace elipps
