@@ -136,7 +136,7 @@ std::vector<double> extend(const Geometry& geometry, const Sampling& sampling,
   return interpolate_gaps(geometry, sampling, sinogram);
 }
 
-// @paper sec:experiments
+// @paper cond:jointinv
 Mask disc_mask(int image_size) {
   const Geometry geometry{.image_size = image_size};
   geometry.validate();

@@ -6,6 +6,41 @@
 namespace elipps::kernels {
 namespace {
 
+// Eight channels fill half of a wide vector. Two neighbouring pixels fill it, at the cost of a
+// window four pixels long in which a quarter of the weights are zero.
+int pixels_at_once(const Batch& batch, int out_channels) {
+  return out_channels == 8 && batch.columns % 2 == 0 && has_wide_vectors() ? 2 : 1;
+}
+
+// The 3×3 weights as a matrix from windows to `pixels` output pixels.
+struct Filter {
+  int pixels;
+  int channels;
+  PackedMatrix weights;
+  std::vector<float> bias;
+};
+
+// The weight of tap and input channel k, for output channel n, is at tap_offset(k) + n · step.
+template <class TapOffset>
+Filter filter_of(const Batch& batch, const float* weight, const float* bias, int in, int out,
+                 TapOffset tap_offset, int step) {
+  const int pixels = pixels_at_once(batch, out);
+  std::vector<float> biases;
+  for (int n = 0; bias != nullptr && n < pixels * out; ++n) biases.push_back(bias[n % out]);
+  if (pixels == 1) {
+    return {1, out, {weight, 9 * in, out, tap_offset, [&](int n) { return n * step; }}, biases};
+  }
+  std::vector<float> spread(std::size_t(12) * in * 2 * out);
+  for (int k = 0; k < 9 * in; ++k) {
+    for (int pixel = 0; pixel < 2; ++pixel) {
+      float* row = &spread[((k + (k / (3 * in) + pixel) * in) * 2 + pixel) * out];
+      for (int n = 0; n < out; ++n) row[n] = weight[tap_offset(k) + n * step];
+    }
+  }
+  const auto row_offset = [&](int k) { return k * 2 * out; };
+  return {2, out, {spread.data(), 12 * in, 2 * out, row_offset, [](int n) { return n; }}, biases};
+}
+
 // Some rows of one image with a border of zeros, small enough to stay in cache.
 class Band {
  public:
@@ -48,13 +83,16 @@ class Band {
     });
   }
 
-  // One output row: three neighbouring pixels are one window of consecutive values.
-  void convolve_row(int index, const PackedMatrix& weights, const Product& product) const {
-    const int depth = 3 * channels_;
-    const Term terms[] = {weights.times(row(index), channels_, 0, depth),
-                          weights.times(row(index + 1), channels_, depth, depth),
-                          weights.times(row(index + 2), channels_, 2 * depth, depth)};
-    multiply(product, terms);
+  // One output row: neighbouring pixels are one window of consecutive values.
+  void convolve_row(int index, const Filter& filter, float* out, bool rectify) const {
+    const int depth = (2 + filter.pixels) * channels_;
+    const int stride = filter.pixels * channels_;
+    const Term terms[] = {filter.weights.times(row(index), stride, 0, depth),
+                          filter.weights.times(row(index + 1), stride, depth, depth),
+                          filter.weights.times(row(index + 2), stride, 2 * depth, depth)};
+    multiply({out, batch_.columns / filter.pixels, filter.pixels * filter.channels,
+              filter.bias.empty() ? nullptr : filter.bias.data(), rectify},
+             terms);
   }
 
  private:
@@ -69,23 +107,26 @@ int total_channels(std::span<const Input> inputs) {
   return total;
 }
 
-// sums[tap, in, out] += Σ_pixels input[pixel + tap, in] · gradient[pixel, out], then the bias.
-// The border of the gradient is zero, so the band is read as one run of pixels.
+// sums[dy, window, pixel, out] += Σ input[dy, window] · gradient[pixel, out], then the bias, over
+// `groups` of `pixels`. The border of the gradient is zero, so the band is read as one run.
 void add_parameter_gradients(const Band& input, int in, const Band& gradient, int out, int pixels,
-                             float* sums) {
-  const int run = std::clamp(4096 / std::max(in, out), 64, 256);  // what stays in the L1 cache
-  for (int first = 0; first < pixels; first += run) {
-    const int depth = std::min(run, pixels - first);
-    const float* right = gradient.row(1) + std::size_t(first + 1) * out;
+                             int groups, float* sums) {
+  const int window = (2 + pixels) * in;
+  const int columns = pixels * out;
+  const int run = std::clamp(4096 / std::max(pixels * in, columns), 64, 256);  // fits the L1 cache
+  for (int first = 0; first < groups; first += run) {
+    const int depth = std::min(run, groups - first);
+    const float* right = gradient.row(1) + out + std::size_t(first) * columns;
     for (int dy = 0; dy < 3; ++dy) {
-      const Term term{input.row(dy) + std::size_t(first) * in, 1, in, depth, right, out};
-      multiply({.out = sums + std::size_t(dy) * 3 * in * out,
-                .rows = 3 * in,
-                .columns = out,
+      const Term term{
+          input.row(dy) + std::size_t(first) * pixels * in, 1, pixels * in, depth, right, columns};
+      multiply({.out = sums + std::size_t(dy) * window * columns,
+                .rows = window,
+                .columns = columns,
                 .accumulate = true},
                {&term, 1});
     }
-    add_column_sums(right, depth, out, sums + std::size_t(9) * in * out);
+    add_column_sums(right, depth, columns, sums + std::size_t(3) * window * columns);
   }
 }
 
@@ -95,9 +136,9 @@ void convolve(const Batch& batch, std::span<const Input> inputs, const Parameter
               float* out) {
   const int in = total_channels(inputs);
   const int channels = parameters.out_channels;
-  const PackedMatrix weights(
-      parameters.weight, 9 * in, channels, [&](int k) { return k % in * 9 + k / in; },
-      [&](int n) { return n * in * 9; });
+  const Filter filter = filter_of(
+      batch, parameters.weight, parameters.bias, in, channels,
+      [&](int k) { return k % in * 9 + k / in; }, in * 9);
   parallel_for(batch.images, batch.threads, [&](std::size_t image) {
     Band band(batch, in);
     for (int first = 0; first < batch.rows; first += Band::height(batch)) {
@@ -105,8 +146,7 @@ void convolve(const Batch& batch, std::span<const Input> inputs, const Parameter
       band.load(image, first, count, inputs);
       for (int index = 0; index < count; ++index) {
         const std::size_t pixel = (image * batch.rows + first + index) * batch.columns;
-        band.convolve_row(index, weights,
-                          {out + pixel * channels, batch.columns, channels, parameters.bias, true});
+        band.convolve_row(index, filter, out + pixel * channels, true);
       }
     }
   });
@@ -116,13 +156,13 @@ void convolve_backward(const Batch& batch, std::span<const Input> inputs,
                        const Parameters& parameters, const float* out, const float* out_gradient) {
   const int in = total_channels(inputs);
   const int channels = parameters.out_channels;
-  std::vector<std::pair<Input, PackedMatrix>> reversed;
+  std::vector<std::pair<Input, Filter>> reversed;
   const float* weight = parameters.weight;
   for (const Input& input : inputs) {
     if (input.gradient != nullptr) {
       const auto mirrored_tap = [&](int k) { return k % channels * in * 9 + 8 - k / channels; };
-      reversed.emplace_back(input, PackedMatrix(weight, 9 * channels, input.channels, mirrored_tap,
-                                                [](int n) { return n * 9; }));
+      reversed.emplace_back(
+          input, filter_of(batch, weight, nullptr, channels, input.channels, mirrored_tap, 9));
     }
     weight += input.channels * 9;
   }
@@ -134,23 +174,24 @@ void convolve_backward(const Batch& batch, std::span<const Input> inputs,
       destination[i] = active[i] > 0 ? value : 0;
     }
   };
-  const std::size_t weight_count = std::size_t(9) * in * channels;
+  const int pixels = pixels_at_once(batch, channels);
+  const int columns = pixels * channels;
+  const std::size_t weight_count = std::size_t(3) * (2 + pixels) * in * columns;
   const std::vector<float> sums =
-      sum_over_images(batch, weight_count + channels, [&](std::size_t image, float* part) {
+      sum_over_images(batch, weight_count + columns, [&](std::size_t image, float* part) {
         Band input_band(batch, in);
         Band gradient_band(batch, channels);
         for (int first = 0; first < batch.rows; first += Band::height(batch)) {
           const int count = std::min(Band::height(batch), batch.rows - first);
           input_band.load(image, first, count, inputs);
           gradient_band.load(image, first, count, through_relu);
-          add_parameter_gradients(input_band, in, gradient_band, channels,
-                                  count * (batch.columns + 2) - 2, part);
-          for (const auto& [input, weights] : reversed) {
+          add_parameter_gradients(input_band, in, gradient_band, channels, pixels,
+                                  (count * (batch.columns + 2) - 2) / pixels, part);
+          for (const auto& [input, filter] : reversed) {
             for (int index = 0; index < count; ++index) {
               const std::size_t pixel = (image * batch.rows + first + index) * batch.columns;
-              gradient_band.convolve_row(
-                  index, weights,
-                  {input.gradient + pixel * input.channels, batch.columns, input.channels});
+              gradient_band.convolve_row(index, filter, input.gradient + pixel * input.channels,
+                                         false);
             }
           }
         }
@@ -158,10 +199,13 @@ void convolve_backward(const Batch& batch, std::span<const Input> inputs,
   for (int n = 0; n < channels; ++n) {
     for (int c = 0; c < in; ++c) {
       for (int tap = 0; tap < 9; ++tap) {
-        parameters.weight_gradient[(n * in + c) * 9 + tap] = sums[(tap * in + c) * channels + n];
+        const float* sum = &sums[((tap + tap / 3 * (pixels - 1)) * in + c) * columns + n];
+        parameters.weight_gradient[(n * in + c) * 9 + tap] =
+            pixels == 1 ? *sum : *sum + sum[in * columns + channels];
       }
     }
-    parameters.bias_gradient[n] = sums[weight_count + n];
+    parameters.bias_gradient[n] =
+        sums[weight_count + n] + (pixels == 1 ? 0 : sums[weight_count + channels + n]);
   }
 }
 

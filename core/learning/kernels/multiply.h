@@ -9,8 +9,14 @@ namespace elipps::kernels {
 
 inline constexpr int kColumnMultiple = 8;
 
+// Whether this processor's vectors hold 16 floats.
+bool has_wide_vectors();
+
 // Columns are worked on in panels of this width.
-constexpr int panel_width(int columns) { return columns % 16 == 0 ? 16 : 8; }
+inline int panel_width(int columns) {
+  if (columns % 32 == 0 && has_wide_vectors()) return 32;
+  return columns % 16 == 0 ? 16 : 8;
+}
 
 // One term left · right, with left[m, k] = left[m · row_stride + k · depth_stride]. Row k of the
 // panel that starts at column n is at right[n · panel_scale + k · right_stride].
