@@ -1,0 +1,35 @@
+find_package(fmt REQUIRED)
+
+elipps_library(laws laws.cpp)
+target_link_libraries(elipps_laws PUBLIC elipps::core PRIVATE fmt::fmt)
+if(NOT ELIPPS_BUILD_PROGRAM)
+  return()
+endif()
+find_package(Eigen3 REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+file(GLOB_RECURSE shown CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
+     ${PROJECT_SOURCE_DIR}/core/*.cpp ${PROJECT_SOURCE_DIR}/core/*.h *_claims.cpp)
+list(JOIN shown "\n" lines)
+set(embedded ${PROJECT_BINARY_DIR}/embedded)
+file(CONFIGURE OUTPUT ${embedded}/sources.txt CONTENT "${lines}")
+list(TRANSFORM shown PREPEND ${PROJECT_SOURCE_DIR}/)
+add_custom_command(OUTPUT ${embedded}/sources.cpp DEPENDS ${shown} ${embedded}/sources.txt
+  COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DLIST=${embedded}/sources.txt
+          -DOUTPUT=${embedded}/sources.cpp -P ${PROJECT_SOURCE_DIR}/ci/cmake/sources.cmake)
+
+set(folders suite oracles theory code mutants audit)
+list(TRANSFORM folders APPEND /*.cpp OUTPUT_VARIABLE patterns)
+elipps_library(claims ${patterns})
+target_sources(elipps_claims PRIVATE ${embedded}/sources.cpp)
+set_target_properties(elipps_claims PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(folder ${folders})
+  file(GLOB sources ${folder}/*.cpp)
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+elipps_optimize_lightly(elipps_claims)
+target_link_libraries(elipps_claims PUBLIC elipps::laws elipps::io
+                                    PRIVATE Eigen3::Eigen rapidcheck fmt::fmt)
+if(ELIPPS_WITH_TORCH)
+  target_link_libraries(elipps_claims PUBLIC elipps::learning)
+endif()

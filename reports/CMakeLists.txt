@@ -17,6 +17,4 @@ elipps_optimize_lightly(elipps_reports)
 target_compile_definitions(elipps_reports PRIVATE ELIPPS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(elipps_reports PUBLIC elipps::io PRIVATE fmt::fmt)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/render/CMakeLists.txt)
-  add_subdirectory(render)
-endif()
+add_subdirectory(render)

@@ -1,5 +1,6 @@
 #include "elipps/core/io/png.h"
 
+#include <openssl/evp.h>
 #include <png.h>
 
 #include <algorithm>
@@ -28,6 +29,14 @@ std::string encode_png(std::span<const double> image, int columns, double black,
   }
   bytes.resize(size);
   return bytes;
+}
+
+std::string png_data_uri(const std::string& png) {
+  std::string text(4 * ((png.size() + 2) / 3) + 1, '\0');
+  text.resize(EVP_EncodeBlock(reinterpret_cast<unsigned char*>(text.data()),
+                              reinterpret_cast<const unsigned char*>(png.data()),
+                              static_cast<int>(png.size())));
+  return "data:image/png;base64," + text;
 }
 
 }  // namespace elipps

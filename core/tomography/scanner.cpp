@@ -34,7 +34,7 @@ std::vector<float> Scanner::measure_target(std::span<const float> clean, Random&
   return acquire(acquisition_, normalized(clean), nowhere_, supervision_, random).target;
 }
 
-// @paper cond:ST, cond:arch
+// @paper cond:ST, cond:arch, thm:arch, prop:price
 std::vector<double> Scanner::initial_reconstruction(std::span<const float> input) const {
   const std::vector<float> image = projector_.fbp(extend(geometry(), sampling_, input));
   std::vector<double> result(image.size());

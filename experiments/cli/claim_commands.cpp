@@ -1,7 +1,86 @@
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <memory>
+
+#include "elipps/core/error.h"
+#include "elipps/core/io/files.h"
 #include "elipps/experiments/cli/command.h"
+#include "elipps/experiments/paper/printed.h"
+#include "elipps/properties/audit/audit.h"
+#include "elipps/reports/provenance.h"
+#include "elipps/reports/render/render.h"
 
 namespace elipps::cli {
+namespace {
 
-std::vector<Command> claim_commands() { return {}; }
+struct ClaimOptions {
+  claims::Request request;
+  std::string out;
+};
+
+int examine(const std::string& name, const ClaimOptions& options, const Invocation& invocation) {
+  claims::Request request = options.request;
+  if (request.cases && (*request.cases < 1 || *request.cases > 1000000)) {
+    throw InputError("--cases must be 1 to 1000000");
+  }
+#ifdef ELIPPS_WITH_TORCH
+  prepare_process_for_training();
+#endif
+  const Provenance provenance{invocation.command,
+                              {{"claims", request.only},
+                               {"cases", request.cases ? Json(*request.cases) : Json()},
+                               {"mutant", request.mutant.empty() ? Json() : Json(request.mutant)}},
+                              {request.seed},
+                              "",
+                              invocation.libraries};
+  const auto file = std::filesystem::path(options.out) / (name + ".json");
+  const auto lock = options.out.empty() ? nullptr : std::make_unique<FolderLock>(options.out);
+  if (lock) require_same_run(file, provenance);
+
+  const claims::Suite suite{claims::printed_from(printed_in_paper())};
+  const std::size_t total = request.only.empty() ? suite.claims.size() : request.only.size();
+  std::size_t done = 0;
+  request.on_result = [&](const Json& claim) {
+    fmt::print(stderr, "[{}/{}] {}: {}\n", ++done, total, claim["id"].get<std::string>(),
+               claim["verdict"].get<std::string>());
+    if (name == "audit" && done == total) fmt::print(stderr, "hypotheses and mutants follow\n");
+  };
+  Json report = new_report(provenance);
+  report.update(name == "audit" ? audit(suite, request) : verify(suite, request));
+  if (lock) {
+    write_json_file(file, report);
+    publish(options.out, name + ".json");
+  } else {
+    fmt::print("{}", summarize_claims(report));
+  }
+  return report["problems"].empty() ? kAsExpected : kCheckFailed;
+}
+
+Command claim_command(const std::string& name, const std::string& help) {
+  const auto options = std::make_shared<ClaimOptions>();
+  Command command{
+      name,
+      help,
+      {{"--seed", "Decides all generated cases (default 0)", &options->request.seed},
+       {"--cases", "Cases for each generated claim (default: its own)", &options->request.cases},
+       {"--out", "Folder for " + name + ".json and index.html", &options->out}},
+      [name, options](const Invocation& invocation) {
+        return examine(name, *options, invocation);
+      }};
+  if (name == "verify") {
+    command.options.push_back({"--claim", "Only these claims", &options->request.only});
+    command.options.push_back(
+        {"--mutant", "Inject this fault, to see claims fail", &options->request.mutant});
+  }
+  return command;
+}
+
+}  // namespace
+
+std::vector<Command> claim_commands() {
+  return {claim_command("verify", "Test the paper's statements"),
+          claim_command("audit", "Also drop hypotheses, inject faults, and link claims to code")};
+}
 
 }  // namespace elipps::cli

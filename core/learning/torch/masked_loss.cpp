@@ -55,7 +55,7 @@ at::Tensor MaskedLoss::reconstruct(const UNet& network, std::span<const Example>
   return (symmetrize_ ? (*symmetrize_)(network, images) : network(images)) * field_of_view_;
 }
 
-// @paper eq:loss_elipps2, prop:orbit, rem:weights, rem:mmse
+// @paper thm:main, cor:subclass, eq:loss_elipps2, prop:orbit, rem:weights, rem:mmse
 at::Tensor MaskedLoss::operator()(const UNet& network, std::span<const Example> examples) const {
   const std::size_t measurements = objective_.geometry.measurements();
   std::vector<std::int64_t> sources;

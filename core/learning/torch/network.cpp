@@ -3,10 +3,11 @@
 #include <ATen/Parallel.h>
 #include <dlfcn.h>
 #include <malloc.h>
+#include <sys/mman.h>
 #include <torch/version.h>
 
-#include <climits>
 #include <cmath>
+#include <cstdlib>
 
 #include "elipps/core/learning/torch/unet.h"
 
@@ -81,8 +82,14 @@ void require_device(const std::string& device) {
 
 void prepare_process_for_training() {
   mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, INT_MAX);
+  mallopt(M_TRIM_THRESHOLD, -1);
   mallopt(M_ARENA_MAX, 1);  // other arenas hold at most 64 MB in one piece
+  // Address space only: what the heap later uses of it comes in huge pages.
+  constexpr std::size_t kHugePage = std::size_t{2} << 20U;
+  if (void* space = std::aligned_alloc(kHugePage, 1024 * kHugePage)) {
+    madvise(space, 1024 * kHugePage, MADV_HUGEPAGE);
+    std::free(space);
+  }
   at::set_num_threads(1);
   if (void* setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
     reinterpret_cast<void (*)(int)>(setter)(1);

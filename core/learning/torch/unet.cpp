@@ -140,7 +140,7 @@ Symmetrizer::Symmetrizer(const Action& group, const at::TensorOptions& options) 
   tabulate(true, inverse_sources_, inverse_signs_);
 }
 
-// @paper thm:Xnet, eq:symmetrized_network
+// @paper thm:Xnet, eq:symmetrized_network, lem:global-version, cor:equivariant
 at::Tensor Symmetrizer::operator()(const UNet& network, const at::Tensor& images) const {
   const std::int64_t count = images.size(0);
   const std::int64_t size = images.size(1);

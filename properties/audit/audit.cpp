@@ -1,0 +1,184 @@
+#include "elipps/properties/audit/audit.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace elipps::claims {
+namespace {
+
+// Enough that a counterexample which one case in ten gives is missed less than once in 1e9 runs.
+constexpr int kSearchCases = 200;
+constexpr int kMutantCases = 6;
+
+bool lists(const std::vector<std::string>& list, const std::string& item) {
+  return std::find(list.begin(), list.end(), item) != list.end();
+}
+
+class Auditor {
+ public:
+  Auditor(const Suite& suite, const Request& request)
+      : suite_(suite), seed_(request.seed), body_(verify(suite, request)) {}
+
+  Json finish() {
+    const std::vector<CodeLocation> tags = tagged_code(suite_.sources);
+    check_labels(tags);
+    for (std::size_t i = 0; i < suite_.claims.size(); ++i) {
+      link_code(suite_.claims[i], tags, entry(i));
+      drop_hypotheses(suite_.claims[i], entry(i));
+      entry(i)["mutants"] = Json::array();
+    }
+    Json mutants = Json::array();
+    for (const Mutant& mutant : suite_.mutants) {
+      if (!mutant.needs_networks || Implementation::has_networks()) mutants.push_back(hunt(mutant));
+    }
+    body_["mutants"] = std::move(mutants);
+    for (std::size_t i = 0; i < suite_.claims.size(); ++i) {
+      if (!entry(i)["functions"].empty() && !kills_any(entry(i))) {
+        complain("{} is about code, but kills no mutant", suite_.claims[i].id);
+      }
+    }
+    return std::move(body_);
+  }
+
+ private:
+  Json& entry(std::size_t index) { return body_["claims"][index]; }
+
+  static bool kills_any(const Json& claim) {
+    const Json& tried = claim["mutants"];
+    return std::any_of(tried.begin(), tried.end(), [](const Json& one) { return one["killed"]; });
+  }
+
+  template <class... Arguments>
+  void complain(fmt::format_string<Arguments...> text, Arguments&&... arguments) {
+    body_["problems"].push_back(fmt::format(text, std::forward<Arguments>(arguments)...));
+  }
+
+  void check_labels(const std::vector<CodeLocation>& tags) {
+    const std::vector<std::string>& known = suite_.printed.labels;
+    for (const CodeLocation& tag : tags) {
+      if (tag.labels.empty()) complain("{}:{} has an empty tag", tag.file, tag.line);
+      for (const std::string& label : tag.labels) {
+        if (!lists(known, label))
+          complain("{}:{} has the unknown tag {}", tag.file, tag.line, label);
+      }
+    }
+    std::vector<std::string> claimed;
+    std::vector<std::string> ids;
+    for (const Claim& claim : suite_.claims) {
+      if (lists(ids, claim.id)) complain("two claims are called {}", claim.id);
+      ids.push_back(claim.id);
+      claimed.insert(claimed.end(), claim.labels.begin(), claim.labels.end());
+    }
+    for (const Claim& claim : suite_.claims) {
+      for (const std::string& other : claim.rests_on) {
+        if (!lists(ids, other)) complain("{} rests on the unknown claim {}", claim.id, other);
+      }
+    }
+    for (const std::string& label : known) {
+      const bool states =
+          lists({"lem", "prop", "thm", "cor", "rem", "cond"}, label.substr(0, label.find(':')));
+      if (states && !lists(claimed, label)) complain("{} has no claim", label);
+    }
+    for (const Unchecked& item : suite_.unchecked) {
+      claimed.insert(claimed.end(), item.labels.begin(), item.labels.end());
+    }
+    for (const std::string& label : claimed) {
+      if (!lists(known, label)) complain("a claim has the unknown label {}", label);
+    }
+  }
+
+  void link_code(const Claim& claim, const std::vector<CodeLocation>& tags, Json& result) {
+    result["code"] = Json::array();
+    for (const CodeLocation& tag : tags) {
+      const auto is_claimed = [&](const std::string& label) { return lists(claim.labels, label); };
+      if (std::none_of(tag.labels.begin(), tag.labels.end(), is_claimed)) continue;
+      result["code"].push_back({{"file", tag.file},
+                                {"line", tag.line},
+                                {"labels", tag.labels},
+                                {"excerpt", tag.excerpt}});
+    }
+    if (!result["functions"].empty() && result["code"].empty()) {
+      complain("{} is about code, but no function carries one of its labels", claim.id);
+    }
+    const auto test = location_of_claim(suite_.sources, claim.id);
+    if (test) result["test"] = {{"file", test->file}, {"line", test->line}};
+    if (!test || !claim.test) complain("{} has no test", claim.id);
+  }
+
+  void drop_hypotheses(const Claim& claim, Json& result) {
+    for (std::size_t i = 0; i < claim.hypotheses.size(); ++i) {
+      const Hypothesis& hypothesis = claim.hypotheses[i];
+      const ClaimResult without =
+          run_claim(claim, Implementation(), suite_.printed,
+                    {seed_, hypothesis.needed ? kSearchCases : claim.cases, hypothesis.key});
+      Json& outcome = result["hypotheses"][i];
+      outcome["cases"] = without.cases;
+      outcome["counterexample"] = nullptr;
+      if (without.failure) {
+        outcome["counterexample"] = {{"message", without.failure->message},
+                                     {"input", without.failure->input},
+                                     {"exhibit", without.failure->exhibit}};
+      }
+      if (without.failure ? !(hypothesis.needed && without.failure->is_violation)
+                          : hypothesis.needed) {
+        complain("{} without \"{}\" did not go as recorded", claim.id, hypothesis.text);
+      }
+    }
+  }
+
+  // Only a violated comparison kills. A mutant that merely throws shows nothing about the claim.
+  bool kills(std::size_t index, const Mutant& mutant, std::optional<int> cases) {
+    Implementation code;
+    mutant.inject(code);
+    const auto failure =
+        run_claim(suite_.claims[index], code, suite_.printed, {seed_, cases, "", true}).failure;
+    if (!failure || !failure->is_violation) return false;
+    entry(index)["mutants"].push_back(
+        {{"name", mutant.name}, {"killed", true}, {"evidence", failure->message}});
+    return true;
+  }
+
+  Json hunt(const Mutant& mutant) {
+    std::vector<std::size_t> exposed;
+    for (std::size_t i = 0; i < suite_.claims.size(); ++i) {
+      if (entry(i)["verdict"] == "failed" || !lists(entry(i)["functions"], mutant.function))
+        continue;
+      if (!(suite_.claims[i].costly && kills_any(entry(i)))) exposed.push_back(i);
+    }
+    std::vector<std::string> killers;
+    // A few cases mostly do. A claim that has killed nothing yet, or a survivor, gets the search.
+    for (const std::size_t i : exposed) {
+      const int cases = kills_any(entry(i)) ? kMutantCases : suite_.claims[i].cases;
+      if (kills(i, mutant, cases)) killers.push_back(suite_.claims[i].id);
+    }
+    for (const std::size_t i : exposed) {
+      if (killers.empty() && kills(i, mutant, kSearchCases)) killers.push_back(suite_.claims[i].id);
+    }
+    if (killers.empty()) {
+      complain("the mutant {} survives", mutant.name);
+      for (const std::size_t i : exposed) {
+        entry(i)["mutants"].push_back({{"name", mutant.name}, {"killed", false}});
+      }
+    }
+    return {{"name", mutant.name},
+            {"fault", mutant.fault},
+            {"function", mutant.function},
+            {"killed", !killers.empty()},
+            {"killed_by", killers}};
+  }
+
+  const Suite& suite_;
+  std::uint64_t seed_;
+  Json body_;
+};
+
+}  // namespace
+
+Json audit(const Suite& suite, const Request& request) {
+  return Auditor(suite,
+                 {.seed = request.seed, .cases = request.cases, .on_result = request.on_result})
+      .finish();
+}
+
+}  // namespace elipps::claims

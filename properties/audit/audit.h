@@ -1,0 +1,38 @@
+// The bodies of verify.json and audit.json.
+#pragma once
+
+#include "elipps/core/io/json_file.h"
+#include "elipps/properties/audit/source_index.h"
+#include "elipps/properties/mutants/mutant.h"
+#include "elipps/properties/suite/runner.h"
+
+namespace elipps::claims {
+
+// What is examined. Tests pass faulty suites, to see that the audit objects.
+struct Suite {
+  Printed printed;
+  std::vector<Claim> claims = all_claims();
+  std::vector<Unchecked> unchecked = unchecked_statements();
+  std::vector<Mutant> mutants = all_mutants();
+  Sources sources = built_sources();
+};
+
+// From the JSON of the paper's printed numbers.
+Printed printed_from(const Json& paper);
+
+struct Request {
+  std::uint64_t seed = 0;
+  std::optional<int> cases;
+  std::vector<std::string> only;  // claim ids; empty for all
+  std::string mutant;             // to be injected, to see a claim fail
+  std::function<void(const Json& claim)> on_result;
+};
+
+// "claims", "unchecked" and "problems". The run is as recorded if there are no problems.
+// Throws InputError for an unknown claim or mutant.
+Json verify(const Suite& suite, const Request& request);
+
+// Also drops each hypothesis, injects each mutant, and links the claims to code.
+Json audit(const Suite& suite, const Request& request);
+
+}  // namespace elipps::claims

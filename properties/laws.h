@@ -1,0 +1,60 @@
+// The laws that the paper needs of an implementation, one check each, for anyone's operators:
+//   EXPECT_TRUE(check_intertwining(my_projector, d4.images, d4.measurements));
+// A check that passes is evidence from a few random vectors, not a proof.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <iosfwd>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "elipps/core/symmetry/action.h"
+
+namespace elipps {
+
+using Operator = std::function<std::vector<double>(std::span<const double>)>;
+
+struct Check {
+  double residual = 0;  // the worst seen; infinite for a NaN or a result of the wrong size
+  double tolerance = 0;
+  std::string witness;  // where the worst was seen
+
+  bool holds() const { return residual <= tolerance; }
+  explicit operator bool() const { return holds(); }
+};
+std::ostream& operator<<(std::ostream& stream, const Check& check);
+
+// The signed Gaussian vectors that a check tries. Positive ones would hide an unmatched adjoint.
+struct Probe {
+  int vectors = 3;
+  std::uint64_t seed = 0;
+  double tolerance = 1e-10;  // for double arithmetic; float needs about 1e-4
+};
+
+// max |found − expected| / max |expected|; the plain difference if `expected` is zero.
+Check check_equal(std::span<const double> found, std::span<const double> expected,
+                  double tolerance);
+
+// T_a T_b is an element, for all a and b.
+Check check_closure(const Action& action);
+
+// P T_ℓ = T_ℓ P, for the diagonal P of `set`.
+Check check_invariant_set(const Action& action, std::span<const double> set);
+
+// Σ_ℓ ‖W^½ T_ℓ v‖² = c ‖v‖², with c > 0.
+Check check_tight_coverage(const Action& action, std::span<const double> weights);
+
+// F(a u + v) = a F(u) + F(v).
+Check check_linearity(const Operator& map, std::size_t dimension, const Probe& probe = {});
+
+// ⟨A x, y⟩ = ⟨x, Aᵀ y⟩, relative to the size of the products that are summed.
+Check check_adjoint(const Operator& forward, const Operator& adjoint, std::size_t dimension,
+                    const Probe& probe = {});
+
+// F(from_ℓ v) = to_ℓ F(v), for every ℓ. With one action twice, this is equivariance.
+Check check_intertwining(const Operator& map, const Action& from, const Action& to,
+                         const Probe& probe = {});
+
+}  // namespace elipps

@@ -1,0 +1,103 @@
+#include "elipps/properties/suite/implementation.h"
+
+#include <cmath>
+
+#include "elipps/core/metrics/image_quality.h"
+#include "elipps/core/symmetry/mask_design.h"
+#include "elipps/core/tomography/d4.h"
+#include "elipps/core/tomography/projector.h"
+#include "elipps/core/tomography/scanner.h"
+
+namespace elipps::claims {
+namespace {
+
+#ifdef ELIPPS_WITH_TORCH
+// A new network's output layer and biases are zero, which would hide most faults.
+Network build(const RandomNetwork& wanted) {
+  Network network(wanted.architecture, wanted.seed, wanted.execution);
+  NamedTensors weights = network.weights();
+  for (auto& [name, tensor] : weights) {
+    if (!name.starts_with("output") && !name.ends_with("bias")) continue;
+    Random random(wanted.seed, name);
+    for (float& value : tensor.values) value = static_cast<float>(random.uniform(0.1, 0.4));
+  }
+  network.set_weights(weights);
+  return network;
+}
+
+void bind_networks(Implementation& code) {
+  code.network.function = [](const RandomNetwork& wanted, View image) {
+    return build(wanted).apply(image);
+  };
+  code.symmetrized.function = [](const RandomNetwork& wanted, View image, const Action& group) {
+    return build(wanted).apply_symmetrized(image, group);
+  };
+  code.loss.function = [](const RandomNetwork& wanted, const Objective& objective,
+                          const std::vector<Example>& examples) {
+    Network network = build(wanted);
+    Learner learner(network, objective);
+    const double loss = learner.backpropagate(examples);
+    return LossAndGradient{loss, learner.flat_gradient()};
+  };
+  code.differentiate.function = differentiate_projection;
+}
+#endif
+
+}  // namespace
+
+bool Implementation::has_networks() {
+#ifdef ELIPPS_WITH_TORCH
+  return true;
+#else
+  return false;
+#endif
+}
+
+Implementation::Implementation() {
+  generate_group.function = [](const Action& given) { return elipps::generate_group(given); };
+  inverse.function = &SignedPermutation::inverse;
+  orbits.function = elipps::orbits;
+  stabilizer.function = elipps::stabilizer;
+  coverage.function = elipps::coverage;
+  frame_bounds.function = elipps::frame_bounds;
+  stability_constant.function = elipps::stability_constant;
+  design_weighted.function = smallest_weighted_mask;
+  design_unweighted.function = smallest_unweighted_mask;
+
+  image_action.function = d4_on_images;
+  sinogram_action.function = d4_on_sinograms;
+  project.function = [](const Geometry& scan, View x) { return Projector(scan).project(x); };
+  adjoint.function = [](const Geometry& scan, View y) { return Projector(scan).adjoint(y); };
+  fbp.function = [](const Geometry& scan, View y) { return Projector(scan).fbp(y); };
+  extend.function = [](const Geometry& scan, const Sampling& sampling, View y) {
+    return elipps::extend(scan, sampling, y);
+  };
+  initial.function = [](const Geometry& scan, const Sampling& sampling, double scale, View y) {
+    return Scanner(scan, sampling, elipps::supervision_mask(scan), {}, scale)
+        .initial_reconstruction(std::vector<float>(y.begin(), y.end()));
+  };
+  input_set.function = elipps::input_set;
+  supervision_mask.function = elipps::supervision_mask;
+  weighted_mask.function = weighted_supervision_mask;
+  disc_mask.function = elipps::disc_mask;
+
+  draw_counts.function = [](const CountModel& model, double clean, std::size_t size,
+                            Random& random) {
+    std::vector<std::int64_t> counts(size);
+    for (std::int64_t& count : counts) count = model.draw_count(clean, random);
+    return counts;
+  };
+  line_integral.function = &CountModel::line_integral;
+  approximate_bias.function = &CountModel::approximate_log_bias;
+  exact_bias.function = &CountModel::exact_log_bias;
+  acquire.function = elipps::acquire;
+
+  value_range.function = elipps::value_range;
+  psnr.function = elipps::psnr;
+  ssim.function = elipps::ssim;
+#ifdef ELIPPS_WITH_TORCH
+  bind_networks(*this);
+#endif
+}
+
+}  // namespace elipps::claims

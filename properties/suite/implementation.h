@@ -1,0 +1,99 @@
+// The code under test, as the claims see it. A mutant is a copy with one function replaced, so
+// the product itself holds no switches.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <set>
+#include <string>
+#include <utility>
+
+#include "elipps/core/learning/learner.h"
+#include "elipps/core/symmetry/coverage.h"
+#include "elipps/core/tomography/count_model.h"
+#include "elipps/core/tomography/sampling.h"
+
+namespace elipps::claims {
+
+using Values = std::vector<double>;
+using View = std::span<const double>;
+using Usage = std::set<std::string>;
+
+// A function that notes that it was called. That tells which claims are about code, and which
+// mutants a claim can notice at all.
+template <class Signature>
+struct Slot {
+  const char* name;
+  std::shared_ptr<Usage> usage;
+  std::function<Signature> function;
+
+  template <class... Arguments>
+  auto operator()(Arguments&&... arguments) const {
+    usage->insert(name);
+    return function(std::forward<Arguments>(arguments)...);
+  }
+};
+
+// A U-Net whose every weight is random, so that it is far from the identity.
+struct RandomNetwork {
+  Architecture architecture;
+  std::uint64_t seed = 0;
+  Execution execution;
+};
+
+struct LossAndGradient {
+  double loss = 0;
+  Values gradient;
+};
+
+struct Implementation {
+  Implementation();  // the product's own functions
+  static bool has_networks();
+
+  std::shared_ptr<Usage> usage = std::make_shared<Usage>();
+
+  Slot<Action(const Action&)> generate_group{"generate_group", usage};
+  Slot<SignedPermutation(const SignedPermutation&)> inverse{"inverse", usage};
+  Slot<std::vector<std::vector<std::size_t>>(const Action&)> orbits{"orbits", usage};
+  Slot<std::vector<std::size_t>(const Action&, std::size_t)> stabilizer{"stabilizer", usage};
+  Slot<Values(const Action&, View)> coverage{"coverage", usage};
+  Slot<FrameBounds(View)> frame_bounds{"frame_bounds", usage};
+  Slot<double(const Action&, const FrameBounds&)> stability_constant{"stability_constant", usage};
+  Slot<Mask(const Action&)> design_weighted{"smallest_weighted_mask", usage};
+  Slot<Mask(const Action&)> design_unweighted{"smallest_unweighted_mask", usage};
+
+  Slot<Action(int)> image_action{"d4_on_images", usage};
+  Slot<Action(const Geometry&)> sinogram_action{"d4_on_sinograms", usage};
+  Slot<Values(const Geometry&, View)> project{"project", usage};
+  Slot<Values(const Geometry&, View)> adjoint{"adjoint", usage};
+  Slot<Values(const Geometry&, View)> fbp{"fbp", usage};
+  Slot<Values(const Geometry&, const Sampling&, View)> extend{"extend", usage};
+  Slot<Values(const Geometry&, const Sampling&, double, View)> initial{"initial_reconstruction",
+                                                                       usage};
+  Slot<Mask(const Geometry&, const Sampling&)> input_set{"input_set", usage};
+  Slot<Mask(const Geometry&)> supervision_mask{"supervision_mask", usage};
+  Slot<Mask(const Geometry&)> weighted_mask{"weighted_supervision_mask", usage};
+  Slot<Mask(int)> disc_mask{"disc_mask", usage};
+
+  Slot<std::vector<std::int64_t>(const CountModel&, double, std::size_t, Random&)> draw_counts{
+      "draw_count", usage};
+  Slot<double(const CountModel&, std::int64_t, LogTransform)> line_integral{"line_integral", usage};
+  Slot<double(const CountModel&, double)> approximate_bias{"approximate_log_bias", usage};
+  Slot<double(const CountModel&, double, LogTransform)> exact_bias{"exact_log_bias", usage};
+  Slot<NoisyPair(const Acquisition&, std::span<const float>, View, View, Random&)> acquire{
+      "acquire", usage};
+
+  Slot<double(View)> value_range{"value_range", usage};
+  Slot<double(View, View, double)> psnr{"psnr", usage};
+  Slot<double(View, View, int, double)> ssim{"ssim", usage};
+
+  // Empty without LibTorch.
+  Slot<Values(const RandomNetwork&, View)> network{"network", usage};
+  Slot<Values(const RandomNetwork&, View, const Action&)> symmetrized{"symmetrize", usage};
+  Slot<LossAndGradient(const RandomNetwork&, const Objective&, const std::vector<Example>&)> loss{
+      "loss", usage};
+  Slot<ProjectionWithGradient(const Geometry&, const Execution&, View, View)> differentiate{
+      "differentiate_projection", usage};
+};
+
+}  // namespace elipps::claims

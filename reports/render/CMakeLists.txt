@@ -1,0 +1,4 @@
+elipps_library(render *.cpp)
+elipps_optimize_lightly(elipps_render)
+elipps_embed(elipps_render page_style style.css)
+target_link_libraries(elipps_render PUBLIC elipps::reports PRIVATE fmt::fmt)

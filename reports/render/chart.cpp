@@ -1,0 +1,79 @@
+#include "elipps/reports/render/chart.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "elipps/reports/render/grid.h"
+
+namespace elipps::render {
+namespace {
+
+// Maps values to pixels, with round ticks from `low` to `high`.
+struct Axis {
+  Axis(const std::vector<double>& values, double from, double to, double least_step)
+      : first_pixel(from), last_pixel(to) {
+    const auto [least, most] = std::minmax_element(values.begin(), values.end());
+    const double rough = std::max((*most - *least) / 5, least_step);
+    const double decade = std::pow(10, std::floor(std::log10(rough)));
+    step = decade * (rough <= decade ? 1 : rough <= 2 * decade ? 2 : rough <= 5 * decade ? 5 : 10);
+    low = std::floor(*least / step) * step;
+    ticks = static_cast<int>(std::fmin(std::fmax(std::ceil((*most - low) / step), 1), 10));
+  }
+
+  double pixel(double value) const {
+    return first_pixel + (last_pixel - first_pixel) * (value - low) / (ticks * step);
+  }
+
+  double first_pixel;
+  double last_pixel;
+  double low = 0;
+  double step = 1;
+  int ticks = 1;
+};
+
+}  // namespace
+
+std::string as_html(const Chart& chart) {
+  const auto height_of = [&](double y) { return chart.logarithmic ? std::log10(y) : y; };
+  std::vector<double> xs = {0};
+  std::vector<double> ys;
+  for (const Series& series : chart.series) {
+    xs.insert(xs.end(), series.x.begin(), series.x.end());
+    for (const double y : series.y) ys.push_back(height_of(y));
+  }
+  if (ys.empty()) return "";
+  const Axis across(xs, 46, 348, 1e-3);
+  const Axis up(ys, 196, 10, chart.logarithmic ? 1 : 1e-3);
+  std::string svg;
+  for (int tick = 0; tick <= up.ticks; ++tick) {
+    const double value = up.low + tick * up.step;
+    svg += fmt::format(
+        R"(<path class="rule" d="M46 {0:.1f}H348"/><text x="41" y="{0:.1f}" dy="4" text-anchor="end">{1}{2:.4g}</text>)",
+        up.pixel(value), chart.logarithmic ? "1e" : "", value);
+  }
+  for (int tick = 0; tick <= across.ticks; ++tick) {
+    const double value = across.low + tick * across.step;
+    svg += fmt::format(R"(<text x="{:.1f}" y="212" text-anchor="middle">{:.4g}</text>)",
+                       across.pixel(value), value);
+  }
+  std::string legend;
+  for (const Series& series : chart.series) {
+    std::string points;
+    for (std::size_t i = 0; i < std::min(series.x.size(), series.y.size()); ++i) {
+      const std::string point = fmt::format("{:.1f},{:.1f} ", across.pixel(series.x[i]),
+                                            up.pixel(height_of(series.y[i])));
+      points += i == 0 ? point + point : point;  // twice, so that a single point shows as a dot
+    }
+    svg += fmt::format(R"(<polyline class="c{}" points="{}"/>)", series.color, points);
+    legend +=
+        fmt::format(R"(<span><i class="c{}"></i>{}</span> )", series.color, html_text(series.name));
+  }
+  return fmt::format(
+      R"(<figure><figcaption>{0}</figcaption><svg viewBox="0 0 360 232" role="img" aria-label="{0}">{1})"
+      R"(<text x="197" y="228" text-anchor="middle">{2}</text></svg><div class="legend">{3}</div></figure>)",
+      html_text(chart.title), svg, html_text(chart.x_label), legend);
+}
+
+}  // namespace elipps::render

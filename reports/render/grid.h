@@ -1,0 +1,32 @@
+// A table of plain text, and its four forms. Each form escapes what would otherwise be markup.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace elipps::render {
+
+struct Entry {
+  std::string text;
+  std::string aside;  // the paper's value, or an interval
+  bool is_verdict = false;
+};
+
+struct Grid {
+  std::string title;
+  std::vector<std::string> header;
+  std::vector<std::vector<Entry>> rows;
+};
+
+std::string as_text(const Grid& grid);
+std::string as_markdown(const Grid& grid);
+std::string as_latex(const Grid& grid);  // needs booktabs
+std::string as_html(const Grid& grid);
+
+std::string html_text(std::string_view text);
+std::string markdown_text(std::string_view text);
+std::string latex_text(std::string_view text);
+std::string verdict_badge(const std::string& verdict);
+
+}  // namespace elipps::render

@@ -1,0 +1,164 @@
+#include "elipps/core/learning/learner.h"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <cmath>
+
+#include "elipps/core/random.h"
+#include "elipps/core/tomography/sampling.h"
+#include "elipps/properties/laws.h"
+
+namespace elipps {
+namespace {
+
+// Float sums of a few thousand terms, through a dozen layers and back.
+constexpr double kFloatTolerance = 2e-4;
+// An image of several bands has half a million ReLU inputs, and float may round one of them across
+// zero. That changes one of a gradient's 1e4 terms of random sign: a hundredth of their sum.
+constexpr double kOneKinkTolerance = 2e-2;
+
+std::vector<double> noise(std::size_t size, Random& random) {
+  std::vector<double> values(size);
+  for (double& value : values) value = random.normal();
+  return values;
+}
+
+struct Problem {
+  explicit Problem(int size, int count = 3, bool symmetrized = false)
+      : objective{{size, 8, size}, supervision_mask({size, 8, size}), symmetrized, Loss::plain, 7} {
+    Random random(size);
+    for (; count > 0; --count) {
+      examples.push_back({noise(objective.geometry.pixels(), random),
+                          {{0, noise(objective.geometry.measurements(), random)}}});
+    }
+  }
+
+  Objective objective;
+  std::vector<Example> examples;
+};
+
+// A new network's output layer is zero, which would leave every other gradient zero too.
+Network lively_network(const Architecture& architecture, const Execution& execution) {
+  Network network(architecture, 1, execution);
+  NamedTensors weights = network.weights();
+  Random random(2);
+  for (auto& [name, tensor] : weights) {
+    if (!name.starts_with("output") && !name.ends_with("bias")) continue;
+    for (float& value : tensor.values) value = static_cast<float>(0.2 * random.normal());
+  }
+  network.set_weights(weights);
+  return network;
+}
+
+NamedTensors gradient_of(const Problem& problem, const Architecture& architecture,
+                         const Execution& execution) {
+  Network network = lively_network(architecture, execution);
+  Learner learner(network, problem.objective);
+  learner.backpropagate(problem.examples);
+  return learner.gradient();
+}
+
+void expect_close(const NamedTensors& found, const NamedTensors& expected, double tolerance) {
+  ASSERT_EQ(found.size(), expected.size());
+  for (const auto& [name, tensor] : expected) {
+    const std::vector<float>& values = found.at(name).values;
+    const Check check =
+        check_equal(std::vector<double>(values.begin(), values.end()),
+                    std::vector<double>(tensor.values.begin(), tensor.values.end()), tolerance);
+    EXPECT_TRUE(check) << name << ": " << check;
+  }
+}
+
+TEST(NativeLayers, GiveLibTorchsGradientOnEveryInstructionSet) {
+  for (const auto& [size, width, depth] :
+       {std::tuple{29, 8, 3}, {13, 16, 1}, {61, 8, 1}, {9, 24, 2}}) {
+    const Problem problem(size);
+    const NamedTensors expected =
+        gradient_of(problem, {width, depth}, {.double_precision = true, .native_kernels = false});
+    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+      SCOPED_TRACE(std::string(hwy::TargetName(target)) + ", size " + std::to_string(size));
+      hwy::SetSupportedTargetsForTest(target);
+      expect_close(gradient_of(problem, {width, depth}, {}), expected, size > 32 ? kOneKinkTolerance : kFloatTolerance);
+    }
+    hwy::SetSupportedTargetsForTest(0);
+  }
+}
+
+TEST(Learner, ThreadsDoNotChangeABit) {
+  const Problem problem(21, 2, true);
+  EXPECT_EQ(gradient_of(problem, {8, 2}, {.threads = 3}), gradient_of(problem, {8, 2}, {}));
+}
+
+TEST(Learner, AccumulationLeavesTheGradientUnchanged) {
+  const Problem problem(13, 4, true);
+  // Both are computed in double, and rounded to float for the comparison.
+  expect_close(gradient_of(problem, {2, 2}, {.double_precision = true, .passes_at_once = 8}),
+               gradient_of(problem, {2, 2}, {.double_precision = true, .passes_at_once = 64}),
+               2e-7);
+}
+
+TEST(Learner, GradientIsTheSlopeOfTheLoss) {
+  Problem problem(9, 2, true);
+  problem.objective.loss = Loss::ramp;
+  const Execution exact{.double_precision = true};
+  const NamedTensors gradient = gradient_of(problem, {2, 1}, exact);
+  Network network = lively_network({2, 1}, exact);
+  const Learner learner(network, problem.objective);
+  const NamedTensors start = network.weights();
+  for (const auto& [name, slope] : gradient) {
+    NamedTensors above = start;
+    NamedTensors below = start;
+    const double step = double{above[name].values[0] += 2e-6F} - (below[name].values[0] -= 2e-6F);
+    network.set_weights(above);
+    const double upper = learner.loss(problem.examples);
+    network.set_weights(below);
+    // The step is small enough to cross no kink, and the gradient is stored as float.
+    EXPECT_NEAR((upper - learner.loss(problem.examples)) / step, slope.values[0],
+                1e-5 * (1 + std::abs(slope.values[0])))
+        << name;
+  }
+}
+
+TEST(Learner, FollowsAdamWithAClippedGradient) {
+  const Problem problem(9);
+  Network network = lively_network({2, 1}, {.double_precision = true});
+  Learner learner(network, problem.objective, {OptimizerKind::adam, 0.5});
+  const std::string name = "output.bias";
+  double weight = network.weights()[name].values[0];
+  double mean = 0;
+  double square = 0;
+  for (int step = 1; step <= 4; ++step) {
+    learner.backpropagate(problem.examples);
+    double norm = 0;
+    for (const double value : learner.flat_gradient()) norm = std::hypot(norm, value);
+    ASSERT_GT(norm, 0.5);
+    const double slope = learner.gradient()[name].values[0] * 0.5 / norm;
+    mean = 0.9 * mean + 0.1 * slope;
+    square = 0.999 * square + 0.001 * slope * slope;
+    weight -= 0.01 * mean / (1 - std::pow(0.9, step)) /
+              (std::sqrt(square / (1 - std::pow(0.999, step))) + 1e-8);
+    learner.update(step - 1, 0.01);
+    EXPECT_NEAR(network.weights()[name].values[0], weight, 1e-7);  // read back as float
+  }
+}
+
+TEST(Learner, ReadsNoTargetOutsideTheMask) {
+  Problem problem(13);
+  const NamedTensors expected = gradient_of(problem, {8, 1}, {});
+  for (Example& example : problem.examples) {
+    for (std::size_t i = 0; i < problem.objective.weights.size(); ++i) {
+      if (problem.objective.weights[i] == 0) example.targets[0].sinogram[i] = NAN;
+    }
+  }
+  EXPECT_EQ(gradient_of(problem, {8, 1}, {}), expected);
+}
+
+TEST(Network, StartsAsTheIdentity) {
+  Random random(3);
+  const std::vector<double> image = noise(121, random);
+  EXPECT_TRUE(check_equal(Network({8, 2}, 0).apply(image), image, 1e-7));  // rounding to float
+}
+
+}  // namespace
+}  // namespace elipps
