@@ -6,6 +6,7 @@ option(ELIPPS_BUILD_PROGRAM "Build the elipps program and its claims" ${PROJECT_
 option(ELIPPS_BUILD_TESTS "Build the tests" ${ELIPPS_BUILD_PROGRAM})
 option(ELIPPS_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(ELIPPS_WARNINGS_AS_ERRORS "Stop at the first compiler warning" OFF)
+option(ELIPPS_SANITIZE "Build with ASan and UBSan" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE)
@@ -20,6 +21,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+if(ELIPPS_SANITIZE)
+  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 include(GNUInstallDirs)
 include(ci/cmake/targets.cmake)
 
@@ -33,4 +39,4 @@ if(ELIPPS_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
-include(ci/cmake/package.cmake OPTIONAL)
+include(ci/cmake/package.cmake)

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -42,6 +43,11 @@ std::string encode_npy(const Shape& shape, std::span<const float> values);
 std::string encode_npy(const Shape& shape, std::span<const double> values);
 
 ArrayFile open_hdf5(const std::filesystem::path& file, const std::string& dataset);
+bool has_hdf5_dataset(const std::filesystem::path& file, const std::string& dataset);
+// A file of float32 datasets of one shape, with one text attribute at its root.
+std::string encode_hdf5(const Shape& shape,
+                        const std::map<std::string, std::span<const float>>& datasets,
+                        const std::string& attribute, const std::string& text);
 // A text attribute of the file's root, or nothing if it has none of that name.
 std::string read_hdf5_text(const std::filesystem::path& file, const std::string& attribute);
 

@@ -83,7 +83,7 @@ void write_new_file(const fs::path& file, std::string_view bytes, bool overwrite
   if (!overwrite && fs::is_regular_file(file, unreadable) &&
       (fs::file_size(file) != bytes.size() || read_file(file, bytes.size()) != bytes)) {
     throw InputError(fmt::format(
-        "{}: exists with other content; choose another name or pass --force", file.string()));
+        "{}: exists with other content; choose another name or pass --overwrite", file.string()));
   }
   write_atomically(file, bytes);
 }

@@ -7,10 +7,8 @@ endif()
 add_executable(elipps ${sources} ${learning_sources})
 elipps_configure(elipps)
 elipps_optimize_lightly(elipps)
-target_link_libraries(elipps PRIVATE CLI11::CLI11 fmt::fmt)
-foreach(part reports render claims paper data setup tables learning)
-  target_link_libraries(elipps PRIVATE $<TARGET_NAME_IF_EXISTS:elipps_${part}>)
-endforeach()
+target_link_libraries(elipps PRIVATE elipps::claims elipps::pairs elipps::render elipps::setup
+                                     elipps::tables CLI11::CLI11 fmt::fmt)
 
 set(versions "{\"GDCM\",\"${ELIPPS_GDCM_VERSION}\"},")
 foreach(package CLI11 Eigen3 fmt HDF5 hwy nlohmann_json OpenSSL)

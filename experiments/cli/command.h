@@ -43,11 +43,13 @@ int thread_count(const std::optional<int>& threads);
 // Renders the folder's page, and prints the summary of the report that was just written there.
 void publish(const std::string& folder, const std::string& report);
 
-std::vector<Command> reproduce_commands();  // reproduce, merge
-std::vector<Command> model_commands();      // simulate, train, reconstruct
-std::vector<Command> claim_commands();      // verify, audit
-std::vector<Command> operator_commands();   // project, fbp
-std::vector<Command> setup_commands();      // mask, check
-std::vector<Command> report_commands();     // report
+std::vector<Command> reproduce_commands();    // reproduce, merge
+std::vector<Command> train_commands();        // train
+std::vector<Command> reconstruct_commands();  // reconstruct
+std::vector<Command> claim_commands();        // verify, audit
+std::vector<Command> operator_commands();     // project, fbp
+std::vector<Command> setup_commands();        // mask, check
+std::vector<Command> simulate_commands();     // simulate
+std::vector<Command> report_commands();       // report
 
 }  // namespace elipps::cli

@@ -10,9 +10,7 @@
 
 namespace elipps {
 namespace fs = std::filesystem;
-namespace {
-
-Split concatenated_stacks(const std::vector<fs::path>& files) {
+Split stacked_images(const std::vector<fs::path>& files) {
   std::vector<ArrayFile> arrays;
   Split split;
   for (const fs::path& file : files) {
@@ -32,8 +30,6 @@ Split concatenated_stacks(const std::vector<fs::path>& files) {
   return split;
 }
 
-}  // namespace
-
 Dataset open_npy_stacks(const std::vector<fs::path>& files, const Subset& subset) {
   Dataset dataset{"npy", "stand-in data: images from .npy stacks"};
   std::vector<fs::path> train;
@@ -44,14 +40,14 @@ Dataset open_npy_stacks(const std::vector<fs::path>& files, const Subset& subset
     if (trains != (name.find("test") != name.npos)) (trains ? train : test).push_back(file);
   }
   if (!train.empty() && !test.empty()) {
-    dataset.train = concatenated_stacks(train);
-    dataset.test = concatenated_stacks(test);
+    dataset.train = stacked_images(train);
+    dataset.test = stacked_images(test);
     if (const std::size_t others = files.size() - train.size() - test.size(); others > 0) {
       dataset.notes.push_back(fmt::format("skipped {} .npy files of neither split", others));
     }
     return dataset;
   }
-  const Split all = concatenated_stacks(files);
+  const Split all = stacked_images(files);
   if (all.count < 2) {
     throw InputError(files[0].string() + ": holds one image, but training and testing need two");
   }

@@ -23,6 +23,9 @@ Split select_images(const Split& split, const std::vector<std::size_t>& indices)
 // How many of `total` items go to the test split: the subset's share, at least one, and not all.
 std::size_t test_share(std::size_t total, const Subset& subset);
 
+// All images of these .npy files, in order.
+Split stacked_images(const std::vector<std::filesystem::path>& files);
+
 // These return whole splits; open_dataset takes the subset.
 Dataset open_lodopab(const std::filesystem::path& folder, const Subset& subset);
 Dataset open_npy_stacks(const std::vector<std::filesystem::path>& files, const Subset& subset);

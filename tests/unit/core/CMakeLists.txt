@@ -1,1 +1,1 @@
-elipps_test(core_tests . elipps::core hwy::hwy)
+elipps_test(core_tests . elipps::laws hwy::hwy)

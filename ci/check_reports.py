@@ -1,0 +1,77 @@
+"""Validates reports against their schemas, and compares a quick run with its reference."""
+
+import argparse
+import json
+import math
+import statistics
+import sys
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+from scipy import stats
+
+SCHEMAS = Path(__file__).resolve().parents[1] / "reports/schemas"
+FALSE_ALARMS = 1e-3  # a run, over all cells, if another CPU acted like another seed
+
+
+def read(file: Path) -> Any:
+    return json.loads(file.read_text())
+
+
+def schema_faults(folder: Path) -> list[str]:
+    schemas = {file.name: read(file) for file in SCHEMAS.iterdir()}
+    reports = [file for file in folder.glob("*.json") if f"{file.stem}.schema.json" in schemas]
+    faults = [] if reports else [f"{folder}: holds no report"]
+    for file in reports:
+        schema = schemas[f"{file.stem}.schema.json"]
+        resolver = jsonschema.RefResolver("", schema, store=schemas)
+        validator = jsonschema.Draft202012Validator(schema, resolver=resolver)
+        for error in validator.iter_errors(read(file)):
+            faults.append(f"{file}: {error.json_path}: {error.message[:200]}")
+    return faults
+
+
+def drift(found: Any, reference: Any) -> list[str]:
+    """Each cell must lie near the reference's for the same seed.
+
+    The spread over seeds is pooled over the cells of a task and metric, since a few seeds give
+    too rough an estimate for one cell. Two draws differ by √2 of it.
+    """
+    ours, theirs = found["provenance"], reference["provenance"]
+    same = {"seeds": None, "name": None, "base": None}
+    if ours["settings"] | same != theirs["settings"] | same:
+        return ["the reference was made with other settings"]
+    place = theirs["seeds"].index(ours["seeds"][0])
+    faults = []
+    for cell, expected in zip(found["cells"], reference["cells"], strict=True):
+        variances = [
+            statistics.variance(other["seed_means"])
+            for other in reference["cells"]
+            if (other["task"], other["metric"]) == (cell["task"], cell["metric"])
+        ]
+        # FBP repeats between the tables, and TTA shares the naive runs: seven of ten are distinct.
+        freedom = 7 * (len(theirs["seeds"]) - 1)
+        quantile = stats.t.isf(FALSE_ALARMS / 2 / len(found["cells"]), freedom)
+        tolerance = quantile * math.sqrt(2 * statistics.mean(variances))
+        wanted = expected["seed_means"][place]
+        if not abs(cell["seed_means"][0] - wanted) <= tolerance:
+            name = " ".join(cell[key] for key in ("table", "task", "method", "metric"))
+            faults.append(f"{name}: {cell['mean']:.4f} is not {wanted:.4f} ± {tolerance:.4f}")
+    return faults
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--reference", type=Path, help="for the first folder; has several seeds")
+    options = parser.parse_args()
+    faults = [fault for folder in options.folders for fault in schema_faults(folder)]
+    if options.reference and not faults:
+        faults = drift(*(read(one / "tables.json") for one in (options.folders[0], options.reference)))
+    print("\n".join(faults) or "The reports are as expected.")
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,10 @@
+if(NOT ELIPPS_BUILD_BENCHMARKS OR NOT ELIPPS_WITH_TORCH)
+  return()
+endif()
+find_package(benchmark REQUIRED)
+find_package(Torch REQUIRED)
+
+add_executable(benchmarks operator_benchmarks.cpp training_benchmarks.cpp)
+elipps_configure(benchmarks)
+elipps_optimize_lightly(benchmarks)
+target_link_libraries(benchmarks PRIVATE elipps::tables torch benchmark::benchmark_main)

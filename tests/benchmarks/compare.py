@@ -1,0 +1,105 @@
+"""Prints the tables of docs/performance.md. Arguments: build/bin, then the parts to run."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import timeit
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from peers import astra_operators, skimage_operators
+
+PROGRAMS = Path(sys.argv[1])
+
+
+def measure(pattern: str, repetitions: int = 1, seconds: float = 2) -> tuple[Any, float]:
+    """The fastest repetition of each matching benchmark, and the process's peak memory in MB."""
+    options = [f"filter={pattern}", f"repetitions={repetitions}", f"min_time={seconds}"]
+    options += ["format=json", "enable_random_interleaving"]
+    command = [str(PROGRAMS / "benchmarks"), *(f"--benchmark_{option}" for option in options)]
+    child = subprocess.Popen(command, stdout=subprocess.PIPE)
+    assert child.stdout
+    runs = json.load(child.stdout)["benchmarks"]
+    fastest = {}
+    for run in sorted(runs, key=lambda run: -run["real_time"]):
+        if run["run_type"] == "iteration":
+            name = run["name"].removesuffix("/real_time").split("/iterations")[0]
+            fastest[name] = run | {"seconds": run["real_time"] * 1e-9}
+    return fastest, os.wait4(child.pid, 0)[2].ru_maxrss * 1024e-6
+
+
+def row(*cells: object) -> None:
+    texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print("|", " | ".join(texts), "|", flush=True)
+
+
+def through_elipps(array: Any, *command: str) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(f"{folder}/in.npy", array)
+        files = [f"{folder}/in.npy", "--out", f"{folder}/out.npy"]
+        subprocess.run([str(PROGRAMS / "elipps"), *command, *files], check=True)
+        return np.load(f"{folder}/out.npy")
+
+
+def operators() -> None:
+    x, y = np.mgrid[:361, :361] - 180
+    disc = np.hypot(x, y) < 175
+    image = np.float32(((x - 40) / 90) ** 2 + ((y + 25) / 50) ** 2 < 1) + np.float32(0.2 * disc)
+    sinogram = through_elipps(image, "project", "--angles", "128")
+    ours = {"forward": (sinogram, 1), "fbp": (through_elipps(sinogram, "fbp"), disc)}
+    peers = [astra_operators(361, 128), skimage_operators(128)]
+    row("operator", "ms", "ASTRA", "scikit-image", "2 threads", "1141² × 400", "127 views")
+    for name in ("forward", "adjoint", "fbp"):
+        times = {k: v["seconds"] for k, v in measure(f"apply/{name}", 8, 0.05)[0].items()}
+        one, odd, large, stack, threaded = (
+            times[f"apply/{name}/{case}"]
+            for case in "361/128/1/1 361/127/1/1 1141/400/1/1 361/128/16/1 361/128/16/2".split()
+        )
+        against = ["", ""]
+        for place, peer in enumerate(peers):
+            if name not in peer:
+                continue
+            call = partial(peer[name], image if name == "forward" else sinogram)
+            against[place] = f"{min(timeit.repeat(call, number=1, repeat=8)) / one:.0f}×"
+            if name in ours:
+                expected, region = ours[name]
+                misfit = np.linalg.norm((call() - expected) * region) / np.linalg.norm(expected)
+                against[place] += f" ({misfit:.1e})"
+        scaling = large / one * 361**2 * 128 / (1141**2 * 400)
+        row(name, 1e3 * one, *against, stack / threaded, scaling, odd / one)
+    small, large = (measure(f"apply/fbp/{case}/1/1", 1, 0.05)[1] for case in ("361/128", "1141/400"))
+    growth = 4e-6 * (1141 * (1141 + 400) - 361 * (361 + 128))
+    row("memory growth over that of image plus sinogram", (large - small) / growth)
+
+
+def training() -> None:
+    script = str(Path(__file__).with_name("literal_loop.py"))
+    for size, angles, steps in ((89, 32, 5), (361, 128, 2)):
+        plain = float(subprocess.check_output(["/usr/bin/python3", script, f"{size}", f"{angles}", f"{steps}"]))
+        found = measure(f"(step/(fused|literal)|two_runs)/{size}", 2, 1)[0]
+        alone, fused, literal = (found[f"step/{kind}/{size}/8/{threads}"] for kind, threads in (("fused", 1), ("fused", 2), ("literal", 2)))
+        row(size, "PyTorch step, s", plain)
+        row(size, "fused epoch, times faster", plain / fused["seconds"])
+        row(size, "literal epoch, times faster", plain / literal["seconds"])
+        row(size, "two threads in a run, over one", alone["seconds"] / fused["seconds"])
+        row(size, "two runs side by side, over one", 2 * alone["seconds"] / found[f"two_runs/{size}"]["seconds"])
+    for name, run in measure("gemm|step/(aten/89|fused/.*)/8/1/", 2, 1)[0].items():
+        row(name, "GFLOP/s on one core", run["flop"] / run["seconds"] / 1e9)
+    for name, run in measure("outside")[0].items():
+        row(name, "% of a step", 100 * run["share"])
+
+
+def paper() -> None:
+    found, megabytes = measure("step/paper", 1, 0.01)
+    (run,) = found.values()
+    row("the paper's step on two threads: s, GFLOP/s, GB", run["seconds"], run["flop"] / run["seconds"] / 1e9, megabytes / 1e3)
+
+
+if __name__ == "__main__":
+    parts = {"operators": operators, "training": training, "paper": paper}
+    for part in sys.argv[2:] or parts:
+        parts[part]()

@@ -1,0 +1,114 @@
+#include <benchmark/benchmark.h>
+#include <torch/csrc/autograd/autograd.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "elipps/core/learning/torch/unet.h"
+#include "elipps/core/parallel.h"
+#include "elipps/experiments/tables/running/training_plans.h"
+
+namespace elipps {
+namespace {
+
+// The paper's ELIPPS run with another size, width and step, on one phantom.
+class Workbench {
+ public:
+  Workbench(int size, int width, const char* step, const Execution& execution,
+            const char* optimizer = "adam")
+      : plan_(plan_for(size, width, step, optimizer)),
+        network_(plan_.architecture, 0, execution),
+        learner_(network_, plan_.objective, plan_.optimizer) {}
+
+  void take_step() {
+    learner_.backpropagate(plan_.batch_at(steps_));
+    learner_.update(steps_++, plan_.schedule.learning_rate);
+  }
+
+  void run_unet_alone(const at::Tensor& images) const {
+    const UNet& unet = network_.unet();
+    torch::autograd::grad({unet(images)}, unet.parameters(), {images});
+  }
+
+ private:
+  TrainingPlan plan_for(int size, int width, const char* step, const char* optimizer) {
+    static const bool prepared = (prepare_process_for_training(), true);
+    benchmark::DoNotOptimize(prepared);
+    Profile profile = load_profile("paper");
+    profile.geometry = {size, size < 361 ? 32 : 128, size};
+    profile.network.width = width;
+    profile.training.step = step;
+    profile.training.optimizer = optimizer;
+    const std::vector<float> image = phantom_dataset({1, 1}, 0).train.image(0, size);
+    split_.sinograms = {Projector(profile.geometry).project(image)};
+    split_.scale = *std::max_element(split_.sinograms[0].begin(), split_.sinograms[0].end());
+    return plan_of(profile, {"main", "sparse", "elipps"}, split_);
+  }
+
+  PreparedSplit split_;
+  TrainingPlan plan_;
+  Network network_;
+  Learner learner_;
+  long steps_ = 20;  // past the steps at which SOAP renews its bases more often
+};
+
+// Arguments: image size, width, threads. Either step covers the eight pairs of one image.
+void step(benchmark::State& state, const char* kind, bool native) {
+  const int size = static_cast<int>(state.range(0));
+  const int width = static_cast<int>(state.range(1));
+  const Execution execution{.threads = static_cast<int>(state.range(2)), .native_kernels = native};
+  Workbench(size, width, "fused", execution).take_step();  // pays for fresh memory
+  Workbench bench(size, width, kind, execution);
+  while (state.KeepRunning()) bench.take_step();
+  const int passes = std::string_view(kind) == "fused" ? 8 : 64;
+  state.counters["flop"] = 3 * passes * Architecture{width, 3}.floating_point_operations(size);
+}
+BENCHMARK_CAPTURE(step, fused, "fused", true)->ArgsProduct({{89, 361}, {8}, {1, 2}})->UseRealTime();
+BENCHMARK_CAPTURE(step, literal, "literal", true)->ArgsProduct({{89, 361}, {8}, {2}})->UseRealTime();
+BENCHMARK_CAPTURE(step, aten, "fused", false)->Args({89, 8, 1})->UseRealTime();
+BENCHMARK_CAPTURE(step, paper, "literal", true)->Args({361, 32, 2})->UseRealTime();
+
+void two_runs(benchmark::State& state) {
+  const int size = static_cast<int>(state.range(0));
+  Workbench runs[] = {{size, 8, "fused", {}}, {size, 8, "fused", {}}};
+  const auto step_both = [&] { parallel_for(2, 2, [&](std::size_t run) { runs[run].take_step(); }); };
+  step_both();
+  while (state.KeepRunning()) step_both();
+}
+BENCHMARK(two_runs)->Arg(89)->Arg(361)->UseRealTime();
+
+template <class Work>
+double seconds_of(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+// Whole steps and bare U-Net passes alternate, so that the machine's drift cancels.
+void outside(benchmark::State& state, const char* optimizer) {
+  const int size = static_cast<int>(state.range(0));
+  Workbench bench(size, 8, "fused", {}, optimizer);
+  const at::Tensor images = at::rand({8, size, size});
+  bench.take_step();
+  double whole = 0;
+  double inside = 0;
+  while (state.KeepRunning()) {
+    whole += seconds_of([&] { bench.take_step(); });
+    inside += seconds_of([&] { bench.run_unet_alone(images); });
+  }
+  state.counters["share"] = 1 - inside / whole;
+}
+BENCHMARK_CAPTURE(outside, adam, "adam")->Arg(89)->Iterations(60);
+BENCHMARK_CAPTURE(outside, soap, "soap")->Arg(89)->Iterations(60);
+BENCHMARK_CAPTURE(outside, adam, "adam")->Arg(361)->Iterations(8);
+
+void gemm(benchmark::State& state) {
+  prepare_process_for_training();
+  const at::Tensor matrix = at::rand({1536, 1536});
+  while (state.KeepRunning()) benchmark::DoNotOptimize(matrix.mm(matrix));
+  state.counters["flop"] = 2.0 * 1536 * 1536 * 1536;
+}
+BENCHMARK(gemm)->UseRealTime();
+
+}  // namespace
+}  // namespace elipps

@@ -1,0 +1,1 @@
+elipps_test(claim_tests . elipps::claims elipps::paper)

@@ -1,0 +1,89 @@
+// The audit must object to each way in which a suite can be hollow.
+#include "elipps/properties/audit/audit.h"
+
+#include <gmock/gmock.h>
+
+namespace elipps::claims {
+namespace {
+
+class SmallSuite : public testing::Test {
+ protected:
+  SmallSuite() {
+    suite.printed.labels = {"thm:one"};
+    suite.unchecked = {};
+    suite.claims = {{.id = "psnr-of-a-tenth",
+                     .labels = {"thm:one"},
+                     .test = [](Trial& trial) {
+                       const Values truth(trial.pick("pixels", 1, 50), 0.0);
+                       trial.expect_equal(trial.code.psnr(truth, Values(truth.size(), 0.1), 1), 20, "PSNR");
+                     },
+                     .cases = 5}};
+    suite.mutants = {off_by(1)};
+    suite.sources = {{"core/a.cpp", "\n// @paper thm:one\nvoid f() {\n}\n"},
+                     {"properties/a_claims.cpp", "{.id = \"psnr-of-a-tenth\",\n"}};
+  }
+
+  static Mutant off_by(double error) {
+    return mutant("shifted", "", &Implementation::psnr,
+                  [error](const auto& sound, View truth, View image, double range) {
+                    return sound(truth, image, range) + error;
+                  });
+  }
+
+  void expect_problem(const std::string& text) const {
+    EXPECT_THAT(audit(suite, {})["problems"].dump(), testing::HasSubstr(text));
+  }
+
+  Suite suite;
+};
+
+TEST_F(SmallSuite, PassesWhenSound) {
+  const Json report = audit(suite, {});
+  EXPECT_EQ(report["problems"].dump(), "[]");
+  EXPECT_EQ(report["claims"][0]["code"][0]["line"].get<int>(), 3);
+}
+
+TEST_F(SmallSuite, FailsOnAnUnknownTag) {
+  suite.sources["core/b.cpp"] = "// @paper thm:two\nvoid g() {\n}\n";
+  expect_problem("unknown tag thm:two");
+}
+
+TEST_F(SmallSuite, FailsOnAClaimAboutCodeWithNoCode) {
+  suite.sources.erase("core/a.cpp");
+  expect_problem("no function carries");
+}
+
+TEST_F(SmallSuite, FailsOnAClaimWithNoTest) {
+  suite.claims[0].test = nullptr;
+  expect_problem("has no test");
+  expect_problem("no case was run");
+}
+
+TEST_F(SmallSuite, FailsOnATestThatComparesNothing) {
+  suite.claims[0].test = [](Trial&) {};
+  expect_problem("compared nothing");
+}
+
+TEST_F(SmallSuite, FailsOnATheoremWithNoClaim) {
+  suite.printed.labels.emplace_back("lem:two");
+  expect_problem("lem:two has no claim");
+}
+
+TEST_F(SmallSuite, FailsOnASurvivingMutant) {
+  suite.mutants = {off_by(0)};
+  expect_problem("shifted survives");
+  expect_problem("kills no mutant");
+}
+
+TEST_F(SmallSuite, FailsOnAHypothesisThatIsNotNeededAfterAll) {
+  suite.claims[0].hypotheses = {{"something", "key"}};
+  expect_problem("did not go as recorded");
+}
+
+TEST_F(SmallSuite, ShrinksAFailure) {
+  const Json failure = verify(suite, {.mutant = "shifted"})["claims"][0]["failure"];
+  EXPECT_THAT(failure["input"].get<std::string>(), testing::MatchesRegex("pixels ?= ?1[^0-9]*"));
+}
+
+}  // namespace
+}  // namespace elipps::claims

@@ -1,0 +1,1 @@
+elipps_test(experiment_tests . elipps::tables elipps::render)

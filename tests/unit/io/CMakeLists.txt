@@ -1,0 +1,1 @@
+elipps_test(io_tests . elipps::io)
