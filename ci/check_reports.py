@@ -12,7 +12,7 @@ import jsonschema
 from scipy import stats
 
 SCHEMAS = Path(__file__).resolve().parents[1] / "reports/schemas"
-FALSE_ALARMS = 1e-3  # a run, over all cells, if another CPU acted like another seed
+FALSE_ALARMS = 0.01  # a run, over all cells, if another CPU acted like another seed
 
 
 def read(file: Path) -> Any:

@@ -69,6 +69,7 @@ TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
   const Team& team = context.team;
   if (plan.examples == 0 || schedule.batch == 0) throw InputError("there is nothing to train on");
   Network network(plan.architecture, plan.seed, context.execution);
+  if (!plan.initial_weights.empty()) network.set_weights(plan.initial_weights);
   Learner learner(network, plan.objective, plan.optimizer);
 
   TrainingProgress progress;
@@ -113,6 +114,8 @@ TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
                                   std::to_string(progress.first_loss) + " to " +
                                   std::to_string(last_loss));
   }
+  if (context.checkpoints_end && team.leads())
+    save_checkpoint(plan, context, network, learner, progress);
   if (context.on_progress) context.on_progress(progress.step);
   return {std::move(network), std::move(progress.history)};
 }

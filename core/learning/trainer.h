@@ -33,6 +33,7 @@ struct TrainingPlan {
   std::uint64_t seed = 0;
   std::size_t examples = 0;
   std::function<Example(std::size_t index, long epoch)> example;
+  NamedTensors initial_weights;  // none for a new network
 
   std::vector<Example> batch_at(long step, const Team& team = {}) const;  // this rank's share
 };
@@ -43,6 +44,7 @@ struct TrainingContext {
   std::filesystem::path checkpoint;  // empty for none
   std::string identity;              // a checkpoint with another one is refused
   double checkpoint_seconds = 60;
+  bool checkpoints_end = false;  // for a training whose weights are stored nowhere else
   Execution execution;
   Team team;
   std::function<bool()> stop_requested;

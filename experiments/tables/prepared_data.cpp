@@ -79,6 +79,10 @@ PreparedData prepare_data(const std::string& source, const Profile& profile, int
   data.test = project_split(dataset.test, profile.geometry, true, threads, digest);
   if (profile.training_maximum) data.test.scale = data.train.scale;
   data.hash = digest.finish();
+  for (const Profile& stage : profile.warm_start) {
+    Digest unused;
+    data.warm_start.push_back(project_split(dataset.train, stage.geometry, false, threads, unused));
+  }
   data.summary = {{"kind", dataset.kind},
                   {"description", dataset.description},
                   {"is_lodopab", dataset.is_lodopab},

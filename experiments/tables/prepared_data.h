@@ -17,6 +17,7 @@ struct PreparedSplit {
 struct PreparedData {
   PreparedSplit train;
   PreparedSplit test;
+  std::vector<PreparedSplit> warm_start;  // the training split at each stage's geometry
   std::string hash;
   Json summary;  // the "data" of a report
 };

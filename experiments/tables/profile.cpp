@@ -19,6 +19,7 @@ std::string_view paper_profile();
 
 namespace {
 
+constexpr int kLongest = 100'000'000;
 const std::vector<std::string> kBuiltInProfiles = {"quick", "desk", "full", "paper"};
 
 // Not merge_patch, for which a null would silently delete a setting.
@@ -58,7 +59,6 @@ bool chooses(const SettingsReader& reader, const std::string& key, const std::st
 }
 
 TrainingSettings parse_training(const SettingsReader& reader) {
-  constexpr int kLongest = 100'000'000;
   TrainingSettings training;
   reader.read("optimizer", training.optimizer, {"adam", "soap"});
   reader.read("learning_rate", training.learning_rate, 1e-12, 1e30);
@@ -91,6 +91,29 @@ void require_usable(const Profile& profile, const std::string& origin) {
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", origin, error.what()));
   }
+}
+
+std::vector<Profile> parse_warm_start(const SettingsReader& training, const Profile& profile,
+                                      const std::string& origin) {
+  const Json& listed = training.at("warm_start");
+  if (!listed.is_array() || listed.size() > 8)
+    training.refuse("warm_start", "must list up to 8 stages");
+  std::vector<Profile> stages;
+  for (const Json& item : listed) {
+    const std::string place = fmt::format("training.warm_start[{}]", stages.size());
+    const SettingsReader reader(
+        item, origin, {"image_size", "angles", "photons", "length", "learning_rate"}, place + ".");
+    Profile& stage = stages.emplace_back(profile);
+    reader.read("image_size", stage.geometry.image_size, 7, profile.geometry.image_size);
+    stage.geometry.bins = stage.geometry.image_size;
+    reader.read("angles", stage.geometry.angles, 2, 4096);
+    reader.read("photons", stage.dose.photons, 2, 1e9);
+    reader.read("length", stage.training.length, 1, kLongest);
+    reader.read("learning_rate", stage.training.learning_rate, 1e-12, 1e30);
+    stage.training.ablation_length = stage.training.length;
+    require_usable(stage, fmt::format("{}: {}", origin, place));
+  }
+  return stages;
 }
 
 }  // namespace
@@ -152,6 +175,7 @@ Profile parse_profile(const Json& settings, const std::string& origin) {
               {"supervised_tta", "ramp", "ramp_baselines", "random_orientation", "weighted_mask",
                "thinning", "bias_corrected"});
   require_usable(profile, origin);
+  profile.warm_start = parse_warm_start(section("training"), profile, origin);
   return profile;
 }
 
@@ -195,6 +219,10 @@ std::vector<std::string> departures_from_paper(const Profile& profile, bool lear
       if (item.key() == "order" || item.key() == "evaluate_every") continue;
       const Json& value = profile.settings[section][item.key()];
       if (value == item.value()) continue;
+      if (value.is_array()) {
+        departures.emplace_back("training starts on coarser grids");
+        continue;
+      }
       const auto plain = [](const Json& v) {
         return v.is_string() ? v.get<std::string>() : v.dump();
       };

@@ -44,6 +44,8 @@ struct Profile {
   std::vector<std::string> tasks;
   std::vector<std::string> tables;
   std::vector<std::string> extra;
+  // Trainings on coarser grids, which come first and hand on their weights.
+  std::vector<Profile> warm_start;
 
   bool has_table(const std::string& table) const;
   bool has_extra(const std::string& row) const;

@@ -41,6 +41,9 @@ fs::path StudyFolder::model_of(const Run& run) const {
 fs::path StudyFolder::checkpoint_of(const Run& run) const {
   return folder_ / "runs" / (run.id() + ".checkpoint.pt");
 }
+fs::path StudyFolder::warm_start_of(const Run& run, std::size_t stage) const {
+  return folder_ / "runs" / fmt::format("{}.warm{}.pt", run.id(), stage);
+}
 fs::path StudyFolder::picture_of(const std::string& name) const {
   return folder_ / "pictures" / (name + ".npy");
 }
@@ -81,6 +84,7 @@ void StudyFolder::store(const Run& run, const Scores& scores, const Scores* aver
   }
   write_json_file(result_of(run), result);
   fs::remove(checkpoint_of(run));
+  for (std::size_t stage = 0; fs::remove(warm_start_of(run, stage));) ++stage;
 }
 
 void StudyFolder::merge(const std::vector<std::string>& shards) const {

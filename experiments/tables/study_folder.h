@@ -1,7 +1,8 @@
 // The --out folder of `reproduce`:
 //   plan.json        settings, seeds and data; any other run is refused here
 //   runs/ID.json     a finished run, written last, so its presence means that all of it is there
-//   runs/ID.pt       its model;  runs/ID.checkpoint.pt  while it trains
+//   runs/ID.pt       its model;  runs/ID.checkpoint.pt  while it trains,
+//                    and runs/ID.warmK.pt for stage K of its warm start
 //   pictures/        the first test image and its reconstructions
 //   tables.json
 #pragma once
@@ -24,6 +25,7 @@ class StudyFolder {
   bool has(const Run& run) const;
   std::filesystem::path model_of(const Run& run) const;
   std::filesystem::path checkpoint_of(const Run& run) const;
+  std::filesystem::path warm_start_of(const Run& run, std::size_t stage) const;
   // `averaged` is null for a run without a "_tta" row.
   void store(const Run& run, const Scores& scores, const Scores* averaged,
              const Json& history) const;

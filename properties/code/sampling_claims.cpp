@@ -63,6 +63,10 @@ void divisible_by_four(Trial& trial) {
   const Check check = check_invariant_set(trial.code.sinogram_action(geometry),
                                           lattice_of(geometry, {Task::sparse, 4}));
   trial.expect(!check.holds(), "the lattice of 132 views is not invariant");
+  const Geometry by_eight{361, 136, 361};
+  trial.expect(check_invariant_set(trial.code.sinogram_action(by_eight),
+                                   lattice_of(by_eight, {Task::sparse, 4})),
+               "the lattice of 136 views");
   trial.refute("132 is divisible by 4, but a quarter turn shifts by 66 views: " + check.witness +
                ".");
 }

@@ -97,6 +97,14 @@ std::vector<Mutant> symmetry_mutants() {
                  return l < 4 ? source : right[4 + (l + 1) % 4].sources()[i];
                });
              }),
+      mutant("mirror-after-turn", "The reflections turn first and mirror then.",
+             &Code::image_action,
+             [](const auto& sound, int size) {
+               const Action right = sound(size);
+               return rewired(right, [&](std::size_t l, int i, int source) {
+                 return l < 4 ? source : right[4 + (8 - l) % 4].sources()[i];
+               });
+             }),
       mutant("no-detector-flip", "An angle wraps past π without reversing the detector.",
              &Code::sinogram_action,
              [](const auto& sound, const Geometry& scan) {

@@ -51,7 +51,25 @@ void price(Trial& trial) {
   trial.keep_largest("largest_price", lost);
 }
 
+// Equivariance binds f only where its arguments meet in an orbit, and under a random wrong action
+// they do not. So this counterexample is written out.
+void expect_reachable_by_an_odd_map(Trial& trial) {
+  trial.exhibit = [] { return "A = B = T = 1 and S = -1 on the line, X = 1, Y = 1 or -1"; };
+  const Vector one = Vector::Ones(1);
+  FactorizedSpace space;
+  space.input_set = one;
+  space.forward = space.initial = identity(1);
+  space.measurements = {identity(1), identity(1)};
+  space.images = {identity(1), -identity(1)};
+  space.outcomes = {{0.5, one, one, one}, {0.5, one, one, -one}};
+  trial.expect_small(
+      largest_gap(best_fit(space, space.equivariant_factorized(), space[&Outcome::clean]),
+                  space.regression()),
+      "no odd f is constant");
+}
+
 void equivariant_class(Trial& trial) {
+  if (trial.drops("intertwining")) return expect_reachable_by_an_odd_map(trial);
   Random random = trial.random();
   const FactorizedSpace space = factorized_space(trial, Signs::allowed, random);
   trial.expect_small(
@@ -176,7 +194,7 @@ std::vector<Claim> factorization_claims() {
        .statement = "Requiring f to be equivariant does not change that optimum.",
        .hypotheses =
            architecture_condition({without_effect(main[0]), invariant, without_effect(main[3]),
-                                   intertwining, intertwining_b}),
+                                   intertwining, without_effect(intertwining_b)}),
        .rests_on = {"factorized-class", "symmetrized-network", "equivariant-regression"},
        .test = equivariant_class,
        .tolerance = kSmallSystems,

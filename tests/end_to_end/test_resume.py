@@ -11,6 +11,8 @@ import pytest
 @pytest.fixture(params=["adam", "soap"])
 def study(elipps, request):
     training = {"length": 100, "evaluate_every": 25, "optimizer": request.param}
+    if request.param == "soap":
+        training["warm_start"] = [{"image_size": 9, "angles": 8, "length": 50}]
     command = elipps.profile(training=training, tables=["main"], tasks=["sparse"])
     elipps(command + " --out unbroken")
     return command + " --checkpoint-seconds 0 --out out"
@@ -25,7 +27,7 @@ def assert_as_unbroken(elipps):
 
 def test_sigint_then_sigkills(elipps, study):
     child = elipps.start(study)
-    elipps.wait_for(child, "out/runs/*.checkpoint.pt")
+    elipps.wait_for(child, "out/runs/*.*.pt")
     child.send_signal(signal.SIGINT)
     assert "the same command continues" in elipps.finish(child, status=130)
     for delay in [0, 0.003, 0.007, 0.02]:  # every step is checkpointed, so some fall into a write

@@ -68,13 +68,16 @@ std::string dry_run(const Profile& profile, const std::vector<Run>& runs,
     const long every = work.schedule.monitor_every;
     const long evaluations = every == 0 ? 1 : (work.schedule.steps + every - 1) / every;
     const long forward_only = evaluations * work.passes_per_example + (run.symmetrized() ? 0 : 8);
+    double passes = work.passes();
+    for (std::size_t stage = 0; stage < profile.warm_start.size(); ++stage) {
+      passes += passes_of_stage(profile, stage, run, subset.train);
+    }
     // A forward pass is a third of a pass forward and backward.
-    const double seconds =
-        pass * (work.passes() + static_cast<double>(forward_only * subset.test) / 3);
+    const double seconds = pass * (passes + static_cast<double>(forward_only * subset.test) / 3);
     total += seconds;
     longest = std::max(longest, seconds);
-    text += fmt::format("{:<52}{:>10}{:>14.0f}{:>12}\n", run.id(), work.schedule.steps,
-                        work.passes(), describe_duration(seconds));
+    text += fmt::format("{:<52}{:>10}{:>14.0f}{:>12}\n", run.id(), work.schedule.steps, passes,
+                        describe_duration(seconds));
   }
   return text +
          fmt::format(

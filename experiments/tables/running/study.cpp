@@ -15,9 +15,37 @@
 namespace elipps {
 namespace {
 
+std::string name_of_stage(const Run& run, std::size_t stage) {
+  return fmt::format("{}, warm start {}", run.id(), stage + 1);
+}
+
+TrainingResult train_as(const std::string& name, const TrainingPlan& plan, TrainingContext context,
+                        Progress& progress) {
+  context.name = name;
+  context.identity += name;
+  if (context.team.leads()) {
+    context.on_progress = [&](long step) { progress.report(name, step, plan.schedule.steps); };
+  }
+  return train(plan, context);
+}
+
+NamedTensors warm_weights(const Profile& profile, const Run& run, const PreparedData& data,
+                          const StudyFolder& folder, TrainingContext context, Progress& progress) {
+  NamedTensors weights;
+  context.checkpoints_end = true;
+  for (std::size_t stage = 0; stage < profile.warm_start.size(); ++stage) {
+    TrainingPlan plan = plan_of(profile.warm_start[stage], run, data.warm_start[stage]);
+    plan.initial_weights = std::move(weights);
+    context.checkpoint = folder.warm_start_of(run, stage);
+    weights = train_as(name_of_stage(run, stage), plan, context, progress).network.weights();
+  }
+  return weights;
+}
+
 void train_and_store(const Profile& profile, const Run& run, const PreparedData& data,
                      const StudyFolder& folder, TrainingContext context, Progress& progress) {
-  const TrainingPlan plan = plan_of(profile, run, data.train);
+  TrainingPlan plan = plan_of(profile, run, data.train);
+  plan.initial_weights = warm_weights(profile, run, data, folder, context, progress);
   const Action group = d4_on_images(profile.geometry.image_size);
   const auto score = [&](const Network& network, bool averaged) {
     return evaluate(profile, run, data.test, [&](const std::vector<double>& initial) {
@@ -25,17 +53,12 @@ void train_and_store(const Profile& profile, const Run& run, const PreparedData&
     });
   };
   Scores latest;  // the trainer monitors the final weights too
-  context.name = run.id();
-  context.identity += run.id();
   context.checkpoint = folder.checkpoint_of(run);
   context.monitor = [&](const Network& network) {
     latest = score(network, run.symmetrized());
     return std::vector{mean_of(latest.psnr), mean_of(latest.ssim)};
   };
-  if (context.team.leads()) {
-    context.on_progress = [&](long step) { progress.report(run.id(), step, plan.schedule.steps); };
-  }
-  const TrainingResult trained = train(plan, context);
+  const TrainingResult trained = train_as(run.id(), plan, context, progress);
   if (!context.team.leads()) return;
 
   Json history;
@@ -77,7 +100,11 @@ void carry_out(const Profile& profile, const std::vector<Run>& runs, const Prepa
     } else if (run.learned()) {
       pending.push_back(run);
       names += run.id();
-      progress.expect(run.id(), workload_of(profile, run, data.train.sinograms.size()).passes());
+      const std::size_t images = data.train.sinograms.size();
+      progress.expect(run.id(), workload_of(profile, run, images).passes());
+      for (std::size_t stage = 0; stage < profile.warm_start.size(); ++stage) {
+        progress.expect(name_of_stage(run, stage), passes_of_stage(profile, stage, run, images));
+      }
     } else if (shared.team.leads()) {
       const Scores scores =
           evaluate(profile, run, data.test, [](const auto& initial) { return initial; });

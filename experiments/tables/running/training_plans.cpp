@@ -88,6 +88,14 @@ Workload workload_of(const Profile& profile, const Run& run, std::size_t trainin
   return work;
 }
 
+double passes_of_stage(const Profile& profile, std::size_t stage, const Run& run,
+                       std::size_t training_images) {
+  const Profile& coarse = profile.warm_start[stage];
+  return workload_of(coarse, run, training_images).passes() *
+         coarse.network.floating_point_operations(coarse.geometry.image_size) /
+         profile.network.floating_point_operations(profile.geometry.image_size);
+}
+
 OptimizerSettings optimizer_of(const Profile& profile) {
   return {profile.training.optimizer == "soap" ? OptimizerKind::soap : OptimizerKind::adam,
           profile.training.gradient_clip};

@@ -17,6 +17,9 @@ struct Workload {
 };
 
 Workload workload_of(const Profile& profile, const Run& run, std::size_t training_images);
+// The passes of a warm-start stage, counted as passes at the profile's own size.
+double passes_of_stage(const Profile& profile, std::size_t stage, const Run& run,
+                       std::size_t training_images);
 OptimizerSettings optimizer_of(const Profile& profile);
 
 // Simulates each example when it is needed. `train` must outlive the plan.
