@@ -68,7 +68,9 @@ def main() -> int:
     options = parser.parse_args()
     faults = [fault for folder in options.folders for fault in schema_faults(folder)]
     if options.reference and not faults:
-        faults = drift(*(read(one / "tables.json") for one in (options.folders[0], options.reference)))
+        faults = drift(
+            *(read(one / "tables.json") for one in (options.folders[0], options.reference))
+        )
     print("\n".join(faults) or "The reports are as expected.")
     return 1 if faults else 0
 

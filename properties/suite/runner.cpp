@@ -34,7 +34,7 @@ void explore(const Claim& claim, const Trial& blank, const RunOptions& options, 
   parameters.disableShrinking = options.in_brief || blank.at_paper_size || claim.cases == 0;
   rc::detail::TestListenerAdapter silent;
   rc::detail::checkTestable(property, rc::detail::TestMetadata{}, parameters, silent,
- std::unordered_map<std::string, rc::detail::Reproduce>());
+                            std::unordered_map<std::string, rc::detail::Reproduce>());
 }
 
 }  // namespace

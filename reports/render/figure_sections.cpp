@@ -97,7 +97,8 @@ std::string curves_section(const Json& tables) {
     }
   }
   if (html.empty()) return "";
-  return "<p>Scores during training, as means over the seeds. They steer nothing: the tables hold "
+  return "<p>Scores during training, after any warm start, as means over the seeds. They steer "
+         "nothing: the tables hold "
          "the final weights.</p><div class=\"figures\">" +
          html + "</div>";
 }

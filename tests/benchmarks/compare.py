@@ -71,7 +71,9 @@ def operators() -> None:
                 against[place] += f" ({misfit:.1e})"
         scaling = large / one * 361**2 * 128 / (1141**2 * 400)
         row(name, 1e3 * one, *against, stack / threaded, scaling, odd / one)
-    small, large = (measure(f"apply/fbp/{case}/1/1", 1, 0.05)[1] for case in ("361/128", "1141/400"))
+    small, large = (
+        measure(f"apply/fbp/{case}/1/1", 1, 0.05)[1] for case in ("361/128", "1141/400")
+    )
     growth = 4e-6 * (1141 * (1141 + 400) - 361 * (361 + 128))
     row("memory growth over that of image plus sinogram", (large - small) / growth)
 
@@ -79,14 +81,25 @@ def operators() -> None:
 def training() -> None:
     script = str(Path(__file__).with_name("literal_loop.py"))
     for size, angles, steps in ((89, 32, 5), (361, 128, 2)):
-        plain = float(subprocess.check_output(["/usr/bin/python3", script, f"{size}", f"{angles}", f"{steps}"]))
+        plain = float(
+            subprocess.check_output(
+                ["/usr/bin/python3", script, f"{size}", f"{angles}", f"{steps}"]
+            )
+        )
         found = measure(f"(step/(fused|literal)|two_runs)/{size}", 2, 1)[0]
-        alone, fused, literal = (found[f"step/{kind}/{size}/8/{threads}"] for kind, threads in (("fused", 1), ("fused", 2), ("literal", 2)))
+        alone, fused, literal = (
+            found[f"step/{kind}/{size}/8/{threads}"]
+            for kind, threads in (("fused", 1), ("fused", 2), ("literal", 2))
+        )
         row(size, "PyTorch step, s", plain)
         row(size, "fused epoch, times faster", plain / fused["seconds"])
         row(size, "literal epoch, times faster", plain / literal["seconds"])
         row(size, "two threads in a run, over one", alone["seconds"] / fused["seconds"])
-        row(size, "two runs side by side, over one", 2 * alone["seconds"] / found[f"two_runs/{size}"]["seconds"])
+        row(
+            size,
+            "two runs side by side, over one",
+            2 * alone["seconds"] / found[f"two_runs/{size}"]["seconds"],
+        )
     for name, run in measure("gemm|step/(aten/89|fused/.*)/8/1/", 2, 1)[0].items():
         row(name, "GFLOP/s on one core", run["flop"] / run["seconds"] / 1e9)
     for name, run in measure("outside")[0].items():
@@ -96,7 +109,12 @@ def training() -> None:
 def paper() -> None:
     found, megabytes = measure("step/paper", 1, 0.01)
     (run,) = found.values()
-    row("the paper's step on two threads: s, GFLOP/s, GB", run["seconds"], run["flop"] / run["seconds"] / 1e9, megabytes / 1e3)
+    row(
+        "the paper's step on two threads: s, GFLOP/s, GB",
+        run["seconds"],
+        run["flop"] / run["seconds"] / 1e9,
+        megabytes / 1e3,
+    )
 
 
 if __name__ == "__main__":

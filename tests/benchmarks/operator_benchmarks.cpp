@@ -12,11 +12,13 @@ using FloatOperator = std::vector<float> (Projector::*)(std::span<const float>) 
 void apply(benchmark::State& state, FloatOperator method, bool of_images) {
   const int size = static_cast<int>(state.range(0));
   const Geometry geometry{size, static_cast<int>(state.range(1)), size};
-  std::vector<float> input(state.range(2) * (of_images ? geometry.pixels() : geometry.measurements()));
+  std::vector<float> input(state.range(2) *
+                           (of_images ? geometry.pixels() : geometry.measurements()));
   Random random(0);
   for (float& value : input) value = static_cast<float>(random.uniform());
   while (state.KeepRunning()) {
-    benchmark::DoNotOptimize((Projector(geometry, static_cast<int>(state.range(3))).*method)(input));
+    benchmark::DoNotOptimize(
+        (Projector(geometry, static_cast<int>(state.range(3))).*method)(input));
   }
 }
 

@@ -64,14 +64,18 @@ void step(benchmark::State& state, const char* kind, bool native) {
   state.counters["flop"] = 3 * passes * Architecture{width, 3}.floating_point_operations(size);
 }
 BENCHMARK_CAPTURE(step, fused, "fused", true)->ArgsProduct({{89, 361}, {8}, {1, 2}})->UseRealTime();
-BENCHMARK_CAPTURE(step, literal, "literal", true)->ArgsProduct({{89, 361}, {8}, {2}})->UseRealTime();
+BENCHMARK_CAPTURE(step, literal, "literal", true)
+    ->ArgsProduct({{89, 361}, {8}, {2}})
+    ->UseRealTime();
 BENCHMARK_CAPTURE(step, aten, "fused", false)->Args({89, 8, 1})->UseRealTime();
 BENCHMARK_CAPTURE(step, paper, "literal", true)->Args({361, 32, 2})->UseRealTime();
 
 void two_runs(benchmark::State& state) {
   const int size = static_cast<int>(state.range(0));
   Workbench runs[] = {{size, 8, "fused", {}}, {size, 8, "fused", {}}};
-  const auto step_both = [&] { parallel_for(2, 2, [&](std::size_t run) { runs[run].take_step(); }); };
+  const auto step_both = [&] {
+    parallel_for(2, 2, [&](std::size_t run) { runs[run].take_step(); });
+  };
   step_both();
   while (state.KeepRunning()) step_both();
 }

@@ -47,7 +47,11 @@ def test_only_the_measured_entries_count_in_any_container(elipps, pairs):
         file["input"], file["target"] = inputs[:, :, ::4].astype(">f8"), targets[:, :4, 8:]
     elipps(f"simulate {SMALL} --out own.h5")
     for number, source in enumerate(
-        ["filled_i.npy filled_s.npy --task detector", "compact.h5 --task detector --bins 17", "own.h5"]
+        [
+            "filled_i.npy filled_s.npy --task detector",
+            "compact.h5 --task detector --bins 17",
+            "own.h5",
+        ]
     ):
         elipps(f"train {source} {BRIEF} --out run{number}")
         torch.testing.assert_close(weights(f"run{number}"), weights("nan"), rtol=0, atol=0)

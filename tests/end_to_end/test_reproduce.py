@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
-EXTRA = "supervised_tta ramp ramp_baselines random_orientation weighted_mask thinning bias_corrected"
+EXTRA = (
+    "supervised_tta ramp ramp_baselines random_orientation weighted_mask thinning bias_corrected"
+)
 
 
 def test_every_cell_is_filled_and_the_report_is_valid(elipps):
@@ -72,7 +74,9 @@ def test_profiles_load_as_people_save_them(elipps):
     for encoding in ["utf-8", "utf-16-le"]:
         Path("tiny.json").write_bytes(text.encode(encoding))
         elipps(command + " --out clean")  # other settings would be refused
-    elipps.refuses(elipps.profile(training={"lenght": 3}) + " --dry-run", "tiny.json", '"length"')
+    elipps.refuses(
+        elipps.profile(training={"lenght": 3}) + " --dry-run", "tiny.json", '"training.length"?'
+    )
 
 
 def test_dry_run_lists_the_runs_and_writes_nothing(elipps):

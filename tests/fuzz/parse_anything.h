@@ -22,7 +22,8 @@ inline bool parse_anything(std::string_view bytes) {
     }
     const SparseMatrix matrix = parse_matrix_market(bytes, "fuzz");
     for (const auto& [row, column, value] : matrix.entries) {
-      if (row < 0 || row >= matrix.rows || column < 0 || column >= matrix.columns || !std::isfinite(value)) {
+      if (row < 0 || row >= matrix.rows || column < 0 || column >= matrix.columns ||
+          !std::isfinite(value)) {
         throw std::logic_error("an entry breaks the matrix's invariant");
       }
     }

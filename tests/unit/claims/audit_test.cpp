@@ -13,10 +13,12 @@ class SmallSuite : public testing::Test {
     suite.unchecked = {};
     suite.claims = {{.id = "psnr-of-a-tenth",
                      .labels = {"thm:one"},
-                     .test = [](Trial& trial) {
-                       const Values truth(trial.pick("pixels", 1, 50), 0.0);
-                       trial.expect_equal(trial.code.psnr(truth, Values(truth.size(), 0.1), 1), 20, "PSNR");
-                     },
+                     .test =
+                         [](Trial& trial) {
+                           const Values truth(trial.pick("pixels", 1, 50), 0.0);
+                           trial.expect_equal(trial.code.psnr(truth, Values(truth.size(), 0.1), 1),
+                                              20, "PSNR");
+                         },
                      .cases = 5}};
     suite.mutants = {off_by(1)};
     suite.sources = {{"core/a.cpp", "\n// @paper thm:one\nvoid f() {\n}\n"},

@@ -16,7 +16,8 @@ class Statement : public testing::TestWithParam<Claim> {};
 
 TEST_P(Statement, GoesAsRecorded) {
   const Claim& claim = GetParam();
-  const ClaimResult result = run_claim(claim, Implementation(), printed_from(printed_in_paper()), {});
+  const ClaimResult result =
+      run_claim(claim, Implementation(), printed_from(printed_in_paper()), {});
   if (result.verdict == "not_run") GTEST_SKIP() << "this build has no LibTorch";
   if (result.failure) {
     FAIL() << result.failure->message << "\nshrunk input: " << result.failure->input

@@ -13,7 +13,8 @@ namespace {
 TEST(Dicom, RealSlicesConvertAsWithPydicom) {
   const char* given = std::getenv("ELIPPS_TEST_DATA");
   const auto folder =
-      std::filesystem::path(given == nullptr ? ELIPPS_SOURCE_DIR "/../shared/data" : given) / "dicom";
+      std::filesystem::path(given == nullptr ? ELIPPS_SOURCE_DIR "/../shared/data" : given) /
+      "dicom";
   std::ifstream expected(folder / "expected.csv");
   std::string line;
   if (!std::getline(expected, line)) GTEST_SKIP() << "no real CT data: set ELIPPS_TEST_DATA";
@@ -25,7 +26,8 @@ TEST(Dicom, RealSlicesConvertAsWithPydicom) {
     std::string patient;
     fields >> file >> patient;
     const std::vector<double> slice = read_dicom_slice(folder / file);
-    for (const double found : {mean_of(slice), slice.at(100 * 362 + 200), slice.at(200 * 362 + 100)}) {
+    for (const double found :
+         {mean_of(slice), slice.at(100 * 362 + 200), slice.at(200 * 362 + 100)}) {
       double value = -1;
       fields >> value;
       EXPECT_NEAR(found, value, 1e-6) << file;  // six printed decimals

@@ -17,8 +17,8 @@ TEST(Student, QuantilesAreThoseOfPrintedTables) {
 
 TEST(Interval, MoreSlicesOfTheSamePatientsDoNotNarrowIt) {
   const Interval once = interval_over_seeds_and_patients({{1, 2, 6}}, {});
-  const Interval twice =
-      interval_over_seeds_and_patients({{1, 1, 2, 2, 6, 6}}, std::vector<std::int64_t>{7, 7, 8, 8, 9, 9});
+  const Interval twice = interval_over_seeds_and_patients(
+      {{1, 1, 2, 2, 6, 6}}, std::vector<std::int64_t>{7, 7, 8, 8, 9, 9});
   EXPECT_NEAR(once.high, 3 + 4.303 * std::sqrt(7.0 / 3), 1e-3);  // as above
   EXPECT_DOUBLE_EQ(twice.high, once.high);
 }

@@ -14,7 +14,8 @@ using testing::ThrowsMessage;
 std::vector<double> dense_from(const std::string& text) {
   const SparseMatrix matrix = parse_matrix_market("%%MatrixMarket matrix " + text, "a.mtx");
   std::vector<double> values(matrix.rows * matrix.columns);
-  for (const auto& [row, column, value] : matrix.entries) values[row * matrix.columns + column] += value;
+  for (const auto& [row, column, value] : matrix.entries)
+    values[row * matrix.columns + column] += value;
   return values;
 }
 
@@ -44,8 +45,8 @@ TEST(JsonText, RefusesARepeatedKeyAndEndlessNesting) {
 TEST(Parsers, TakeOrRefuseDamagedFiles) {
   constexpr std::string_view kLikelyBytes = "0123456789 \n-,()'";
   Random random(0);
-  for (const std::string& sound :
-       {encode_npy({2, 1, 3}, std::vector<float>(6, 1)), encode_matrix_market({3, 3, {{0, 1, 2}, {2, 2, -1}}})}) {
+  for (const std::string& sound : {encode_npy({2, 1, 3}, std::vector<float>(6, 1)),
+                                   encode_matrix_market({3, 3, {{0, 1, 2}, {2, 2, -1}}})}) {
     ASSERT_TRUE(parse_anything(sound));
     int taken = 0;
     for (int attempt = 0; attempt < 5000; ++attempt) {

@@ -79,7 +79,8 @@ TEST(NativeLayers, GiveLibTorchsGradientOnEveryInstructionSet) {
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {
       SCOPED_TRACE(std::string(hwy::TargetName(target)) + ", size " + std::to_string(size));
       hwy::SetSupportedTargetsForTest(target);
-      expect_close(gradient_of(problem, {width, depth}, {}), expected, size > 32 ? kOneKinkTolerance : kFloatTolerance);
+      expect_close(gradient_of(problem, {width, depth}, {}), expected,
+                   size > 32 ? kOneKinkTolerance : kFloatTolerance);
     }
     hwy::SetSupportedTargetsForTest(0);
   }
