@@ -3,8 +3,12 @@
 #include <torch/csrc/distributed/c10d/PrefixStore.hpp>
 #include <torch/csrc/distributed/c10d/ProcessGroupGloo.hpp>
 #include <torch/csrc/distributed/c10d/TCPStore.hpp>
-#ifdef USE_C10D_NCCL
+#if ELIPPS_NCCL == 1
 #include <torch/csrc/distributed/c10d/ProcessGroupNCCL.hpp>
+using Nccl = c10d::ProcessGroupNCCL;
+#elif ELIPPS_NCCL == 2
+#include <torch/csrc/distributed/c10d/nccl2/ProcessGroupNCCL.hpp>
+using Nccl = c10d::nccl2::ProcessGroupNCCL;
 #endif
 
 #include <cstdlib>
@@ -26,8 +30,8 @@ std::runtime_error team_failure(int rank, const std::string& what, const std::ex
 // The concrete types, because their base class differs between LibTorch releases.
 struct Team::Backend {
   c10::intrusive_ptr<c10d::ProcessGroupGloo> gloo;
-#ifdef USE_C10D_NCCL
-  c10::intrusive_ptr<c10d::ProcessGroupNCCL> nccl;
+#ifdef ELIPPS_NCCL
+  c10::intrusive_ptr<Nccl> nccl;
 #endif
 };
 
@@ -59,9 +63,9 @@ Team::Team(const Launch& launch, [[maybe_unused]] const std::string& device)
     backend_ = std::make_shared<Backend>();
     backend_->gloo = c10::make_intrusive<Gloo>(
         c10::make_intrusive<c10d::PrefixStore>(prefix + "/gloo", store), rank_, size_, options);
-#ifdef USE_C10D_NCCL
+#ifdef ELIPPS_NCCL
     if (device != "cpu") {
-      backend_->nccl = c10::make_intrusive<c10d::ProcessGroupNCCL>(
+      backend_->nccl = c10::make_intrusive<Nccl>(
           c10::make_intrusive<c10d::PrefixStore>(prefix + "/nccl", store), rank_, size_);
     }
 #endif
@@ -75,7 +79,7 @@ Team::Team(const Launch& launch, [[maybe_unused]] const std::string& device)
 void Team::sum(at::Tensor& values) const {
   if (size_ == 1) return;
   try {
-#ifdef USE_C10D_NCCL
+#ifdef ELIPPS_NCCL
     if (values.is_cuda()) {
       std::vector<at::Tensor> on_device = {values};
       backend_->nccl->allreduce(on_device)->wait();
