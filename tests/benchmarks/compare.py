@@ -86,7 +86,7 @@ def training() -> None:
                 ["/usr/bin/python3", script, f"{size}", f"{angles}", f"{steps}"]
             )
         )
-        found = measure(f"(step/(fused|literal)|two_runs)/{size}", 2, 1)[0]
+        found = measure(f"(step/(fused|literal)|two_runs|copies)/{size}", 2, 1)[0]
         alone, fused, literal = (
             found[f"step/{kind}/{size}/8/{threads}"]
             for kind, threads in (("fused", 1), ("fused", 2), ("literal", 2))
@@ -100,6 +100,12 @@ def training() -> None:
             "two runs side by side, over one",
             2 * alone["seconds"] / found[f"two_runs/{size}"]["seconds"],
         )
+        singly, batched = (found[f"copies/{size}/{count}"]["seconds"] for count in (1, 8))
+        row(size, "eight copies at once, over one by one", singly / batched)
+        os.environ["PLAIN_ALLOCATOR"] = "1"
+        (untuned,) = measure(f"step/fused/{size}/8/1", 2, 1)[0].values()
+        del os.environ["PLAIN_ALLOCATOR"]
+        row(size, "tuned allocator, over the default", untuned["seconds"] / alone["seconds"])
     for name, run in measure("gemm|step/(aten/89|fused/.*)/8/1/", 2, 1)[0].items():
         row(name, "GFLOP/s on one core", run["flop"] / run["seconds"] / 1e9)
     for name, run in measure("outside")[0].items():

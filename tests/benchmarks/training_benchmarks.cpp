@@ -1,3 +1,4 @@
+#include <ATen/Parallel.h>
 #include <benchmark/benchmark.h>
 #include <torch/csrc/autograd/autograd.h>
 
@@ -32,8 +33,8 @@ class Workbench {
 
  private:
   TrainingPlan plan_for(int size, int width, const char* step, const char* optimizer) {
-    static const bool prepared = (prepare_process_for_training(), true);
-    benchmark::DoNotOptimize(prepared);
+    if (std::getenv("PLAIN_ALLOCATOR") == nullptr) prepare_process_for_training();
+    at::set_num_threads(1);
     Profile profile = load_profile("paper");
     profile.geometry = {size, size < 361 ? 32 : 128, size};
     profile.network.width = width;
@@ -69,6 +70,18 @@ BENCHMARK_CAPTURE(step, literal, "literal", true)
     ->UseRealTime();
 BENCHMARK_CAPTURE(step, aten, "fused", false)->Args({89, 8, 1})->UseRealTime();
 BENCHMARK_CAPTURE(step, paper, "literal", true)->Args({361, 32, 2})->UseRealTime();
+
+// Arguments: image size, and how many of the eight copies go through the U-Net at once.
+void copies(benchmark::State& state) {
+  const int size = static_cast<int>(state.range(0));
+  const Workbench bench(size, 8, "fused", {});
+  const at::Tensor images = at::rand({state.range(1), size, size});
+  bench.run_unet_alone(images);
+  while (state.KeepRunning()) {
+    for (std::int64_t done = 0; done < 8; done += state.range(1)) bench.run_unet_alone(images);
+  }
+}
+BENCHMARK(copies)->ArgsProduct({{89, 361}, {1, 8}});
 
 void two_runs(benchmark::State& state) {
   const int size = static_cast<int>(state.range(0));

@@ -41,6 +41,8 @@ def test_reports_render_and_a_later_version_is_refused(elipps):
     elipps("report study")
     page = Path("study/index.html").read_text()
     assert all(f"<b>{name}.json</b>" in page for name in ["tables", "verify", "check"])
+    elipps("report audited")  # an audit, cut down to two claims
+    assert "image_quality.cpp" in Path("audited/index.html").read_text()
     file = Path("study/tables.json")
     file.write_text(file.read_text().replace('"schema_version": 1', '"schema_version": 99'))
     elipps.refuses("report study", "tables.json", "99")

@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+#SBATCH --array=0-11
+#SBATCH --gres=gpu:1
+#SBATCH --mem=16G
+#SBATCH --time=48:00:00
+#SBATCH --signal=B:TERM@300
+# One job for each of the paper's twelve trainings. The argument is LoDoPaB-CT's folder.
+exec elipps reproduce --profile paper --data "$1" --device cuda \
+  --shard "$SLURM_ARRAY_TASK_ID/12" --out "shards/$SLURM_ARRAY_TASK_ID"
