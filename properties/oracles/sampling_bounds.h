@@ -21,9 +21,9 @@ inline std::size_t draws_needed(double variance, double reach, double margin, in
 
 // P(N = n) up to twenty deviations above the mean, from the log-gamma function.
 inline std::vector<long double> poisson_law(long double mean) {
-  std::vector<long double> law;
-  for (int n = 0; n < mean + 20 * std::sqrt(mean) + 40; ++n) {
-    law.push_back(std::exp(n * std::log(mean) - mean - std::lgamma(n + 1.0L)));
+  std::vector<long double> law(std::ceil(mean + 20 * std::sqrt(mean) + 40));
+  for (std::size_t n = 0; n < law.size(); ++n) {
+    law[n] = std::exp(n * std::log(mean) - mean - std::lgamma(n + 1.0L));
   }
   return law;
 }

@@ -40,7 +40,7 @@ std::string failing_case(const Json& failure) {
 }
 
 std::string hypothesis_item(const std::string&, const Json& hypothesis) {
-  const std::string text = safe(hypothesis, "text");
+  std::string text = safe(hypothesis, "text");
   if (!hypothesis.contains("counterexample")) return text;
   if (hypothesis["counterexample"].is_null()) {
     return fmt::format("{}: without it, no counterexample in {} cases", text,
