@@ -1,5 +1,6 @@
 """Two processes on loopback."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -54,7 +55,8 @@ def test_torchrun_starts_the_ranks(elipps):
     logging = "--redirects 1 --tee 1"
     launcher = f"{launcher} {logging} --log_dir logs --master_port {free_port()}".split()
     command = f"{TRAIN} --steps 4 --out two".split()
-    subprocess.run([sys.executable, *launcher, elipps.path, *command], check=True, timeout=300)
+    python = os.environ.get("ELIPPS_TORCH_PYTHON", sys.executable)  # of the linked release
+    subprocess.run([python, *launcher, elipps.path, *command], check=True, timeout=300)
     assert_same_weights("one", "two")
 
 
