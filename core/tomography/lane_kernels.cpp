@@ -22,7 +22,7 @@ struct Taps {
 
 template <class T>
 HWY_INLINE void locate(const Reading<T>& reading, int first, int length, Taps<T>& taps) {
-  const hn::CappedTag<T, kLanes> d;
+  const hn::CappedTag<T, 2 * kLanes> d;
   const hn::Rebind<std::int32_t, decltype(d)> indices;
   const auto one = hn::Set(d, 1);
   const auto scale = hn::Set(d, reading.scale);
@@ -40,7 +40,10 @@ HWY_INLINE void locate(const Reading<T>& reading, int first, int length, Taps<T>
     const auto offset =
         hn::Min(hn::Max(whole, hn::Set(d, -kPadding)), hn::Set(d, length)) * hn::Set(d, kLanes);
     if constexpr (std::is_same_v<T, float>) {
-      hn::Store(hn::ConvertTo(indices, offset), indices, taps.offset + k);
+      // Adding 1.5 · 2²³ leaves a whole number in the low bits, without ConvertTo's range checks.
+      const auto shift = hn::Set(d, 0x1.8p23F);
+      hn::Store(hn::BitCast(indices, offset + shift) - hn::BitCast(indices, shift), indices,
+                taps.offset + k);
     } else {
       hn::Store(hn::DemoteTo(indices, offset), indices, taps.offset + k);
     }

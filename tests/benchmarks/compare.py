@@ -1,11 +1,13 @@
 """Prints the tables of docs/performance.md. Arguments: build/bin, then the parts to run."""
 
 import json
+import math
 import os
 import subprocess
 import sys
 import tempfile
 import timeit
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -54,17 +56,23 @@ def operators() -> None:
     peers = [astra_operators(361, 128), skimage_operators(128)]
     row("operator", "ms", "ASTRA", "scikit-image", "2 threads", "1141² × 400", "127 views")
     for name in ("forward", "adjoint", "fbp"):
-        times = {k: v["seconds"] for k, v in measure(f"apply/{name}", 8, 0.05)[0].items()}
+        given = image if name == "forward" else sinogram
+        calls = {
+            place: partial(peer[name], given) for place, peer in enumerate(peers) if name in peer
+        }
+        times: dict[Any, float] = defaultdict(lambda: math.inf)
+        for _ in range(4):  # in turns, so that a slow spell of the machine hits all alike
+            for case, run in measure(f"apply/{name}", 3, 0.01)[0].items():
+                times[case] = min(times[case], run["seconds"])
+            for place, call in calls.items():
+                times[place] = min(times[place], *timeit.repeat(call, number=1, repeat=3))
         one, odd, large, stack, threaded = (
             times[f"apply/{name}/{case}"]
             for case in "361/128/1/1 361/127/1/1 1141/400/1/1 361/128/16/1 361/128/16/2".split()
         )
         against = ["", ""]
-        for place, peer in enumerate(peers):
-            if name not in peer:
-                continue
-            call = partial(peer[name], image if name == "forward" else sinogram)
-            against[place] = f"{min(timeit.repeat(call, number=1, repeat=8)) / one:.0f}×"
+        for place, call in calls.items():
+            against[place] = f"{times[place] / one:.0f}×"
             if name in ours:
                 expected, region = ours[name]
                 misfit = np.linalg.norm((call() - expected) * region) / np.linalg.norm(expected)
