@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <numbers>
 
@@ -50,14 +51,18 @@ class Resampler {
   double scale_;
 };
 
-// Adds every source line to every target line, in blocks that stay in cache. Each target line
-// belongs to one thread and takes its sources in order, so the thread count changes no bit.
+// Sets every target line to its sum over the source lines, in blocks that stay in cache. Each
+// target line belongs to one thread and takes its sources in order, so the thread count changes no
+// bit.
 template <class T, class Append>
 void sweep(const Lines<T>& sources, Lines<T>& targets, int threads, Append append) {
   constexpr int kBlock = 8;
   parallel_for((targets.count() + kBlock - 1) / kBlock, threads, [&](std::size_t block) {
     const int first_target = static_cast<int>(block) * kBlock;
     const int end_target = std::min(first_target + kBlock, targets.count());
+    for (int target = first_target; target < end_target; ++target) {
+      std::fill_n(targets[target], targets.length() * lanes::kLanes, 0);
+    }
     std::vector<Reading<T>> readings;
     for (int first = 0; first < sources.count(); first += kBlock) {
       for (int target = first_target; target < end_target; ++target) {
@@ -71,18 +76,35 @@ void sweep(const Lines<T>& sources, Lines<T>& targets, int threads, Append appen
   });
 }
 
-// Applies one(input, zeroed output, threads) to each array: side by side if there are several.
+// Kept from one array of a stack to the next, since threads wait for each other on fresh pages.
+template <class T>
+struct Workspace {
+  Workspace(const Geometry& geometry, std::size_t bases)
+      : rows(lanes::half_rows(geometry), geometry.image_size),
+        views(static_cast<int>(bases), geometry.bins) {}
+
+  Lines<T> rows;
+  Lines<T> views;
+};
+
+// Applies one(input, zeroed output, workspace, threads) to each array: side by side if there are
+// several.
 template <class T, class One>
-std::vector<T> map_stack(std::span<const T> stack, std::size_t input_size, std::size_t output_size,
-                         int threads, One one) {
+std::vector<T> map_stack(const Geometry& geometry, std::size_t bases, std::span<const T> stack,
+                         std::size_t input_size, std::size_t output_size, int threads, One one) {
   if (stack.size() % input_size != 0) {
     throw InputError(
         fmt::format("{} values are no stack of arrays of {} values", stack.size(), input_size));
   }
   const std::size_t count = stack.size() / input_size;
   std::vector<T> result(count * output_size);
-  parallel_for(count, threads, [&](std::size_t index) {
-    one(&stack[index * input_size], &result[index * output_size], count == 1 ? threads : 1);
+  std::atomic<std::size_t> next = 0;
+  parallel_for(std::min<std::size_t>(count, threads), threads, [&](std::size_t) {
+    Workspace<T> space(geometry, bases);
+    for (std::size_t index = next++; index < count; index = next++) {
+      one(&stack[index * input_size], &result[index * output_size], space,
+          count == 1 ? threads : 1);
+    }
   });
   return result;
 }
@@ -98,9 +120,9 @@ std::vector<T> project_stack(const Geometry& geometry, std::span<const T> images
   }
   const double c = geometry.image_center();
   const double first_s = -geometry.detector_center() * geometry.bin_spacing;
-  const auto one = [&](const T* image, T* sinogram, int team) {
-    Lines<T> rows(lanes::half_rows(geometry), geometry.image_size);
-    Lines<T> views(static_cast<int>(bases.size()), geometry.bins);
+  const auto one = [&](const T* image, T* sinogram, Workspace<T>& space, int team) {
+    Lines<T>& rows = space.rows;
+    Lines<T>& views = space.views;
     lanes::for_image_lanes(
         rows, [&](T& lane, std::ptrdiff_t pixel, T weight) { lane = weight * image[pixel]; });
     sweep(rows, views, team, [&](int row, int base, std::vector<Reading<T>>& readings) {
@@ -110,7 +132,8 @@ std::vector<T> project_stack(const Geometry& geometry, std::span<const T> images
     lanes::for_sinogram_lanes(bases, views,
                               [&](T lane, std::ptrdiff_t entry) { sinogram[entry] += lane; });
   };
-  return map_stack(images, geometry.pixels(), geometry.measurements(), threads, one);
+  return map_stack(geometry, bases.size(), images, geometry.pixels(), geometry.measurements(),
+                   threads, one);
 }
 
 template <class T>
@@ -141,9 +164,9 @@ std::vector<T> backproject_stack(const Geometry& geometry, std::span<const T> si
                             filtered ? std::numbers::pi / geometry.angles : 1 / base.cosine);
   }
   const double c = geometry.image_center();
-  const auto one = [&](const T* sinogram, T* image, int team) {
-    Lines<T> views(static_cast<int>(bases.size()), geometry.bins);
-    Lines<T> rows(lanes::half_rows(geometry), geometry.image_size);
+  const auto one = [&](const T* sinogram, T* image, Workspace<T>& space, int team) {
+    Lines<T>& rows = space.rows;
+    Lines<T>& views = space.views;
     lanes::for_sinogram_lanes(bases, views,
                               [&](T& lane, std::ptrdiff_t entry) { lane = sinogram[entry]; });
     if (filtered) views = ramp_filtered(views, geometry.bin_spacing, team);
@@ -155,7 +178,8 @@ std::vector<T> backproject_stack(const Geometry& geometry, std::span<const T> si
     lanes::for_image_lanes(
         rows, [&](T lane, std::ptrdiff_t pixel, T weight) { image[pixel] += weight * lane; });
   };
-  return map_stack(sinograms, geometry.measurements(), geometry.pixels(), threads, one);
+  return map_stack(geometry, bases.size(), sinograms, geometry.measurements(), geometry.pixels(),
+                   threads, one);
 }
 
 }  // namespace
