@@ -81,10 +81,12 @@ template <class T>
 struct Workspace {
   Workspace(const Geometry& geometry, std::size_t bases)
       : rows(lanes::half_rows(geometry), geometry.image_size),
-        views(static_cast<int>(bases), geometry.bins) {}
+        views(static_cast<int>(bases), geometry.bins),
+        filtered_views(views.count(), geometry.bins) {}
 
   Lines<T> rows;
   Lines<T> views;
+  Lines<T> filtered_views;
 };
 
 // Applies one(input, zeroed output, workspace, threads) to each array: side by side if there are
@@ -137,15 +139,13 @@ std::vector<T> project_stack(const Geometry& geometry, std::span<const T> images
 }
 
 template <class T>
-Lines<T> ramp_filtered(const Lines<T>& views, double bin_spacing, int threads) {
+void ramp_filter(const Lines<T>& views, Lines<T>& filtered, double bin_spacing, int threads) {
   const int reach = views.length() + 2 * lanes::kLanes;
   std::vector<T> taps;
   for (int lag = -reach; lag <= reach; ++lag) taps.push_back(T(ram_lak(lag) / bin_spacing));
-  Lines<T> filtered(views.count(), views.length());
   parallel_for(views.count(), threads, [&](std::size_t base) {
     lanes::convolve(filtered[base], views[base], views.length(), &taps[reach]);
   });
-  return filtered;
 }
 
 enum class Backprojection { adjoint, filtered };
@@ -169,11 +169,12 @@ std::vector<T> backproject_stack(const Geometry& geometry, std::span<const T> si
     Lines<T>& views = space.views;
     lanes::for_sinogram_lanes(bases, views,
                               [&](T& lane, std::ptrdiff_t entry) { lane = sinogram[entry]; });
-    if (filtered) views = ramp_filtered(views, geometry.bin_spacing, team);
-    sweep(views, rows, team, [&](int base, int row, std::vector<Reading<T>>& readings) {
+    if (filtered) ramp_filter(views, space.filtered_views, geometry.bin_spacing, team);
+    const Lines<T>& sources = filtered ? space.filtered_views : views;
+    sweep(sources, rows, team, [&](int base, int row, std::vector<Reading<T>>& readings) {
       const double first_s = (c - row) * bases[base].sine - c * bases[base].cosine;
       resamplers[base].append(
-          views[base], geometry.detector_center() + first_s / geometry.bin_spacing, readings);
+          sources[base], geometry.detector_center() + first_s / geometry.bin_spacing, readings);
     });
     lanes::for_image_lanes(
         rows, [&](T lane, std::ptrdiff_t pixel, T weight) { image[pixel] += weight * lane; });

@@ -61,7 +61,7 @@ def operators() -> None:
             place: partial(peer[name], given) for place, peer in enumerate(peers) if name in peer
         }
         times: dict[Any, float] = defaultdict(lambda: math.inf)
-        for _ in range(4):  # in turns, so that a slow spell of the machine hits all alike
+        for _ in range(8):  # in turns, so that a slow spell of the machine hits all alike
             for case, run in measure(f"apply/{name}", 3, 0.01)[0].items():
                 times[case] = min(times[case], run["seconds"])
             for place, call in calls.items():
