@@ -15,7 +15,8 @@ std::string encode_model(const Model& model) {
                          {"stride", model.sampling.stride},
                          {"width", model.architecture.width},
                          {"depth", model.architecture.depth},
-                         {"symmetrized", model.symmetrized},
+                         {"leak", model.architecture.leak},
+{"symmetrized", model.symmetrized},
                          {"sinogram_scale", model.sinogram_scale},
                          {"image_scale", model.image_scale}};
   return encode_tensor_file({metadata.dump(), model.weights});
@@ -32,7 +33,7 @@ Model read_model(const std::filesystem::path& file) {
   }
   return {{metadata.at("image_size"), metadata.at("angles"), metadata.at("bins")},
           {task_named(metadata.at("task").get<std::string>()), metadata.at("stride")},
-          {metadata.at("width"), metadata.at("depth")},
+          {metadata.at("width"), metadata.at("depth"), metadata.at("leak")},
           metadata.at("symmetrized"),
           metadata.at("sinogram_scale"),
           metadata.at("image_scale"),

@@ -17,6 +17,8 @@ namespace elipps {
 struct Architecture {
   int width = 32;  // channels at full resolution, doubled at each stage
   int depth = 3;   // down-sampling stages
+  // The ReLU's slope below zero. At 0, all channels of a narrow layer can die in fast training.
+  double leak = 0;
 
   // Of one forward pass; a backward pass takes twice as many.
   double floating_point_operations(int image_size) const;

@@ -156,6 +156,7 @@ Profile parse_profile(const Json& settings, const std::string& origin) {
 
   section("network").read("width", profile.network.width, 1, 1024);
   section("network").read("depth", profile.network.depth, 0, 8);
+  section("network").read("leak", profile.network.leak, 0, 0.5);
   profile.training = parse_training(section("training"));
 
   const SettingsReader conventions = section("conventions");
@@ -217,7 +218,7 @@ std::vector<std::string> departures_from_paper(const Profile& profile, bool lear
     for (const auto& item : paper[section].items()) {
       // The paper does not say which 1% it took, and monitoring changes no result.
       if (item.key() == "order" || item.key() == "evaluate_every") continue;
-      const Json& value = profile.settings[section][item.key()];
+      const Json value = profile.settings[section].value(item.key(), item.value());
       if (value == item.value()) continue;
       if (value.is_array()) {
         departures.emplace_back("training starts on coarser grids");

@@ -84,14 +84,14 @@ class Band {
   }
 
   // One output row: neighbouring pixels are one window of consecutive values.
-  void convolve_row(int index, const Filter& filter, float* out, bool rectify) const {
+  void convolve_row(int index, const Filter& filter, float* out, float leak = 1) const {
     const int depth = (2 + filter.pixels) * channels_;
     const int stride = filter.pixels * channels_;
     const Term terms[] = {filter.weights.times(row(index), stride, 0, depth),
                           filter.weights.times(row(index + 1), stride, depth, depth),
                           filter.weights.times(row(index + 2), stride, 2 * depth, depth)};
     multiply({out, batch_.columns / filter.pixels, filter.pixels * filter.channels,
-              filter.bias.empty() ? nullptr : filter.bias.data(), rectify},
+              filter.bias.empty() ? nullptr : filter.bias.data(), leak},
              terms);
   }
 
@@ -146,7 +146,7 @@ void convolve(const Batch& batch, std::span<const Input> inputs, const Parameter
       band.load(image, first, count, inputs);
       for (int index = 0; index < count; ++index) {
         const std::size_t pixel = (image * batch.rows + first + index) * batch.columns;
-        band.convolve_row(index, filter, out + pixel * channels, true);
+        band.convolve_row(index, filter, out + pixel * channels, parameters.leak);
       }
     }
   });
@@ -166,12 +166,12 @@ void convolve_backward(const Batch& batch, std::span<const Input> inputs,
     }
     weight += input.channels * 9;
   }
-  const auto through_relu = [&](float* destination, std::size_t pixel) {
+  const auto through_relu = [&, leak = parameters.leak](float* destination, std::size_t pixel) {
     const float* active = out + pixel * channels;
     const float* passed = out_gradient + pixel * channels;
     for (int i = 0, size = batch.columns * channels; i < size; ++i) {
       const float value = passed[i];
-      destination[i] = active[i] > 0 ? value : 0;
+      destination[i] = value * (active[i] > 0 ? 1 : leak);
     }
   };
   const int pixels = pixels_at_once(batch, channels);
@@ -190,8 +190,7 @@ void convolve_backward(const Batch& batch, std::span<const Input> inputs,
           for (const auto& [input, filter] : reversed) {
             for (int index = 0; index < count; ++index) {
               const std::size_t pixel = (image * batch.rows + first + index) * batch.columns;
-              gradient_band.convolve_row(index, filter, input.gradient + pixel * input.channels,
-                                         false);
+              gradient_band.convolve_row(index, filter, input.gradient + pixel * input.channels);
             }
           }
         }

@@ -27,6 +27,7 @@ struct Parameters {
   int out_channels;
   float* weight_gradient = nullptr;
   float* bias_gradient = nullptr;
+  float leak = 0;  // the ReLU's slope below zero
 };
 
 // ReLU(3×3 convolution) of the inputs' channels side by side, padded with zeros.

@@ -50,7 +50,7 @@ HWY_NOINLINE void multiply_tile(const Product& product, std::span<const Term> te
       if (to.bias != nullptr) sum = sum + hn::LoadU(d, to.bias + column + v * lanes);
       if (to.accumulate) sum = sum + hn::LoadU(d, out);
       // Not Max, which may swallow a NaN and so hide a diverged run.
-      if (to.rectify) sum = hn::IfThenZeroElse(hn::Lt(sum, hn::Zero(d)), sum);
+      sum = hn::IfThenElse(hn::Lt(sum, hn::Zero(d)), sum * hn::Set(d, to.leak), sum);
       hn::StoreU(sum, d, out);
     }
   }

@@ -35,7 +35,7 @@ struct Product {
   int rows;
   int columns;                  // a multiple of kColumnMultiple
   const float* bias = nullptr;  // added to every row
-  bool rectify = false;
+  float leak = 1;  // the factor of negative results: 0 for a ReLU
   bool accumulate = false;  // add to `out`, in place of overwriting it
 };
 

@@ -37,11 +37,11 @@ std::vector<kernels::Input> inputs_of(const variable_list& values, const variabl
 struct NativeLayer : torch::autograd::Function<NativeLayer> {
   static at::Tensor forward(AutogradContext* context, const at::Tensor& skip,
                             const at::Tensor& input, const at::Tensor& weight,
-                            const at::Tensor& bias, Layer layer, std::int64_t threads) {
+                            const at::Tensor& bias, Layer layer, std::int64_t threads, double leak) {
     const kernels::Batch batch = batch_of(input, threads);
     const auto inputs = inputs_of({skip, input}, variable_list(2));
     const kernels::Parameters parameters{floats(weight), floats(bias),
-                                         static_cast<int>(bias.numel())};
+                                         static_cast<int>(bias.numel()), nullptr, nullptr, static_cast<float>(leak)};
     at::Tensor out;
     const auto allocate = [&](int rows, int columns, std::int64_t channels) {
       out = at::empty({batch.images, rows, columns, channels}, input.options());
@@ -66,12 +66,13 @@ struct NativeLayer : torch::autograd::Function<NativeLayer> {
     context->save_for_backward({skip, input, weight, bias, out});
     context->saved_data["layer"] = static_cast<std::int64_t>(layer);
     context->saved_data["threads"] = threads;
+    context->saved_data["leak"] = leak;
     return out;
   }
 
   static variable_list backward(AutogradContext* context, const variable_list& out_gradients) {
     const variable_list saved = context->get_saved_variables();
-    variable_list gradients(6);
+    variable_list gradients(7);
     for (std::size_t i = 0; i < 4; ++i) {
       if (saved[i].requires_grad()) gradients[i] = at::empty(saved[i].sizes(), saved[i].options());
     }
@@ -79,7 +80,7 @@ struct NativeLayer : torch::autograd::Function<NativeLayer> {
     const auto inputs = inputs_of(saved, gradients);
     const kernels::Parameters parameters{floats(saved[2]), floats(saved[3]),
                                          static_cast<int>(saved[3].numel()), floats(gradients[2]),
-                                         floats(gradients[3])};
+                                         floats(gradients[3]), static_cast<float>(context->saved_data["leak"].toDouble())};
     const at::Tensor passed = out_gradients[0].contiguous();
     switch (static_cast<Layer>(context->saved_data["layer"].toInt())) {
       case Layer::convolution:
@@ -100,12 +101,12 @@ struct NativeLayer : torch::autograd::Function<NativeLayer> {
 };
 
 at::Tensor apply_native(Layer layer, int threads, const at::Tensor& input,
-                        const LayerWeights& weights = {}, const at::Tensor& skip = {}) {
+                        const LayerWeights& weights = {}, const at::Tensor& skip = {}, double leak = 0) {
   const auto or_empty = [&](const at::Tensor& tensor) {
     return tensor.defined() ? tensor : at::empty({0}, input.options());
   };
   return NativeLayer::apply(or_empty(skip), input.contiguous(), or_empty(weights.weight),
-                            or_empty(weights.bias), layer, std::int64_t{threads});
+                            or_empty(weights.bias), layer, std::int64_t{threads}, leak);
 }
 
 at::Tensor channels_first(const at::Tensor& tensor) { return tensor.permute({0, 3, 1, 2}); }
@@ -115,10 +116,10 @@ at::Tensor channels_last(const at::Tensor& tensor) { return tensor.permute({0, 2
 
 at::Tensor Layers::convolve(const at::Tensor& input, const LayerWeights& layer,
                             const at::Tensor& skip) const {
-  if (native) return apply_native(Layer::convolution, threads, input, layer, skip);
+  if (native) return apply_native(Layer::convolution, threads, input, layer, skip, leak);
   const at::Tensor joined = skip.defined() ? at::cat({skip, input}, 3) : input;
-  return channels_last(
-      at::conv2d(channels_first(joined), layer.weight, layer.bias, {1, 1}, {1, 1}).relu_());
+  at::Tensor features = at::conv2d(channels_first(joined), layer.weight, layer.bias, {1, 1}, {1, 1});
+  return channels_last(at::leaky_relu_(features, leak));
 }
 
 at::Tensor Layers::upsample(const at::Tensor& input, const LayerWeights& layer) const {

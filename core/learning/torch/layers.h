@@ -14,6 +14,7 @@ struct LayerWeights {
 struct Layers {
   bool native;
   int threads;
+  double leak;
 
   // `skip`, if defined, supplies the first input channels.
   at::Tensor convolve(const at::Tensor& input, const LayerWeights& layer,

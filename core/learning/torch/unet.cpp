@@ -59,7 +59,7 @@ UNet::UNet(const Architecture& architecture, std::uint64_t seed, const Execution
       execution_(execution),
       layers_{execution.native_kernels && execution.device == "cpu" &&
                   !execution.double_precision && architecture.width % kernels::kColumnMultiple == 0,
-              execution.threads} {
+              execution.threads, architecture.leak} {
   std::vector<float> values;
   const auto add = [&](const std::string& name, const std::vector<std::int64_t>& shape,
                        std::int64_t outputs, double deviation) {

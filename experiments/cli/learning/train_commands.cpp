@@ -15,7 +15,7 @@ struct TrainOptions {
   std::string targets;
   std::string out;
   PairLayout layout;
-  Architecture network{8, 3};
+  Architecture network{8, 3, 0.1};
   std::string loss = "plain";
   std::string optimizer = "soap";
   int steps = 1000;
@@ -53,7 +53,8 @@ Json settings_of(const TrainOptions& options, const PairFiles& files) {
       {"supervision", either("supervision", given.supervision, stored.supervision, "half_open")},
       {"width", options.network.width},
       {"depth", options.network.depth},
-      {"loss", options.loss},
+      {"leak", options.network.leak},
+{"loss", options.loss},
       {"optimizer", options.optimizer},
       {"steps", options.steps},
       {"batch", options.batch},

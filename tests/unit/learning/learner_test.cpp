@@ -74,12 +74,13 @@ TEST(NativeLayers, GiveLibTorchsGradientOnEveryInstructionSet) {
   for (const auto& [size, width, depth] :
        {std::tuple{29, 8, 3}, {13, 16, 1}, {61, 8, 1}, {9, 24, 2}}) {
     const Problem problem(size);
+    const Architecture architecture{width, depth, depth == 1 ? 0 : 0.1};
     const NamedTensors expected =
-        gradient_of(problem, {width, depth}, {.double_precision = true, .native_kernels = false});
+        gradient_of(problem, architecture, {.double_precision = true, .native_kernels = false});
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {
       SCOPED_TRACE(std::string(hwy::TargetName(target)) + ", size " + std::to_string(size));
       hwy::SetSupportedTargetsForTest(target);
-      expect_close(gradient_of(problem, {width, depth}, {}), expected,
+      expect_close(gradient_of(problem, architecture, {}), expected,
                    size > 32 ? kOneKinkTolerance : kFloatTolerance);
     }
     hwy::SetSupportedTargetsForTest(0);
