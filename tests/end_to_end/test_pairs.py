@@ -29,7 +29,7 @@ def test_training_on_pairs_alone_improves_unseen_images(elipps):
     elipps(f"simulate {scan} --count 4 --split test --out new")
     Path("pairs/truth.npy").unlink()
     errors = []
-    for name, options in [("fbp", "--steps 1 --learning-rate 1e-12"), ("trained", "--steps 120")]:
+    for name, options in [("fbp", "--steps 1 --learning-rate 1e-12"), ("trained", "--steps 300")]:
         elipps(f"train pairs --depth 2 --loss ramp {options} --out {name}")
         elipps(f"reconstruct {name}/model.pt new/input.npy --out {name}.npy")
         errors.append(np.mean((np.load(f"{name}.npy") - np.load("new/truth.npy")) ** 2))
