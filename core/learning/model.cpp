@@ -16,7 +16,7 @@ std::string encode_model(const Model& model) {
                          {"width", model.architecture.width},
                          {"depth", model.architecture.depth},
                          {"leak", model.architecture.leak},
-{"symmetrized", model.symmetrized},
+                         {"symmetrized", model.symmetrized},
                          {"sinogram_scale", model.sinogram_scale},
                          {"image_scale", model.image_scale}};
   return encode_tensor_file({metadata.dump(), model.weights});

@@ -24,12 +24,12 @@ def pairs(elipps):
 
 
 def test_training_on_pairs_alone_improves_unseen_images(elipps):
-    scan = "--size 33 --angles 32 --task sparse"
-    elipps(f"simulate {scan} --count 60 --orientation random --out pairs")
+    scan = "--size 33 --angles 32 --task sparse --photons 300"
+    elipps(f"simulate {scan} --count 150 --orientation random --out pairs")
     elipps(f"simulate {scan} --count 4 --split test --out new")
     Path("pairs/truth.npy").unlink()
     errors = []
-    for name, options in [("fbp", "--steps 1 --learning-rate 1e-12"), ("trained", "--steps 300")]:
+    for name, options in [("fbp", "--steps 1 --learning-rate 1e-12"), ("trained", "--steps 150")]:
         elipps(f"train pairs --depth 2 --loss ramp {options} --out {name}")
         elipps(f"reconstruct {name}/model.pt new/input.npy --out {name}.npy")
         errors.append(np.mean((np.load(f"{name}.npy") - np.load("new/truth.npy")) ** 2))

@@ -35,8 +35,8 @@ struct Product {
   int rows;
   int columns;                  // a multiple of kColumnMultiple
   const float* bias = nullptr;  // added to every row
-  float leak = 1;  // the factor of negative results: 0 for a ReLU
-  bool accumulate = false;  // add to `out`, in place of overwriting it
+  float leak = 1;               // the factor of negative results: 0 for a ReLU
+  bool accumulate = false;      // add to `out`, in place of overwriting it
 };
 
 void multiply(const Product& product, std::span<const Term> terms);

@@ -37,11 +37,13 @@ std::vector<kernels::Input> inputs_of(const variable_list& values, const variabl
 struct NativeLayer : torch::autograd::Function<NativeLayer> {
   static at::Tensor forward(AutogradContext* context, const at::Tensor& skip,
                             const at::Tensor& input, const at::Tensor& weight,
-                            const at::Tensor& bias, Layer layer, std::int64_t threads, double leak) {
+                            const at::Tensor& bias, Layer layer, std::int64_t threads,
+                            double leak) {
     const kernels::Batch batch = batch_of(input, threads);
     const auto inputs = inputs_of({skip, input}, variable_list(2));
-    const kernels::Parameters parameters{floats(weight), floats(bias),
-                                         static_cast<int>(bias.numel()), nullptr, nullptr, static_cast<float>(leak)};
+    const kernels::Parameters parameters{
+        floats(weight), floats(bias), static_cast<int>(bias.numel()),
+        nullptr,        nullptr,      static_cast<float>(leak)};
     at::Tensor out;
     const auto allocate = [&](int rows, int columns, std::int64_t channels) {
       out = at::empty({batch.images, rows, columns, channels}, input.options());
@@ -78,9 +80,13 @@ struct NativeLayer : torch::autograd::Function<NativeLayer> {
     }
     const kernels::Batch batch = batch_of(saved[1], context->saved_data["threads"].toInt());
     const auto inputs = inputs_of(saved, gradients);
-    const kernels::Parameters parameters{floats(saved[2]), floats(saved[3]),
-                                         static_cast<int>(saved[3].numel()), floats(gradients[2]),
-                                         floats(gradients[3]), static_cast<float>(context->saved_data["leak"].toDouble())};
+    const kernels::Parameters parameters{
+        floats(saved[2]),
+        floats(saved[3]),
+        static_cast<int>(saved[3].numel()),
+        floats(gradients[2]),
+        floats(gradients[3]),
+        static_cast<float>(context->saved_data["leak"].toDouble())};
     const at::Tensor passed = out_gradients[0].contiguous();
     switch (static_cast<Layer>(context->saved_data["layer"].toInt())) {
       case Layer::convolution:
@@ -101,7 +107,8 @@ struct NativeLayer : torch::autograd::Function<NativeLayer> {
 };
 
 at::Tensor apply_native(Layer layer, int threads, const at::Tensor& input,
-                        const LayerWeights& weights = {}, const at::Tensor& skip = {}, double leak = 0) {
+                        const LayerWeights& weights = {}, const at::Tensor& skip = {},
+                        double leak = 0) {
   const auto or_empty = [&](const at::Tensor& tensor) {
     return tensor.defined() ? tensor : at::empty({0}, input.options());
   };
@@ -118,7 +125,8 @@ at::Tensor Layers::convolve(const at::Tensor& input, const LayerWeights& layer,
                             const at::Tensor& skip) const {
   if (native) return apply_native(Layer::convolution, threads, input, layer, skip, leak);
   const at::Tensor joined = skip.defined() ? at::cat({skip, input}, 3) : input;
-  at::Tensor features = at::conv2d(channels_first(joined), layer.weight, layer.bias, {1, 1}, {1, 1});
+  at::Tensor features =
+      at::conv2d(channels_first(joined), layer.weight, layer.bias, {1, 1}, {1, 1});
   return channels_last(at::leaky_relu_(features, leak));
 }
 

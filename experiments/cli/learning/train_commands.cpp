@@ -54,7 +54,7 @@ Json settings_of(const TrainOptions& options, const PairFiles& files) {
       {"width", options.network.width},
       {"depth", options.network.depth},
       {"leak", options.network.leak},
-{"loss", options.loss},
+      {"loss", options.loss},
       {"optimizer", options.optimizer},
       {"steps", options.steps},
       {"batch", options.batch},
