@@ -54,6 +54,8 @@ def drift(found: Any, reference: Any) -> list[str]:
         freedom = 7 * (len(theirs["seeds"]) - 1)
         quantile = stats.t.isf(FALSE_ALARMS / 2 / len(found["cells"]), freedom)
         tolerance = quantile * math.sqrt(2 * statistics.mean(variances))
+        if cell["method"] == "fbp":  # no training amplifies rounding, so its own spread does
+            tolerance = quantile * statistics.stdev(expected["seed_means"])
         wanted = expected["seed_means"][place]
         if not abs(cell["seed_means"][0] - wanted) <= tolerance:
             name = " ".join(cell[key] for key in ("table", "task", "method", "metric"))
