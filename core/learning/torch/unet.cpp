@@ -10,7 +10,7 @@
 namespace elipps {
 namespace {
 
-// ATen's general gather is several times slower on the CPU than this loop.
+// A plain loop for float on the CPU, and ATen's general gather for all else.
 at::Tensor gather_pixels(const at::Tensor& copies, const at::Tensor& sources) {
   if (!copies.is_cpu() || copies.scalar_type() != at::kFloat || copies.stride(2) != 1) {
     return copies.gather(2, sources.expand(copies.sizes()));
