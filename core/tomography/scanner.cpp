@@ -4,6 +4,22 @@
 
 namespace elipps {
 
+// @paper cond:ST, cond:arch, thm:arch, prop:price
+template <class T>
+std::vector<double> reconstruct_input(const Projector& projector, const Sampling& sampling,
+                                      const Mask& field_of_view, std::span<const T> input,
+                                      double scale) {
+  const std::vector<T> image = projector.fbp(extend(projector.geometry(), sampling, input));
+  std::vector<double> result(image.size());
+  for (std::size_t i = 0; i < image.size(); ++i) result[i] = field_of_view[i] * scale * image[i];
+  return result;
+}
+
+template std::vector<double> reconstruct_input(const Projector&, const Sampling&, const Mask&,
+                                               std::span<const float>, double);
+template std::vector<double> reconstruct_input(const Projector&, const Sampling&, const Mask&,
+                                               std::span<const double>, double);
+
 Scanner::Scanner(const Geometry& geometry, const Sampling& sampling, Mask supervision,
                  const Acquisition& acquisition, double scale)
     : projector_(geometry),
@@ -34,12 +50,8 @@ std::vector<float> Scanner::measure_target(std::span<const float> clean, Random&
   return acquire(acquisition_, normalized(clean), nowhere_, supervision_, random).target;
 }
 
-// @paper cond:ST, cond:arch, thm:arch, prop:price
 std::vector<double> Scanner::initial_reconstruction(std::span<const float> input) const {
-  const std::vector<float> image = projector_.fbp(extend(geometry(), sampling_, input));
-  std::vector<double> result(image.size());
-  for (std::size_t i = 0; i < image.size(); ++i) result[i] = field_of_view_[i] * scale_ * image[i];
-  return result;
+  return reconstruct_input(projector_, sampling_, field_of_view_, input, scale_);
 }
 
 }  // namespace elipps

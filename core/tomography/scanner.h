@@ -11,6 +11,12 @@
 
 namespace elipps {
 
+// scale · B_I(input), with B_I = FBP ∘ E on the field of view. For float and double.
+template <class T>
+std::vector<double> reconstruct_input(const Projector& projector, const Sampling& sampling,
+                                      const Mask& field_of_view, std::span<const T> input,
+                                      double scale);
+
 class Scanner {
  public:
   Scanner(const Geometry& geometry, const Sampling& sampling, Mask supervision,
@@ -27,7 +33,7 @@ class Scanner {
   std::vector<float> measure_input(std::span<const float> clean, Random& random) const;
   std::vector<float> measure_target(std::span<const float> clean, Random& random) const;
 
-  // B_I = FBP ∘ E on the field of view, of a normalised input.
+  // B_I of a normalised input.
   std::vector<double> initial_reconstruction(std::span<const float> input) const;
 
  private:

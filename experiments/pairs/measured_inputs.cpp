@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "elipps/core/error.h"
+#include "elipps/core/tomography/scanner.h"
 #include "elipps/core/tomography/view_sums.h"
 
 namespace elipps {
@@ -46,10 +47,8 @@ MeasuredInputs::MeasuredInputs(const ArrayFile& file, const Geometry& geometry,
 }
 
 std::vector<double> MeasuredInputs::initial_image(std::size_t index, double image_scale) const {
-  std::vector<double> image =
-      projector_.fbp(extend(projector_.geometry(), sampling_, stack_[index]));
-  for (std::size_t i = 0; i < image.size(); ++i) image[i] *= field_of_view_[i] / image_scale;
-  return image;
+  return reconstruct_input<double>(projector_, sampling_, field_of_view_, stack_[index],
+                                   1 / image_scale);
 }
 
 }  // namespace elipps
