@@ -17,6 +17,16 @@ double peak_bytes() {
   return 1024.0 * static_cast<double>(usage.ru_maxrss);
 }
 
+double bytes_of_data(const Profile& profile) {
+  const Subset& subset = profile.subset;
+  std::size_t values = (subset.train + subset.test) * profile.geometry.measurements() +
+                       subset.test * profile.geometry.pixels();
+  for (const Profile& stage : profile.warm_start) {
+    values += subset.train * stage.geometry.measurements();
+  }
+  return static_cast<double>(values * sizeof(float));
+}
+
 // Real steps of eight passes on a phantom. The first pays for fresh memory, and is not counted.
 double seconds_per_pass(const Profile& profile, const Execution& execution) {
   using Clock = std::chrono::steady_clock;
@@ -51,9 +61,6 @@ std::string dry_run(const Profile& profile, const std::vector<Run>& runs,
   const double pass = learned == 0 ? 0 : seconds_per_pass(profile, of_one);
   const double of_run = peak_bytes() - before;
   const Subset& subset = profile.subset;
-  const double of_data =
-      4.0 * static_cast<double>((subset.train + subset.test) * profile.geometry.measurements() +
-                                subset.test * profile.geometry.pixels());
 
   std::string text =
       fmt::format("{:<52}{:>10}{:>14}{:>12}\n", "run", "steps", "U-Net passes", "time");
@@ -85,7 +92,7 @@ std::string dry_run(const Profile& profile, const std::vector<Run>& runs,
              "Estimated time: {} with {} runs at a time. Estimated memory: {:.2f} GB.\n",
              pass, execution.device, of_one.threads,
              describe_duration(std::max(longest, total / concurrent)), concurrent,
-             (before + of_data + concurrent * of_run) / 1e9);
+             (before + bytes_of_data(profile) + concurrent * of_run) / 1e9);
 }
 
 }  // namespace elipps
