@@ -10,31 +10,12 @@
 namespace elipps {
 namespace {
 
-// A plain loop for float on the CPU, and ATen's general gather for all else.
-at::Tensor gather_pixels(const at::Tensor& copies, const at::Tensor& sources) {
-  if (!copies.is_cpu() || copies.scalar_type() != at::kFloat || copies.stride(2) != 1) {
-    return copies.gather(2, sources.expand(copies.sizes()));
-  }
-  at::Tensor moved = at::empty(copies.sizes(), copies.options());
-  float* out = moved.data_ptr<float>();
-  const std::int64_t pixels = copies.size(2);
-  for (std::int64_t image = 0; image < copies.size(0); ++image) {
-    for (std::int64_t element = 0; element < copies.size(1); ++element) {
-      const float* in =
-          copies.data_ptr<float>() + image * copies.stride(0) + element * copies.stride(1);
-      const std::int64_t* from = sources.data_ptr<std::int64_t>() + element * pixels;
-      for (std::int64_t pixel = 0; pixel < pixels; ++pixel) *out++ = in[from[pixel]];
-    }
-  }
-  return moved;
-}
-
 // signs ⊙ copies[·, ℓ, sources[ℓ]]. The backward pass of a permutation is its inverse, a gather
 // too, where autograd's own would fill zeros and scatter.
 struct PermuteCopies : torch::autograd::Function<PermuteCopies> {
   static at::Tensor permute(const at::Tensor& copies, const at::Tensor& sources,
                             const at::Tensor& signs) {
-    const at::Tensor moved = gather_pixels(copies, sources);
+    const at::Tensor moved = copies.gather(2, sources.expand(copies.sizes()));
     return signs.numel() == 0 ? moved : moved.mul_(signs);
   }
 
