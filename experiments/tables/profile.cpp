@@ -15,6 +15,7 @@ std::string_view quick_profile();
 std::string_view desk_profile();
 std::string_view full_profile();
 std::string_view paper_profile();
+std::string_view superseded_profile();
 }  // namespace embedded
 
 namespace {
@@ -34,14 +35,17 @@ void overlay(Json& settings, const Json& changes) {
   }
 }
 
+Json overlaid(Json settings, const Json& changes) {
+  overlay(settings, changes);
+  return settings;
+}
+
 Json built_in_settings(const std::string& name) {
   const std::map<std::string, std::string_view> texts = {{"quick", embedded::quick_profile()},
                                                          {"desk", embedded::desk_profile()},
                                                          {"full", embedded::full_profile()},
                                                          {"paper", embedded::paper_profile()}};
-  Json settings = parse_json(texts.at("paper"), "paper");
-  overlay(settings, parse_json(texts.at(name), name));
-  return settings;
+  return overlaid(parse_json(texts.at("paper"), "paper"), parse_json(texts.at(name), name));
 }
 
 std::vector<std::string> keys_of(const Json& object) {
@@ -116,6 +120,30 @@ std::vector<Profile> parse_warm_start(const SettingsReader& training, const Prof
   return stages;
 }
 
+struct Request {
+  std::string base;  // a built-in profile
+  Json changes;
+};
+
+Request read_request(const std::string& name_or_file) {
+  if (std::count(kBuiltInProfiles.begin(), kBuiltInProfiles.end(), name_or_file) > 0) {
+    return {name_or_file, Json::object()};
+  }
+  if (!std::filesystem::exists(name_or_file)) {
+    throw InputError(fmt::format(
+        "{}: is neither a file nor one of quick, desk, full and paper; did you mean \"{}\"?",
+        name_or_file, nearest_word(name_or_file, kBuiltInProfiles)));
+  }
+  Json changes = read_json_file(name_or_file, 1U << 20U);
+  std::string base = "paper";
+  std::vector<std::string> keys = keys_of(built_in_settings(base));
+  keys.emplace_back("base");
+  SettingsReader(changes, name_or_file, keys).read("base", base, kBuiltInProfiles);
+  changes.erase("base");
+  changes.emplace("name", "custom");
+  return {base, changes};
+}
+
 }  // namespace
 
 bool Profile::has_table(const std::string& table) const {
@@ -180,25 +208,20 @@ Profile parse_profile(const Json& settings, const std::string& origin) {
   return profile;
 }
 
-Profile load_profile(const std::string& name_or_file) {
-  if (std::count(kBuiltInProfiles.begin(), kBuiltInProfiles.end(), name_or_file) > 0) {
-    return parse_profile(built_in_settings(name_or_file), name_or_file);
+Profile load_profile(const std::string& name_or_file, const Json& started_with) {
+  const auto [base, changes] = read_request(name_or_file);
+  const Json current = overlaid(built_in_settings(base), changes);
+  for (const Json& edition : parse_json(embedded::superseded_profile(), "superseded profiles")) {
+    if (edition.at("name") != base || current == started_with) continue;
+    if (overlaid(overlaid(built_in_settings("paper"), edition), changes) == started_with) {
+      fmt::print(stderr,
+                 "This folder keeps the \"{}\" of the release that started it. "
+                 "Choose another --out for the current one.\n",
+                 base);
+      return parse_profile(started_with, name_or_file);
+    }
   }
-  if (!std::filesystem::exists(name_or_file)) {
-    throw InputError(fmt::format(
-        "{}: is neither a file nor one of quick, desk, full and paper; did you mean \"{}\"?",
-        name_or_file, nearest_word(name_or_file, kBuiltInProfiles)));
-  }
-  Json changes = read_json_file(name_or_file, 1U << 20U);
-  std::string base = "paper";
-  std::vector<std::string> keys = keys_of(built_in_settings(base));
-  keys.emplace_back("base");
-  SettingsReader(changes, name_or_file, keys).read("base", base, kBuiltInProfiles);
-  changes.erase("base");
-  Json settings = built_in_settings(base);
-  settings["name"] = "custom";
-  overlay(settings, changes);
-  return parse_profile(settings, name_or_file);
+  return parse_profile(current, name_or_file);
 }
 
 Profile fbp_profile(const Profile& profile) {

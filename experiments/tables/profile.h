@@ -52,7 +52,9 @@ struct Profile {
 };
 
 // A built-in name or a file. A file gives what differs from its "base", by default "paper".
-Profile load_profile(const std::string& name_or_file);
+// If a superseded edition of that built-in profile gives exactly the settings `started_with`,
+// they are kept.
+Profile load_profile(const std::string& name_or_file, const Json& started_with = {});
 
 // From complete settings. Throws InputError, naming `origin` and the key.
 Profile parse_profile(const Json& settings, const std::string& origin);

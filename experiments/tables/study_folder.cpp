@@ -49,6 +49,11 @@ fs::path StudyFolder::picture_of(const std::string& name) const {
 }
 bool StudyFolder::has(const Run& run) const { return fs::exists(result_of(run)); }
 
+Json StudyFolder::planned_settings() const {
+  if (!fs::exists(folder_ / "plan.json")) return {};
+  return read_report(folder_ / "plan.json")["provenance"].value("settings", Json());
+}
+
 void StudyFolder::claim(const Provenance& provenance, const PreparedData& data) const {
   require_same_run(folder_ / "plan.json", provenance);
   require_same_run(folder_ / "tables.json", provenance);

@@ -19,6 +19,8 @@ class StudyFolder {
  public:
   explicit StudyFolder(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
+  // Null if no run was started here.
+  Json planned_settings() const;
   // Records the plan, or throws InputError if the folder holds another. Needs the folder's lock.
   void claim(const Provenance& provenance, const PreparedData& data) const;
 

@@ -49,6 +49,26 @@ def test_a_full_disk(elipps, study):
     assert_as_unbroken(elipps)
 
 
+def test_a_folder_keeps_the_superseded_profile_that_started_it(elipps):
+    def command(**training):
+        training["warm_start"] = []
+        return elipps.profile(base="full", tasks=["sparse"], training=training)
+
+    def settings(folder):
+        return elipps.report(f"{folder}/tables.json")["provenance"]["settings"]["training"]
+
+    elipps(command(learning_rate=2e-3, warmup_steps=5) + " --out old")  # the superseded values
+    runs = elipps.report("old/tables.json")["runs"]
+    Path("old/runs/main-sparse-elipps-seed0.json").unlink()
+    elipps(command() + " --out old")
+    assert elipps.report("old/tables.json")["runs"] == runs
+    elipps(command() + " --out new")
+    assert settings("new")["learning_rate"] != settings("old")["learning_rate"]
+
+    elipps(command(learning_rate=3e-3, warmup_steps=5) + " --out own")
+    elipps.refuses(command() + " --out own", "different run", "learning_rate")
+
+
 def test_finished_runs_are_reused_and_others_refused(elipps):
     command = elipps.profile() + " --out out"
     elipps(command)

@@ -22,7 +22,9 @@ int reproduce(const ReproduceOptions& options, const Invocation& invocation) {
   if (!options.only.empty() && options.only != "fbp") {
     throw InputError(fmt::format("--only takes fbp, not \"{}\"", options.only));
   }
-  Profile profile = load_profile(options.profile);
+  const StudyFolder folder(options.out);
+  Profile profile =
+      load_profile(options.profile, options.out.empty() ? Json() : folder.planned_settings());
   if (!options.only.empty()) profile = fbp_profile(profile);
   const Shard shard = options.shard.empty() ? Shard() : Shard::parse(options.shard);
   const std::vector<Run> runs = shard.take_from(runs_of(profile, options.seed));
@@ -38,7 +40,6 @@ int reproduce(const ReproduceOptions& options, const Invocation& invocation) {
   Provenance provenance{.settings = profile.settings, .data_hash = data.hash};
   for (int repeat = 0; repeat < profile.seeds; ++repeat)
     provenance.seeds.push_back(options.seed + repeat);
-  const StudyFolder folder(options.out);
   identify(invocation, provenance, context);
   if (context.team.leads()) folder.claim(provenance, data);
   carry_out(profile, runs, data, folder, context);
