@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/settings_reader.h"
@@ -144,6 +145,15 @@ Request read_request(const std::string& name_or_file) {
   return {base, changes};
 }
 
+std::optional<std::string> objection_to(const Json& settings, const std::string& origin) {
+  try {
+    parse_profile(settings, origin);
+    return std::nullopt;
+  } catch (const InputError& error) {
+    return error.what();
+  }
+}
+
 }  // namespace
 
 bool Profile::has_table(const std::string& table) const {
@@ -213,12 +223,19 @@ Profile load_profile(const std::string& name_or_file, const Json& started_with) 
   const Json current = overlaid(built_in_settings(base), changes);
   for (const Json& edition : parse_json(embedded::superseded_profile(), "superseded profiles")) {
     if (edition.at("name") != base || current == started_with) continue;
-    if (overlaid(overlaid(built_in_settings("paper"), edition), changes) == started_with) {
+    const Json earlier = overlaid(overlaid(built_in_settings("paper"), edition), changes);
+    if (earlier == started_with) {
       fmt::print(stderr,
                  "This folder keeps the \"{}\" of the release that started it. "
                  "Choose another --out for the current one.\n",
                  base);
-      return parse_profile(started_with, name_or_file);
+      return parse_profile(earlier, name_or_file);
+    }
+    const std::optional<std::string> objection = objection_to(current, name_or_file);
+    if (objection && !objection_to(earlier, name_or_file)) {
+      fmt::print(stderr, "{}. Using the \"{}\" of an earlier release, which this file fits.\n",
+                 *objection, base);
+      return parse_profile(earlier, name_or_file);
     }
   }
   return parse_profile(current, name_or_file);

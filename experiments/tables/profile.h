@@ -52,8 +52,8 @@ struct Profile {
 };
 
 // A built-in name or a file. A file gives what differs from its "base", by default "paper".
-// If a superseded edition of that built-in profile gives exactly the settings `started_with`,
-// they are kept.
+// A superseded edition of that built-in profile is used if it gives exactly the settings
+// `started_with`, or if the file is valid only with it.
 Profile load_profile(const std::string& name_or_file, const Json& started_with = {});
 
 // From complete settings. Throws InputError, naming `origin` and the key.

@@ -69,6 +69,18 @@ def test_a_folder_keeps_the_superseded_profile_that_started_it(elipps):
     elipps.refuses(command() + " --out own", "different run", "learning_rate")
 
 
+def test_a_file_that_fits_only_the_superseded_profile_still_runs(elipps):
+    def command(width):
+        Path("wide.json").write_text(f'{{"base": "full", "network": {{"width": {width}}}}}')
+        return "reproduce --profile wide.json --shard 0/100 --dry-run"  # trains nothing
+
+    for width, superseded in (64, False), (128, True):
+        child = elipps.start(command(width))
+        _, messages = child.communicate()
+        assert child.returncode == 0 and ("earlier release" in messages) == superseded
+    elipps.refuses(command(256), "wide.json", "1024")
+
+
 def test_finished_runs_are_reused_and_others_refused(elipps):
     command = elipps.profile() + " --out out"
     elipps(command)
