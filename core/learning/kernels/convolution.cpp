@@ -2,6 +2,7 @@
 #include <cstring>
 
 #include "elipps/core/learning/kernels/scratch.h"
+#include "elipps/core/learning/kernels/selection.h"
 
 namespace elipps::kernels {
 namespace {
@@ -45,7 +46,9 @@ Filter filter_of(const Batch& batch, const float* weight, const float* bias, int
 class Band {
  public:
   Band(const Batch& batch, int channels)
-      : batch_(batch), channels_(channels), values_(pitch() * (height(batch) + 2) + 2 * channels) {}
+      : batch_(batch),
+        channels_(channels),
+        values_(pitch() * (height(batch) + 2) + 2 * channels, pitch() + channels) {}
 
   static int height(const Batch& batch) { return std::clamp(3072 / batch.columns, 1, batch.rows); }
   std::size_t pitch() const { return std::size_t(batch_.columns + 2) * channels_; }
@@ -98,7 +101,7 @@ class Band {
  private:
   Batch batch_;
   int channels_;
-  std::vector<float> values_;
+  AlignedFloats values_;
 };
 
 int total_channels(std::span<const Input> inputs) {
@@ -167,12 +170,8 @@ void convolve_backward(const Batch& batch, std::span<const Input> inputs,
     weight += input.channels * 9;
   }
   const auto through_relu = [&, leak = parameters.leak](float* destination, std::size_t pixel) {
-    const float* active = out + pixel * channels;
-    const float* passed = out_gradient + pixel * channels;
-    for (int i = 0, size = batch.columns * channels; i < size; ++i) {
-      const float value = passed[i];
-      destination[i] = value * (active[i] > 0 ? 1 : leak);
-    }
+    relu_backward(out + pixel * channels, out_gradient + pixel * channels, batch.columns * channels,
+                  leak, destination);
   };
   const int pixels = pixels_at_once(batch, channels);
   const int columns = pixels * channels;

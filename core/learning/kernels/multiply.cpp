@@ -22,7 +22,9 @@ HWY_NOINLINE void multiply_tile(const Product& product, std::span<const Term> te
   const Tag d;
   const std::size_t lanes = hn::Lanes(d);
   hn::Vec<Tag> sums[kRows][kVectors];
+#pragma GCC unroll 12  // or the sums are zeroed in memory, and loaded from there
   for (int m = 0; m < kRows; ++m) {
+#pragma GCC unroll 2
     for (int v = 0; v < kVectors; ++v) sums[m][v] = hn::Zero(d);
   }
   for (const Term& term : terms) {

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "elipps/core/learning/kernels/scratch.h"
+#include "elipps/core/learning/kernels/selection.h"
 
 namespace elipps::kernels {
 namespace {
@@ -25,23 +26,6 @@ void pool_lanes(const float* __restrict window, std::size_t right, std::size_t d
   for (int c = 0; c < kColumnMultiple; ++c) {
     out[c] = std::max(std::max(window[c], window[right + c]),
                       std::max(window[down + c], window[down + right + c]));
-  }
-}
-
-void unpool_lanes(const float* __restrict window, std::size_t right, std::size_t down,
-                  const float* __restrict passed, float* __restrict gradient) {
-  float best[kColumnMultiple];
-  float left[kColumnMultiple];
-  pool_lanes(window, right, down, best);
-  std::copy_n(passed, kColumnMultiple, left);
-  for (const std::size_t at : {std::size_t(0), right, down, down + right}) {
-#pragma GCC unroll 1
-    for (int c = 0; c < kColumnMultiple; ++c) {
-      const float rest = left[c];
-      const bool wins = window[at + c] == best[c];
-      gradient[at + c] = wins ? rest : 0;
-      left[c] = wins ? 0 : rest;
-    }
   }
 }
 
@@ -115,11 +99,11 @@ void pool(const Batch& batch, const Input& input, float* out) {
 }
 
 void pool_backward(const Batch& batch, const Input& input, const float* out_gradient) {
-  const std::size_t channels = input.channels;
-  for_pool_windows(batch, input.channels, [&](std::size_t window, std::size_t pooled) {
-    for (std::size_t c = 0; c < channels; c += kColumnMultiple) {
-      unpool_lanes(input.values + window + c, channels, batch.columns * channels,
-                   out_gradient + pooled + c, input.gradient + window + c);
+  const std::size_t pitch = std::size_t(batch.columns) * input.channels;
+  parallel_for(batch.images, batch.threads, [&](std::size_t image) {
+    for (std::size_t row = image * batch.rows; row < (image + 1) * batch.rows; row += 2) {
+      unpool_rows(input.values + row * pitch, batch.columns, input.channels,
+                  out_gradient + row * pitch / 4, input.gradient + row * pitch);
     }
   });
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "elipps/core/learning/kernels/layers.h"
@@ -9,6 +10,24 @@
 #include "elipps/core/parallel.h"
 
 namespace elipps::kernels {
+
+// Zeros, of which the one at `aligned_at` starts a cache line: a vector that straddles two lines
+// takes two loads.
+class AlignedFloats {
+ public:
+  explicit AlignedFloats(std::size_t size, std::size_t aligned_at = 0) : storage_(size + kLine) {
+    const std::size_t address = reinterpret_cast<std::uintptr_t>(storage_.data()) / sizeof(float);
+    offset_ = (kLine - (address + aligned_at) % kLine) % kLine;
+  }
+
+  float& operator[](std::size_t index) { return storage_[offset_ + index]; }
+  const float& operator[](std::size_t index) const { return storage_[offset_ + index]; }
+
+ private:
+  static constexpr std::size_t kLine = 16;
+  std::vector<float> storage_;
+  std::size_t offset_ = 0;
+};
 
 // A depth × columns matrix, stored panel by panel so that the product reads it in sequence.
 class PackedMatrix {
@@ -35,7 +54,7 @@ class PackedMatrix {
  private:
   int depth_;
   int width_;
-  std::vector<float> values_;
+  AlignedFloats values_;
 };
 
 // Σ over images of what add(image, zeroed sums) leaves.
