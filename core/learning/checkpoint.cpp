@@ -26,6 +26,7 @@ void save_checkpoint(const TrainingPlan& plan, const TrainingContext& context,
       {"generator", {{"seed", plan.seed}, {"epoch", progress.step / per_epoch}}},
       {"data_position", progress.step % per_epoch * plan.schedule.batch},
       {"first_loss", progress.first_loss},
+      {"lowest_loss", progress.lowest_loss},
       {"loss_since_snapshot", progress.loss_since_snapshot},
       {"history", history}};
   TensorFile content{metadata.dump(), network.weights()};
@@ -49,7 +50,9 @@ TrainingProgress load_checkpoint(const TrainingContext& context, Network& networ
   }
   network.set_weights(content.tensors);
   learner.set_optimizer_state(content.tensors);
-  TrainingProgress progress{metadata.at("step"), metadata.at("first_loss"),
+  const double first_loss = metadata.at("first_loss");
+  TrainingProgress progress{metadata.at("step"), first_loss,
+                            metadata.value("lowest_loss", first_loss),
                             metadata.at("loss_since_snapshot")};
   for (const Json& snapshot : metadata.at("history")) {
     progress.history.push_back(

@@ -10,6 +10,7 @@ inline constexpr int kCheckpointVersion = 1;
 struct TrainingProgress {
   long step = 0;
   double first_loss = 0;
+  double lowest_loss = 0;  // of the first batch too
   double loss_since_snapshot = 0;
   std::vector<Snapshot> history;
 };

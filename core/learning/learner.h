@@ -30,6 +30,7 @@ class Learner {
   // The summed loss. `backpropagate` also keeps its gradient, summed over the team.
   double loss(std::span<const Example> examples) const;
   double backpropagate(std::span<const Example> examples, const Team& team = {});
+  double loss_of_inputs(std::span<const Example> examples) const;  // the FBP's, with no network
   NamedTensors gradient() const;
   std::vector<double> flat_gradient() const;  // at full precision
 

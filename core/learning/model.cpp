@@ -6,6 +6,7 @@
 namespace elipps {
 
 std::string encode_model(const Model& model) {
+  const bool residual = model.architecture.output == OutputForm::residual;
   const Json metadata = {{"format", "elipps-model"},
                          {"version", kModelVersion},
                          {"image_size", model.geometry.image_size},
@@ -16,6 +17,7 @@ std::string encode_model(const Model& model) {
                          {"width", model.architecture.width},
                          {"depth", model.architecture.depth},
                          {"leak", model.architecture.leak},
+                         {"output", residual ? "residual" : "direct"},
                          {"symmetrized", model.symmetrized},
                          {"sinogram_scale", model.sinogram_scale},
                          {"image_scale", model.image_scale}};
@@ -31,9 +33,11 @@ Model read_model(const std::filesystem::path& file) {
   if (metadata.at("version") > kModelVersion) {
     throw InputError(file.string() + ": was written by a later release of elipps");
   }
+  const bool residual = metadata.at("version") == 1 || metadata.at("output") == "residual";
   return {{metadata.at("image_size"), metadata.at("angles"), metadata.at("bins")},
           {task_named(metadata.at("task").get<std::string>()), metadata.at("stride")},
-          {metadata.at("width"), metadata.at("depth"), metadata.at("leak")},
+          {metadata.at("width"), metadata.at("depth"), metadata.at("leak"),
+           residual ? OutputForm::residual : OutputForm::direct},
           metadata.at("symmetrized"),
           metadata.at("sinogram_scale"),
           metadata.at("image_scale"),

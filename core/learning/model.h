@@ -9,7 +9,8 @@
 
 namespace elipps {
 
-inline constexpr int kModelVersion = 1;
+// Version 1 has no output form, and is residual.
+inline constexpr int kModelVersion = 2;
 
 struct Model {
   Geometry geometry;

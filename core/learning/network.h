@@ -1,6 +1,6 @@
 // The image-space network Φ and its Reynolds average f = (1/L) Σ_ℓ S_ℓ⁻¹ ∘ Φ ∘ S_ℓ.
 // Φ is a U-Net: two 3×3 convolutions with ReLU a stage, max-pool down, transposed convolution up,
-// and a 1×1 output added to the input. That output starts at zero, so a new Φ is the identity.
+// and a 1×1 output layer.
 #pragma once
 
 #include <cstdint>
@@ -14,11 +14,25 @@
 
 namespace elipps {
 
+enum class OutputForm {
+  direct,    // the output layer gives the image
+  residual,  // it is added to the input, whose artefacts stay wherever the loss does not see them
+};
+
+enum class Initialization {
+  he,       // He's normal weights; the biases and the output layer start at zero
+  pytorch,  // torch.nn's default: weights and biases uniform within ±1/√fan_in
+};
+
 struct Architecture {
+  static constexpr int kMaxChannels = 2048;  // a checkpoint of more would pass the file limit
+
   int width = 32;  // channels at full resolution, doubled at each stage
   int depth = 3;   // down-sampling stages
   // The ReLU's slope below zero. At 0, all channels of a narrow layer can die in fast training.
   double leak = 0;
+  OutputForm output = OutputForm::direct;
+  Initialization initialization = Initialization::he;
 
   // Of one forward pass; a backward pass takes twice as many.
   double floating_point_operations(int image_size) const;

@@ -8,13 +8,10 @@
 #include "elipps/core/error.h"
 #include "elipps/core/learning/checkpoint.h"
 #include "elipps/core/random.h"
+#include "elipps/core/tomography/d4.h"
 
 namespace elipps {
 namespace {
-
-// A new network is the identity, so the first loss is the FBP's. Ending this many times above it,
-// on the same batch, is a failed optimisation and not a result.
-constexpr double kDivergedRatio = 4;
 
 std::runtime_error divergence(const TrainingContext& context, const std::string& symptom) {
   return std::runtime_error(context.name + " diverged: " + symptom + "; lower the learning rate");
@@ -34,7 +31,27 @@ void take_snapshot(const TrainingContext& context, const Network& network,
   progress.loss_since_snapshot = 0;
 }
 
+Defect defect_of(const TrainingPlan& plan, const Network& network, const ProbeLosses& losses) {
+  constexpr std::size_t kProbes = 4;  // several, since one may be an empty slice
+  std::vector<std::vector<double>> inputs;
+  for (const std::size_t index : shuffled_examples(plan.examples, plan.seed, 0)) {
+    if (inputs.size() < kProbes) inputs.push_back(plan.example(index, 0).input);
+  }
+  const Action group = d4_on_images(plan.objective.geometry.image_size);
+  const Defect collapse = find_collapse(
+      [&](std::span<const double> image) {
+        return plan.objective.symmetrized ? network.apply_symmetrized(image, group)
+                                          : network.apply(image);
+      },
+      inputs);
+  return collapse == Defect::none && losses.far_behind_inputs() ? Defect::undertrained : collapse;
+}
+
 }  // namespace
+
+std::vector<std::size_t> shuffled_examples(std::size_t examples, std::uint64_t seed, long epoch) {
+  return Random(seed, "batch order", {static_cast<std::uint64_t>(epoch)}).permutation(examples);
+}
 
 double Schedule::rate_at(long step) const {
   const auto done = static_cast<double>(step);
@@ -51,13 +68,13 @@ long Schedule::steps_per_epoch(std::size_t examples) const {
 std::vector<Example> TrainingPlan::batch_at(long step, const Team& team) const {
   const long per_epoch = schedule.steps_per_epoch(examples);
   const long epoch = step / per_epoch;
-  const std::vector<std::size_t> order =
-      Random(seed, "batch order", {static_cast<std::uint64_t>(epoch)}).permutation(examples);
+  const std::vector<std::size_t> visits =
+      order ? order(epoch) : shuffled_examples(examples, seed, epoch);
   const std::size_t first = step % per_epoch * schedule.batch;
   std::vector<Example> share;
-  for (std::size_t place = first + team.rank(); place < std::min(first + schedule.batch, examples);
-       place += team.size()) {
-    share.push_back(example(order[place], epoch));
+  for (std::size_t place = first + team.rank();
+       place < std::min(first + schedule.batch, visits.size()); place += team.size()) {
+    share.push_back(example(visits[place], epoch));
   }
   return share;
 }
@@ -79,11 +96,14 @@ TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
   }
   team.require_agreement(context.identity + std::to_string(progress.step), "the run or its step");
 
+  const auto summed = [&](double own) { return team.sum(std::vector{own})[0]; };
+  const auto loss_of_first_batch = [&] { return summed(learner.loss(plan.batch_at(0, team))); };
+
   auto saved_at = Clock::now();
   while (progress.step < schedule.steps) {
     if (context.on_progress) context.on_progress(progress.step);
     const double own_wish = context.stop_requested && context.stop_requested() ? 1 : 0;
-    const bool stopping = team.sum(std::vector{own_wish})[0] > 0;
+    const bool stopping = summed(own_wish) > 0;
     const std::chrono::duration<double> unsaved = Clock::now() - saved_at;
     if (keeps_checkpoint && team.leads() &&
         (stopping || unsaved.count() >= context.checkpoint_seconds)) {
@@ -101,23 +121,30 @@ TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
       throw divergence(context, "the loss or its gradient is not finite at step " +
                                     std::to_string(progress.step + 1));
     }
-    if (progress.step++ == 0) progress.first_loss = loss;
+    if (progress.step++ == 0) progress.first_loss = progress.lowest_loss = loss;
     progress.loss_since_snapshot += loss;
     if (progress.step == schedule.steps ||
         (schedule.monitor_every > 0 && progress.step % schedule.monitor_every == 0)) {
       take_snapshot(context, network, progress);
+      if (progress.step < schedule.steps) {
+        progress.lowest_loss = std::min(progress.lowest_loss, loss_of_first_batch());
+      }
     }
   }
-  const double last_loss = team.sum(std::vector{learner.loss(plan.batch_at(0, team))})[0];
-  if (!(last_loss <= kDivergedRatio * progress.first_loss)) {
+  const ProbeLosses losses{.of_inputs = summed(learner.loss_of_inputs(plan.batch_at(0, team))),
+                           .first = progress.first_loss,
+                           .lowest = progress.lowest_loss,
+                           .last = loss_of_first_batch()};
+  if (losses.diverged()) {
     throw divergence(context, "the loss of the first batch grew from " +
-                                  std::to_string(progress.first_loss) + " to " +
-                                  std::to_string(last_loss));
+                                  std::to_string(losses.lowest) + " to " +
+                                  std::to_string(losses.last));
   }
   if (context.checkpoints_end && team.leads())
     save_checkpoint(plan, context, network, learner, progress);
   if (context.on_progress) context.on_progress(progress.step);
-  return {std::move(network), std::move(progress.history)};
+  const Defect defect = team.leads() ? defect_of(plan, network, losses) : Defect::none;
+  return {std::move(network), std::move(progress.history), defect};
 }
 
 }  // namespace elipps

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "elipps/core/learning/diagnosis.h"
 #include "elipps/core/learning/learner.h"
 
 namespace elipps {
@@ -25,6 +26,8 @@ struct Schedule {
   long steps_per_epoch(std::size_t examples) const;
 };
 
+std::vector<std::size_t> shuffled_examples(std::size_t examples, std::uint64_t seed, long epoch);
+
 struct TrainingPlan {
   Architecture architecture;
   Objective objective;
@@ -34,6 +37,8 @@ struct TrainingPlan {
   std::size_t examples = 0;
   std::function<Example(std::size_t index, long epoch)> example;
   NamedTensors initial_weights;  // none for a new network
+  // The examples of an epoch, in the order of use. Without it, `shuffled_examples`.
+  std::function<std::vector<std::size_t>(long epoch)> order;
 
   std::vector<Example> batch_at(long step, const Team& team = {}) const;  // this rank's share
 };
@@ -61,6 +66,7 @@ struct Snapshot {
 struct TrainingResult {
   Network network;
   std::vector<Snapshot> history;
+  Defect defect = Defect::none;  // found by rank 0 only
 };
 
 // Thrown once a requested stop has been checkpointed.

@@ -6,7 +6,7 @@ else()
   elipps_library(tables *.cpp)
 endif()
 elipps_optimize_lightly(elipps_tables)
-foreach(profile quick desk full paper superseded)
+foreach(profile quick desk full paper)
   elipps_embed(elipps_tables ${profile}_profile profiles/${profile}.json)
 endforeach()
 target_link_libraries(elipps_tables PUBLIC elipps::reports elipps::data elipps::paper

@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <map>
-#include <optional>
+#include <set>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/json_values.h"
 #include "elipps/core/io/settings_reader.h"
 #include "elipps/core/tomography/d4.h"
+#include "elipps/experiments/tables/stored_settings.h"
 
 namespace elipps {
 namespace embedded {
@@ -16,44 +18,11 @@ std::string_view quick_profile();
 std::string_view desk_profile();
 std::string_view full_profile();
 std::string_view paper_profile();
-std::string_view superseded_profile();
 }  // namespace embedded
 
 namespace {
 
 constexpr int kLongest = 100'000'000;
-const std::vector<std::string> kBuiltInProfiles = {"quick", "desk", "full", "paper"};
-
-// Not merge_patch, for which a null would silently delete a setting.
-void overlay(Json& settings, const Json& changes) {
-  for (const auto& item : changes.items()) {
-    Json& setting = settings[item.key()];
-    if (setting.is_object() && item.value().is_object()) {
-      overlay(setting, item.value());
-    } else {
-      setting = item.value();
-    }
-  }
-}
-
-Json overlaid(Json settings, const Json& changes) {
-  overlay(settings, changes);
-  return settings;
-}
-
-Json built_in_settings(const std::string& name) {
-  const std::map<std::string, std::string_view> texts = {{"quick", embedded::quick_profile()},
-                                                         {"desk", embedded::desk_profile()},
-                                                         {"full", embedded::full_profile()},
-                                                         {"paper", embedded::paper_profile()}};
-  return overlaid(parse_json(texts.at("paper"), "paper"), parse_json(texts.at(name), name));
-}
-
-std::vector<std::string> keys_of(const Json& object) {
-  std::vector<std::string> keys;
-  for (const auto& item : object.items()) keys.push_back(item.key());
-  return keys;
-}
 
 // Reads a setting with two choices, and says whether it is the second.
 bool chooses(const SettingsReader& reader, const std::string& key, const std::string& usual,
@@ -61,6 +30,18 @@ bool chooses(const SettingsReader& reader, const std::string& key, const std::st
   std::string choice;
   reader.read(key, choice, {usual, other});
   return choice == other;
+}
+
+Architecture parse_network(const SettingsReader& reader) {
+  Architecture network;
+  reader.read("width", network.width, 1, 1024);
+  reader.read("depth", network.depth, 0, 8);
+  reader.read("leak", network.leak, 0, 0.5);
+  if (chooses(reader, "output", "direct", "residual")) network.output = OutputForm::residual;
+  if (chooses(reader, "initialization", "he", "pytorch")) {
+    network.initialization = Initialization::pytorch;
+  }
+  return network;
 }
 
 TrainingSettings parse_training(const SettingsReader& reader) {
@@ -71,7 +52,11 @@ TrainingSettings parse_training(const SettingsReader& reader) {
   reader.read("decay", training.decay, {"none", "cosine"});
   reader.read("gradient_clip", training.gradient_clip, 1e-12, 1e30);
   reader.read("batch", training.batch, 1, 4096);
+  if (!reader.at("ablation_batch").is_null()) {
+    reader.read("ablation_batch", training.ablation_batch.emplace(), 1, 4096);
+  }
   reader.read("step", training.step, {"literal", "fused"});
+  reader.read("same_pairs", training.same_pairs);
   reader.read("equal_passes", training.equal_passes);
   reader.read("unit", training.unit, {"epochs", "steps"});
   reader.read("length", training.length, 1, kLongest);
@@ -90,8 +75,9 @@ void require_usable(const Profile& profile, const std::string& origin) {
       require_invariant_lattice(profile.geometry, {task_named(task), profile.stride});
     }
     if (profile.tasks.empty()) throw InputError("\"tasks\" is empty");
-    if (profile.network.width << profile.network.depth > 1024) {
-      throw InputError("the network's width times 2^depth must not exceed 1024");
+    if (profile.network.width << profile.network.depth > Architecture::kMaxChannels) {
+      throw InputError(fmt::format("the network's width times 2^depth must not exceed {}",
+                                   Architecture::kMaxChannels));
     }
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", origin, error.what()));
@@ -121,39 +107,6 @@ std::vector<Profile> parse_warm_start(const SettingsReader& training, const Prof
   return stages;
 }
 
-struct Request {
-  std::string base;  // a built-in profile
-  Json changes;
-};
-
-Request read_request(const std::string& name_or_file) {
-  if (std::count(kBuiltInProfiles.begin(), kBuiltInProfiles.end(), name_or_file) > 0) {
-    return {name_or_file, Json::object()};
-  }
-  if (!std::filesystem::exists(name_or_file)) {
-    throw InputError(fmt::format(
-        "{}: is neither a file nor one of quick, desk, full and paper; did you mean \"{}\"?",
-        name_or_file, nearest_word(name_or_file, kBuiltInProfiles)));
-  }
-  Json changes = read_json_file(name_or_file, 1U << 20U);
-  std::string base = "paper";
-  std::vector<std::string> keys = keys_of(built_in_settings(base));
-  keys.emplace_back("base");
-  SettingsReader(changes, name_or_file, keys).read("base", base, kBuiltInProfiles);
-  changes.erase("base");
-  changes.emplace("name", "custom");
-  return {base, changes};
-}
-
-std::optional<std::string> objection_to(const Json& settings, const std::string& origin) {
-  try {
-    parse_profile(settings, origin);
-    return std::nullopt;
-  } catch (const InputError& error) {
-    return error.what();
-  }
-}
-
 }  // namespace
 
 bool Profile::has_table(const std::string& table) const {
@@ -164,12 +117,23 @@ bool Profile::has_extra(const std::string& row) const {
   return std::find(extra.begin(), extra.end(), row) != extra.end();
 }
 
+Json built_in_settings(const std::string& name) {
+  const std::map<std::string, std::string_view> texts = {{"quick", embedded::quick_profile()},
+                                                         {"desk", embedded::desk_profile()},
+                                                         {"full", embedded::full_profile()},
+                                                         {"paper", embedded::paper_profile()}};
+  return overlaid(parse_json(texts.at("paper"), "paper"), parse_json(texts.at(name), name));
+}
+
 Profile parse_profile(const Json& settings, const std::string& origin) {
   const Json paper = built_in_settings("paper");
-  std::vector<std::string> keys = keys_of(paper);
-  keys.emplace_back("base");
-  const SettingsReader reader(settings, origin, keys);
-  const auto section = [&](const char* name) { return reader.section(name, keys_of(paper[name])); };
+  const Json complete = completed_profile(settings);
+  const SettingsReader reader(complete, origin, keys_of(paper));
+  const auto section = [&](const char* name) {
+    SettingsReader part = reader.section(name, keys_of(paper[name]));
+    for (const std::string& key : keys_of(paper[name])) part.at(key);  // none may be missing
+    return part;
+  };
   Profile profile;
   profile.settings = settings;
   reader.read("name", profile.name);
@@ -192,9 +156,7 @@ Profile parse_profile(const Json& settings, const std::string& origin) {
                     chooses(data, "order", "stored", "patient")};
   profile.scores_on_validation = chooses(data, "score_on", "test", "validation");
 
-  section("network").read("width", profile.network.width, 1, 1024);
-  section("network").read("depth", profile.network.depth, 0, 8);
-  section("network").read("leak", profile.network.leak, 0, 0.5);
+  profile.network = parse_network(section("network"));
   profile.training = parse_training(section("training"));
 
   const SettingsReader conventions = section("conventions");
@@ -218,48 +180,20 @@ Profile parse_profile(const Json& settings, const std::string& origin) {
   return profile;
 }
 
-Profile load_profile(const std::string& name_or_file, const Json& started_with) {
-  const auto [base, changes] = read_request(name_or_file);
-  const Json current = overlaid(built_in_settings(base), changes);
-  for (const Json& edition : parse_json(embedded::superseded_profile(), "superseded profiles")) {
-    if (edition.at("name") != base || current == started_with) continue;
-    const Json earlier = overlaid(overlaid(built_in_settings("paper"), edition), changes);
-    if (earlier == started_with) {
-      fmt::print(stderr,
-                 "This folder keeps the \"{}\" of the release that started it. "
-                 "Choose another --out for the current one.\n",
-                 base);
-      return parse_profile(earlier, name_or_file);
-    }
-    const std::optional<std::string> objection = objection_to(current, name_or_file);
-    if (objection && !objection_to(earlier, name_or_file)) {
-      fmt::print(stderr, "{}. Using the \"{}\" of an earlier release, which this file fits.\n",
-                 *objection, base);
-      return parse_profile(earlier, name_or_file);
-    }
-  }
-  return parse_profile(current, name_or_file);
-}
-
-Profile fbp_profile(const Profile& profile) {
-  Json settings = built_in_settings("paper");
-  settings["name"] = "fbp";
-  for (const char* kept : {"data", "conventions"}) settings[kept] = profile.settings[kept];
-  settings["tables"] = Json::array();
-  return parse_profile(settings, profile.name);
-}
-
 std::vector<std::string> departures_from_paper(const Profile& profile, bool learned) {
   const Json paper = built_in_settings("paper");
   std::vector<std::string> sections = {"geometry", "dose", "data"};
   if (learned) sections.insert(sections.end(), {"network", "training"});
+  // The paper leaves the first three open, and the others change none of its rows by themselves.
+  const std::set<std::string> free = {"order", "output", "initialization", "evaluate_every",
+                                      "same_pairs"};
   std::vector<std::string> departures;
   for (const std::string& section : sections) {
     for (const auto& item : paper[section].items()) {
-      // The paper does not say which 1% it took, and monitoring changes no result.
-      if (item.key() == "order" || item.key() == "evaluate_every") continue;
+      if (free.contains(item.key())) continue;
       const Json value = profile.settings[section].value(item.key(), item.value());
-      if (value == item.value()) continue;
+      const Json& papers = item.key() == "ablation_batch" ? paper[section]["batch"] : item.value();
+      if (value == item.value() || value == papers) continue;
       if (value.is_array()) {
         departures.emplace_back("training starts on coarser grids");
         continue;
@@ -267,8 +201,8 @@ std::vector<std::string> departures_from_paper(const Profile& profile, bool lear
       const auto plain = [](const Json& v) {
         return v.is_string() ? v.get<std::string>() : v.dump();
       };
-      departures.push_back(fmt::format("{}.{} is {}, not {}", section, item.key(), plain(value),
-                                       plain(item.value())));
+      departures.push_back(
+          fmt::format("{}.{} is {}, not {}", section, item.key(), plain(value), plain(papers)));
     }
   }
   return departures;

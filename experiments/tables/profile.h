@@ -1,6 +1,7 @@
 // Everything that decides the numbers of a reproduction, apart from the seed and the images.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,8 +19,12 @@ struct TrainingSettings {
   int warmup_steps = 0;
   std::string decay;  // none, cosine
   double gradient_clip = 0;
-  int batch = 0;              // training pairs a step
-  std::string step;           // literal, fused
+  int batch = 0;                      // training pairs a step
+  std::optional<int> ablation_batch;  // in place of `batch`, in the table without augmentation
+  std::string step;                   // literal, fused
+  // The baselines train on the very pairs of the fused step, and the row with one random
+  // orientation on as many pairs as the main table.
+  bool same_pairs = false;
   bool equal_passes = false;  // a literal symmetrised step takes an eighth of the pairs
   std::string unit;           // of the next three: epochs, steps
   int length = 0;
@@ -28,7 +33,7 @@ struct TrainingSettings {
 };
 
 struct Profile {
-  Json settings;  // all of the below, as a complete profile file
+  Json settings;  // all of the below, exactly as given: a checkpoint is tied to its hash
   std::string name;
   Geometry geometry;
   int stride = 0;
@@ -51,16 +56,11 @@ struct Profile {
   bool has_extra(const std::string& row) const;
 };
 
-// A built-in name or a file. A file gives what differs from its "base", by default "paper".
-// A superseded edition of that built-in profile is used if it gives exactly the settings
-// `started_with`, or if the file is valid only with it.
-Profile load_profile(const std::string& name_or_file, const Json& started_with = {});
+Json built_in_settings(const std::string& name);  // quick, desk, full or paper
 
-// From complete settings. Throws InputError, naming `origin` and the key.
+// From the complete settings of this release or an earlier one. Throws InputError, naming `origin`
+// and the key.
 Profile parse_profile(const Json& settings, const std::string& origin);
-
-// For the FBP row alone: the paper's geometry and dose, and this profile's data and conventions.
-Profile fbp_profile(const Profile& profile);
 
 // Where a profile departs from the paper's protocol, as "key is x, not y".
 std::vector<std::string> departures_from_paper(const Profile& profile, bool learned);

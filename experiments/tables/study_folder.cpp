@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <set>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/array_file.h"
 #include "elipps/core/io/files.h"
+#include "elipps/core/io/json_values.h"
 #include "elipps/experiments/tables/results.h"
 
 namespace elipps {
@@ -49,12 +51,23 @@ fs::path StudyFolder::picture_of(const std::string& name) const {
 }
 bool StudyFolder::has(const Run& run) const { return fs::exists(result_of(run)); }
 
-Json StudyFolder::planned_settings() const {
-  if (!fs::exists(folder_ / "plan.json")) return {};
-  return read_report(folder_ / "plan.json")["provenance"].value("settings", Json());
+Profile StudyFolder::profile_to_run(const ProfileRequest& request) const {
+  const fs::path file = folder_ / "plan.json";
+  if (!fs::exists(file)) return profile_for(request);
+  const Json plan = read_report(file);
+  if (!started(request, plan)) return profile_for(request);
+  Profile planned = parse_profile(plan["provenance"].value("settings", Json()), file.string());
+  if (!same_values(planned.settings, settings_for(request))) {
+    fmt::print(stderr,
+               "This folder continues with the settings in its plan.json, which an earlier release "
+               "chose.\nChoose another --out for today's \"{}\".\n",
+               request.base);
+  }
+  return planned;
 }
 
-void StudyFolder::claim(const Provenance& provenance, const PreparedData& data) const {
+void StudyFolder::claim(const ProfileRequest& request, const Provenance& provenance,
+                        const PreparedData& data) const {
   require_same_run(folder_ / "plan.json", provenance);
   require_same_run(folder_ / "tables.json", provenance);
   if (!fs::exists(folder_ / "plan.json") && fs::exists(folder_ / "runs")) {
@@ -62,26 +75,25 @@ void StudyFolder::claim(const Provenance& provenance, const PreparedData& data) 
                      ": has runs but no plan.json to say what they are; choose another --out");
   }
   for (const char* part : {"", "runs", "pictures"}) remove_drafts(folder_ / part);
-  Json plan = new_report(provenance);
-  plan["data"] = data.summary;
-  write_json_file(folder_ / "plan.json", plan);
+  if (!fs::exists(folder_ / "plan.json")) {
+    Json plan = new_report(provenance);
+    plan["request"] = request.recorded();
+    plan["data"] = data.summary;
+    write_json_file(folder_ / "plan.json", plan);
+  }
   write_picture(picture_of("truth"), data.test.images[0]);
 }
 
 void StudyFolder::store(const Run& run, const Scores& scores, const Scores* averaged,
-                        const Json& history) const {
+                        const Json& history, const std::string& defect) const {
   const Json build = new_report({})["provenance"];
-  Json result = {{"id", run.id()},
-                 {"table", run.table},
-                 {"task", run.task},
-                 {"method", run.method},
-                 {"loss", run.loss},
-                 {"variant", run.variant},
-                 {"seed", run.seed},
-                 {"commit", build["commit"]},
-                 {"dirty", build["dirty"]},
-                 {"history", history},
-                 {"scores", {{"psnr", scores.psnr}, {"ssim", scores.ssim}}}};
+  Json result = {
+      {"id", run.id()},          {"table", run.table},
+      {"task", run.task},        {"method", run.method},
+      {"loss", run.loss},        {"variant", run.variant},
+      {"seed", run.seed},        {"commit", build["commit"]},
+      {"dirty", build["dirty"]}, {"history", history},
+      {"defect", defect},        {"scores", {{"psnr", scores.psnr}, {"ssim", scores.ssim}}}};
   write_picture(picture_of(run.id()), scores.first_image);
   if (averaged != nullptr) {
     result["averaged_scores"] = {{"psnr", averaged->psnr}, {"ssim", averaged->ssim}};
@@ -96,9 +108,12 @@ void StudyFolder::merge(const std::vector<std::string>& shards) const {
   const Json plan = read_report(fs::path(shards.at(0)) / "plan.json");
   Provenance planned;
   adopt_plan(plan, planned);
+  std::set<Json> starting_commits;
   for (const std::string& shard : shards) {
     const fs::path file = fs::path(shard) / "plan.json";
-    const std::string difference = run_difference(read_report(file), planned);
+    const Json own_plan = read_report(file);
+    starting_commits.insert(own_plan["provenance"].value("commit", Json()));
+    const std::string difference = run_difference(own_plan, planned);
     if (!difference.empty()) {
       throw InputError(
           fmt::format("{}: does not match the shard {}: {}", file.string(), shards[0], difference));
@@ -117,7 +132,9 @@ void StudyFolder::merge(const std::vector<std::string>& shards) const {
       if (!source.has(run)) continue;
       const Json result = read_json_file(source.result_of(run));
       if (commit.is_null()) commit = result.at("commit");
-      if (result.at("commit") != commit || (!first.is_null() && result != first)) {
+      // Shards that one release started may have been finished by a later one.
+      const bool foreign = result.at("commit") != commit && starting_commits.size() > 1;
+      if (foreign || (!first.is_null() && result != first)) {
         throw InputError(source.result_of(run).string() +
                          ": does not match the other shards: another commit, or other numbers");
       }

@@ -1,5 +1,5 @@
 // The --out folder of `reproduce`:
-//   plan.json        settings, seeds and data; any other run is refused here
+//   plan.json        the request, settings, seeds and data; any other run is refused here
 //   runs/ID.json     a finished run, written last, so its presence means that all of it is there
 //   runs/ID.pt       its model;  runs/ID.checkpoint.pt  while it trains,
 //                    and runs/ID.warmK.pt for stage K of its warm start
@@ -11,6 +11,7 @@
 #include <span>
 
 #include "elipps/experiments/tables/evaluation.h"
+#include "elipps/experiments/tables/profile_request.h"
 #include "elipps/reports/provenance.h"
 
 namespace elipps {
@@ -19,18 +20,19 @@ class StudyFolder {
  public:
   explicit StudyFolder(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
-  // Null if no run was started here.
-  Json planned_settings() const;
+  // The folder's own profile if this request started it, and otherwise the request on today's base.
+  Profile profile_to_run(const ProfileRequest& request) const;
   // Records the plan, or throws InputError if the folder holds another. Needs the folder's lock.
-  void claim(const Provenance& provenance, const PreparedData& data) const;
+  void claim(const ProfileRequest& request, const Provenance& provenance,
+             const PreparedData& data) const;
 
   bool has(const Run& run) const;
   std::filesystem::path model_of(const Run& run) const;
   std::filesystem::path checkpoint_of(const Run& run) const;
   std::filesystem::path warm_start_of(const Run& run, std::size_t stage) const;
   // `averaged` is null for a run without a "_tta" row.
-  void store(const Run& run, const Scores& scores, const Scores* averaged,
-             const Json& history) const;
+  void store(const Run& run, const Scores& scores, const Scores* averaged, const Json& history,
+             const std::string& defect) const;
 
   // Copies in the runs of all shards. Throws InputError if they disagree or leave a run out.
   void merge(const std::vector<std::string>& shards) const;

@@ -45,6 +45,14 @@ double Learner::loss(std::span<const Example> examples) const {
   return parts_->sum_in_chunks(examples, [](const at::Tensor&) {});
 }
 
+double Learner::loss_of_inputs(std::span<const Example> examples) const {
+  double total = 0;
+  for (const Example& example : examples) {
+    total += parts_->loss.of_inputs({&example, 1}).item<double>();
+  }
+  return total;
+}
+
 double Learner::backpropagate(std::span<const Example> examples, const Team& team) {
   parts_->gradient.zero_();
   const double own = parts_->sum_in_chunks(examples, [&](const at::Tensor& loss) {

@@ -43,7 +43,7 @@ MaskedLoss::MaskedLoss(const Objective& objective, const Execution& execution)
   }
 }
 
-at::Tensor MaskedLoss::reconstruct(const UNet& network, std::span<const Example> examples) const {
+at::Tensor MaskedLoss::inputs_of(std::span<const Example> examples) const {
   std::vector<at::Tensor> inputs;
   for (const Example& example : examples) {
     if (example.input.size() != objective_.geometry.pixels()) {
@@ -51,12 +51,21 @@ at::Tensor MaskedLoss::reconstruct(const UNet& network, std::span<const Example>
     }
     inputs.push_back(to_tensor<double>(example.input, options_).view(field_of_view_.sizes()));
   }
-  const at::Tensor images = at::stack(inputs);
-  return (symmetrize_ ? (*symmetrize_)(network, images) : network(images)) * field_of_view_;
+  return at::stack(inputs);
+}
+
+// @paper eq:loss_elipps2
+at::Tensor MaskedLoss::operator()(const UNet& network, std::span<const Example> examples) const {
+  const at::Tensor images = inputs_of(examples);
+  return misfit(symmetrize_ ? (*symmetrize_)(network, images) : network(images), examples);
+}
+
+at::Tensor MaskedLoss::of_inputs(std::span<const Example> examples) const {
+  return misfit(inputs_of(examples), examples);
 }
 
 // @paper thm:main, cor:subclass, eq:loss_elipps2, prop:orbit, rem:weights, rem:mmse
-at::Tensor MaskedLoss::operator()(const UNet& network, std::span<const Example> examples) const {
+at::Tensor MaskedLoss::misfit(const at::Tensor& images, std::span<const Example> examples) const {
   const std::size_t measurements = objective_.geometry.measurements();
   std::vector<std::int64_t> sources;
   std::vector<double> measured;
@@ -73,7 +82,7 @@ at::Tensor MaskedLoss::operator()(const UNet& network, std::span<const Example> 
     }
   }
   const at::Tensor predicted =
-      project_(reconstruct(network, examples))
+      project_(images * field_of_view_)
           .view({-1})
           .gather(0, to_tensor<std::int64_t>(sources, options_.dtype(at::kLong)));
   const at::Tensor residual =

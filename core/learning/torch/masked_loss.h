@@ -15,10 +15,12 @@ class MaskedLoss {
   MaskedLoss(const Objective& objective, const Execution& execution);
 
   at::Tensor operator()(const UNet& network, std::span<const Example> examples) const;
+  at::Tensor of_inputs(std::span<const Example> examples) const;  // with x⁰ in place of x̂
   int passes_per_example() const { return symmetrize_ ? 8 : 1; }
 
  private:
-  at::Tensor reconstruct(const UNet& network, std::span<const Example> examples) const;
+  at::Tensor inputs_of(std::span<const Example> examples) const;
+  at::Tensor misfit(const at::Tensor& images, std::span<const Example> examples) const;
 
   Objective objective_;
   at::TensorOptions options_;

@@ -33,10 +33,11 @@ double Architecture::floating_point_operations(int image_size) const {
 }
 
 Network::Network(const Architecture& architecture, std::uint64_t seed, const Execution& execution) {
-  constexpr int kMaxChannels = 1024;
+  constexpr int kMaxChannels = Architecture::kMaxChannels;
   if (architecture.width < 1 || architecture.width > kMaxChannels || architecture.depth < 0 ||
       architecture.depth > 8 || architecture.width << architecture.depth > kMaxChannels) {
-    throw InputError("a network's width times 2^depth must be 1 to 1024, and its depth 0 to 8");
+    throw InputError("a network's width times 2^depth must be 1 to " +
+                     std::to_string(kMaxChannels) + ", and its depth 0 to 8");
   }
   require_device(execution.device);
   unet_ = std::make_unique<UNet>(architecture, seed, execution);

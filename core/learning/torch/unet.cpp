@@ -43,14 +43,20 @@ UNet::UNet(const Architecture& architecture, std::uint64_t seed, const Execution
               execution.threads, architecture.leak} {
   std::vector<float> values;
   const auto add = [&](const std::string& name, const std::vector<std::int64_t>& shape,
-                       std::int64_t outputs, double deviation) {
+                       std::int64_t outputs, double he_deviation) {
     Random random(seed, name);
+    const bool uniform = architecture.initialization == Initialization::pytorch;
+    // PyTorch reads the fan-in off the second axis, also where that holds the output channels.
+    const double bound = 1 / std::sqrt(shape[1] * shape[2] * shape[3]);
     slots_.push_back({name + ".weight", shape, static_cast<std::int64_t>(values.size())});
     for (std::int64_t i = c10::multiply_integers(shape); i > 0; --i) {
-      values.push_back(static_cast<float>(deviation * random.normal()));
+      values.push_back(static_cast<float>(uniform ? random.uniform(-bound, bound)
+                                                  : he_deviation * random.normal()));
     }
     slots_.push_back({name + ".bias", {outputs}, static_cast<std::int64_t>(values.size())});
-    values.resize(values.size() + outputs);
+    for (std::int64_t i = 0; i < outputs; ++i) {
+      values.push_back(uniform ? static_cast<float>(random.uniform(-bound, bound)) : 0);
+    }
   };
   // He's initialisation keeps the activations' size through ReLU layers.
   const auto add_stage = [&](const std::string& name, std::int64_t in, std::int64_t out) {
@@ -118,9 +124,10 @@ at::Tensor UNet::operator()(const at::Tensor& images) const {
     features = layers_.convolve(features, *next++, skips.back());
     features = layers_.convolve(features, *next++);
   }
-  const at::Tensor correction = layers_.blend(features, *next).squeeze(3);
-  return images +
-         at::constant_pad_nd(correction, {-before, before - padding, -before, before - padding});
+  const at::Tensor output =
+      at::constant_pad_nd(layers_.blend(features, *next).squeeze(3),
+                          {-before, before - padding, -before, before - padding});
+  return architecture_.output == OutputForm::residual ? images + output : output;
 }
 
 Symmetrizer::Symmetrizer(const Action& group, const at::TensorOptions& options) {

@@ -23,9 +23,10 @@ int reproduce(const ReproduceOptions& options, const Invocation& invocation) {
     throw InputError(fmt::format("--only takes fbp, not \"{}\"", options.only));
   }
   const StudyFolder folder(options.out);
-  Profile profile =
-      load_profile(options.profile, options.out.empty() ? Json() : folder.planned_settings());
-  if (!options.only.empty()) profile = fbp_profile(profile);
+  ProfileRequest request = read_request(options.profile);
+  if (!options.only.empty()) request = fbp_request(request);
+  const Profile profile =
+      options.out.empty() ? profile_for(request) : folder.profile_to_run(request);
   const Shard shard = options.shard.empty() ? Shard() : Shard::parse(options.shard);
   const std::vector<Run> runs = shard.take_from(runs_of(profile, options.seed));
   if (options.dry) {
@@ -41,7 +42,7 @@ int reproduce(const ReproduceOptions& options, const Invocation& invocation) {
   for (int repeat = 0; repeat < profile.seeds; ++repeat)
     provenance.seeds.push_back(options.seed + repeat);
   identify(invocation, provenance, context);
-  if (context.team.leads()) folder.claim(provenance, data);
+  if (context.team.leads()) folder.claim(request, provenance, data);
   carry_out(profile, runs, data, folder, context);
   if (!context.team.leads()) return kAsExpected;
   if (shard.count > 1) {

@@ -1,11 +1,13 @@
 #include <fmt/format.h>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/json_values.h"
 #include "elipps/core/io/settings_reader.h"
 #include "elipps/core/learning/model.h"
 #include "elipps/experiments/cli/learning/machine_options.h"
 #include "elipps/experiments/pairs/measured_inputs.h"
 #include "elipps/experiments/tables/running/progress.h"
+#include "elipps/experiments/tables/stored_settings.h"
 
 namespace elipps::cli {
 namespace {
@@ -16,6 +18,7 @@ struct TrainOptions {
   std::string out;
   PairLayout layout;
   Architecture network{8, 3, 0.1};
+  std::string output_form;  // empty if not given
   std::string loss = "plain";
   std::string optimizer = "soap";
   int steps = 1000;
@@ -54,6 +57,7 @@ Json settings_of(const TrainOptions& options, const PairFiles& files) {
       {"width", options.network.width},
       {"depth", options.network.depth},
       {"leak", options.network.leak},
+      {"output", options.output_form.empty() ? "direct" : options.output_form},
       {"loss", options.loss},
       {"optimizer", options.optimizer},
       {"steps", options.steps},
@@ -61,10 +65,22 @@ Json settings_of(const TrainOptions& options, const PairFiles& files) {
       {"learning_rate", options.learning_rate}};
 }
 
+// The settings stored in `report` if the command that gives `wanted` started that run. An earlier
+// release stored fewer keys, and its run keeps their old meaning unless an option says otherwise.
+Json continued_settings(const Json& wanted, const Json& given,
+                        const std::filesystem::path& report) {
+  if (!std::filesystem::exists(report)) return wanted;
+  const Json stored = read_report(report)["provenance"].value("settings", Json::object());
+  Json meant = wanted;
+  for (const std::string& key : keys_of(wanted)) {
+    if (!stored.contains(key) && !given.contains(key)) meant.erase(key);
+  }
+  return same_values(completed_train_settings(meant), completed_train_settings(stored)) ? stored
+                                                                                        : meant;
+}
+
 void validate(const Json& settings) {
-  std::vector<std::string> keys;
-  for (const auto& item : settings.items()) keys.push_back(item.key());
-  const SettingsReader reader(settings, "the options", keys);
+  const SettingsReader reader(settings, "the options", keys_of(settings));
   int whole = 0;
   double real = 0;
   std::string word;
@@ -73,6 +89,7 @@ void validate(const Json& settings) {
   reader.read("steps", whole, 1, 1000000000);
   reader.read("batch", whole, 1, 4096);
   reader.read("learning_rate", real, 1e-12, 1e6);
+  reader.read("output", word, {"direct", "residual"});
   reader.read("loss", word, {"plain", "ramp"});
   reader.read("optimizer", word, {"adam", "soap"});
   reader.read("supervision", word, {"half_open", "weighted"});
@@ -92,13 +109,19 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
   if (!options.targets.empty()) files.target = open_npy(options.targets);
   if (!files.target)
     throw InputError(options.pairs + ": has no targets; give them as a second file");
-  Provenance provenance{.settings = settings_of(options, files), .seeds = {options.seed}};
-  const Json& settings = provenance.settings;
-  validate(settings);
+  const std::filesystem::path folder(options.out);
+  const Json wanted = settings_of(options, files);
+  validate(wanted);
+  Json given = Json::object();
+  if (!options.output_form.empty()) given["output"] = options.output_form;
+  Provenance provenance{.settings = continued_settings(wanted, given, folder / "train.json"),
+                        .seeds = {options.seed}};
+  const Json settings = overlaid(wanted, completed_train_settings(provenance.settings));
 
   Model model{{settings["bins"], settings["angles"], settings["bins"]},
               {task_named(settings["task"].get<std::string>()), settings["stride"]},
               options.network};
+  if (settings["output"] == "residual") model.architecture.output = OutputForm::residual;
   const MeasuredInputs inputs(files.input, model.geometry, model.sampling);
   const Mask weights = settings["supervision"] == "weighted"
                            ? weighted_supervision_mask(model.geometry)
@@ -117,7 +140,7 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
   model.image_scale = 3 * model.sinogram_scale / model.geometry.image_size;
 
   const TrainingPlan plan{
-      options.network,
+      model.architecture,
       {model.geometry, weights, true, options.loss == "ramp" ? Loss::ramp : Loss::plain,
        model.sinogram_scale / model.image_scale},
       {options.optimizer == "soap" ? OptimizerKind::soap : OptimizerKind::adam},
@@ -130,7 +153,6 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
         return Example{inputs.initial_image(index, model.image_scale), {{0, std::move(target)}}};
       }};
 
-  const std::filesystem::path folder(options.out);
   TrainingContext context = options.machine.join();
   const auto lock = lock_if_leading(options.out, context.team);
   identify(invocation, provenance, context);
@@ -160,10 +182,14 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
   for (const Snapshot& snapshot : trained.history) {
     report["history"].push_back({{"step", snapshot.step}, {"loss", snapshot.loss}});
   }
+  report["defect"] = name_of(trained.defect);
   write_json_file(folder / "train.json", report);
   model.weights = trained.network.weights();
   write_atomically(folder / "model.pt", encode_model(model));
   std::filesystem::remove(context.checkpoint);
+  if (trained.defect != Defect::none) {
+    fmt::print(stderr, "warning: the network {}\n", warning_about(trained.defect));
+  }
   fmt::print("Trained on {} pairs: {}\n", inputs.count(), (folder / "model.pt").string());
   return kAsExpected;
 }
@@ -188,6 +214,8 @@ std::vector<Command> train_commands() {
        {"--batch", "Pairs a step (default 1)", &options->batch},
        {"--width", "Of the U-Net (default 8; multiples of 8 are fastest)", &options->network.width},
        {"--depth", "Of the U-Net (default 3)", &options->network.depth},
+       {"--output-form", "direct (default), or residual: the U-Net's output is added to the FBP",
+        &options->output_form},
        {"--optimizer", "soap (default) or adam", &options->optimizer},
        {"--learning-rate", "At its peak, before cosine decay (default 0.005)",
         &options->learning_rate},

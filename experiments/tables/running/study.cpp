@@ -78,7 +78,11 @@ void train_and_store(const Profile& profile, const Run& run, const PreparedData&
                                                        1,
                                                        trained.network.weights()}));
   const Scores averaged = run.symmetrized() ? Scores() : score(trained.network, true);
-  folder.store(run, latest, run.symmetrized() ? nullptr : &averaged, history);
+  folder.store(run, latest, run.symmetrized() ? nullptr : &averaged, history,
+               name_of(trained.defect));
+  if (trained.defect != Defect::none) {
+    fmt::print(stderr, "warning: {} {}\n", run.id(), warning_about(trained.defect));
+  }
   fmt::print(stderr, "finished {}: {:.2f} dB\n", run.id(), mean_of(latest.psnr));
 }
 
@@ -108,7 +112,7 @@ void carry_out(const Profile& profile, const std::vector<Run>& runs, const Prepa
     } else if (shared.team.leads()) {
       const Scores scores =
           evaluate(profile, run, data.test, [](const auto& initial) { return initial; });
-      folder.store(run, scores, nullptr, nullptr);
+      folder.store(run, scores, nullptr, nullptr, name_of(Defect::none));
     }
   }
   shared.team.require_agreement(names, "which runs are left");

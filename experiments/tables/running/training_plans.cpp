@@ -1,12 +1,36 @@
 #include "elipps/experiments/tables/running/training_plans.h"
 
+#include <algorithm>
+
 #include "elipps/core/tomography/d4.h"
+#include "elipps/experiments/tables/exposure.h"
 
 namespace elipps {
 namespace {
 
 std::vector<double> widened(const std::vector<float>& values) {
   return {values.begin(), values.end()};
+}
+
+// A baseline in a table whose ELIPPS takes the fused step.
+bool follows_fused_step(const Profile& profile, const Run& run) {
+  return profile.training.same_pairs && profile.training.step == "fused" && run.augmented() &&
+         !run.symmetrized();
+}
+
+// The pairs of the orbits that the fused step visits in this epoch, which the schedule may cut
+// short. They are shuffled, since nothing binds a baseline to batches of whole orbits.
+std::vector<std::size_t> pairs_of_visited_orbits(const Workload& work, std::uint64_t seed,
+                                                 long epoch) {
+  const Schedule& schedule = work.schedule;
+  const long steps_left = schedule.steps - epoch * schedule.steps_per_epoch(work.examples);
+  const std::size_t visited = std::min(work.examples, steps_left * schedule.batch);
+  const std::vector<std::size_t> orbits =
+      shuffled_examples(work.examples / kOrbitSize, seed, epoch);
+  std::vector<std::size_t> pairs =
+      Random(seed, "pair order", {static_cast<std::uint64_t>(epoch)}).permutation(visited);
+  for (std::size_t& pair : pairs) pair = orbits[pair / kOrbitSize] * kOrbitSize + pair % kOrbitSize;
+  return pairs;
 }
 
 class ExampleMaker {
@@ -17,6 +41,7 @@ class ExampleMaker {
         scanner_(scanner_for(profile, run, train)),
         group_(d4_on_sinograms(profile.geometry)),
         fused_(fused),
+        shares_input_noise_(follows_fused_step(profile, run)),
         fresh_noise_(profile.fresh_noise) {}
 
   const Scanner& scanner() const { return scanner_; }
@@ -39,7 +64,14 @@ class ExampleMaker {
   Example pair(std::size_t object, std::size_t element, std::uint64_t draw) const {
     const std::vector<float> clean = group_[element](train_->sinograms[object]);
     Random random = noise(object, element, draw);
-    NoisyPair measured = scanner_.measure(clean, random);
+    NoisyPair measured;
+    if (shares_input_noise_ && element != 0) {
+      Random of_original = noise(object, 0, draw);
+      measured = {group_[element](scanner_.measure(train_->sinograms[object], of_original).input),
+                  scanner_.measure_target(clean, random)};
+    } else {
+      measured = scanner_.measure(clean, random);
+    }
     if (run_.method == "supervised") measured.target = scanner_.normalized(clean);
     return {scanner_.initial_reconstruction(measured.input), {{0, widened(measured.target)}}};
   }
@@ -59,6 +91,7 @@ class ExampleMaker {
   Scanner scanner_;
   Action group_;
   bool fused_;
+  bool shares_input_noise_;
   bool fresh_noise_;
 };
 
@@ -72,16 +105,16 @@ double Workload::passes() const {
 
 Workload workload_of(const Profile& profile, const Run& run, std::size_t training_images) {
   const TrainingSettings& training = profile.training;
+  const Exposure exposure = exposure_of(profile, run, training_images);
+  const std::size_t pairs_per_example = exposure.fused ? kOrbitSize : 1;
   Workload work;
-  work.fused = training.step == "fused" && run.symmetrized() && run.augmented();
-  work.examples = run.augmented() && !work.fused ? 8 * training_images : training_images;
+  work.fused = exposure.fused;
+  work.examples = exposure.pairs / pairs_per_example;
   work.passes_per_example = run.symmetrized() ? 8 : 1;
-  const bool eighth = work.fused || (training.equal_passes && run.symmetrized());
   Schedule& schedule = work.schedule;
-  schedule.batch = eighth ? training.batch / 8 : training.batch;
-  const long unit = training.unit == "epochs" ? schedule.steps_per_epoch(work.examples) : 1;
-  schedule.steps = unit * (run.augmented() ? training.length : training.ablation_length);
-  schedule.monitor_every = unit * training.evaluate_every;
+  schedule.batch = exposure.pairs_per_step / pairs_per_example;
+  schedule.steps = exposure.steps;
+  schedule.monitor_every = exposure.monitor_every;
   schedule.learning_rate = training.learning_rate;
   schedule.warmup_steps = training.warmup_steps;
   schedule.cosine_decay = training.decay == "cosine";
@@ -109,8 +142,14 @@ TrainingPlan plan_of(const Profile& profile, const Run& run, const PreparedSplit
                                                        : maker.scanner().supervision(),
                             run.symmetrized(), run.loss == "ramp" ? Loss::ramp : Loss::plain,
                             train.scale};
-  return {profile.network, objective, optimizer_of(profile), work.schedule, run.seed,
-          work.examples,   maker};
+  TrainingPlan plan{profile.network, objective, optimizer_of(profile), work.schedule, run.seed,
+                    work.examples,   maker};
+  if (follows_fused_step(profile, run)) {
+    plan.order = [work, seed = run.seed](long epoch) {
+      return pairs_of_visited_orbits(work, seed, epoch);
+    };
+  }
+  return plan;
 }
 
 }  // namespace elipps

@@ -1,0 +1,35 @@
+// What went wrong in a training, if anything. Nothing here assumes how the network starts.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace elipps {
+
+// Losses on one and the same batch.
+struct ProbeLosses {
+  double of_inputs = 0;  // the FBP's
+  double first = 0;
+  double lowest = 0;  // at the start and at any snapshot
+  double last = 0;
+
+  bool far_behind_inputs() const;
+  // Far behind the FBP, after having matched it or after growing. A run that is only short is not.
+  bool diverged() const;
+};
+
+// A training that ran to its end, and whose network is still of no use.
+enum class Defect : std::uint8_t { none, identity, constant, undertrained };
+
+using ImageMap = std::function<std::vector<double>(std::span<const double>)>;
+
+// `identity`, `constant` or `none`, from what the network makes of these inputs.
+Defect find_collapse(const ImageMap& network, std::span<const std::vector<double>> inputs);
+
+std::string name_of(Defect defect);
+std::string warning_about(Defect defect);  // the symptom and the remedy
+
+}  // namespace elipps

@@ -1,0 +1,34 @@
+#include "elipps/experiments/tables/stored_settings.h"
+
+#include "elipps/core/io/json_values.h"
+
+namespace elipps {
+namespace {
+
+// Every new setting gets an entry here, and no entry ever changes. Without one, the stored folders
+// in tests/fixtures stop continuing, and their tests fail.
+constexpr std::string_view kAbsentFromProfile = R"({
+  "network": {"output": "residual", "initialization": "he"},
+  "training": {"ablation_batch": null, "same_pairs": false}
+})";
+constexpr std::string_view kAbsentFromTrain = R"({"output": "residual"})";
+
+}  // namespace
+
+Json completed_profile(const Json& stored) {
+  Json settings = overlaid(Json::parse(kAbsentFromProfile), stored);
+  if (names_the_residual_unet(stored)) settings["conventions"]["unet"] = "relu_maxpool";
+  return settings;
+}
+
+Json completed_train_settings(const Json& stored) {
+  return overlaid(Json::parse(kAbsentFromTrain), stored);
+}
+
+bool names_the_residual_unet(const Json& settings) {
+  const auto conventions = settings.find("conventions");
+  return conventions != settings.end() && conventions->is_object() &&
+         conventions->value("unet", Json()) == "residual_relu_maxpool";
+}
+
+}  // namespace elipps

@@ -1,0 +1,16 @@
+// Settings as any release stored them. One that lacks a key was stored before the key existed,
+// and means what the program did then, whatever the default is now.
+#pragma once
+
+#include "elipps/core/io/json_file.h"
+
+namespace elipps {
+
+// Each gives the same settings with every key of this release.
+Json completed_profile(const Json& stored);
+Json completed_train_settings(const Json& stored);
+
+// Version 1 recorded its residual network in "conventions.unet".
+bool names_the_residual_unet(const Json& settings);
+
+}  // namespace elipps
