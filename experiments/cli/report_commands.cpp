@@ -16,7 +16,7 @@ void publish(const std::string& folder, const std::string& report) {
   const auto summarize = report == "tables.json"  ? summarize_tables
                          : report == "check.json" ? summarize_check
                                                   : summarize_claims;
-  fmt::print("{}Reports: {} and {}\n", summarize(read_report(path / report)),
+  fmt::print("{}Reports: {}\n     and {}\n", summarize(read_report(path / report)),
              (path / report).string(), (path / "index.html").string());
 }
 

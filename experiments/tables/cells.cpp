@@ -26,12 +26,16 @@ bool matches_paper(const Json& cell) {
 
 }  // namespace
 
+const Json& Results::run_of(const Row& row, std::uint64_t seed) const {
+  Run run = row.source;
+  run.seed = seed;
+  return runs.at(run.id());
+}
+
 SeedsByImages Results::scores(const Row& row, const std::string& metric) const {
   SeedsByImages all;
   for (const std::uint64_t seed : seeds) {
-    Run run = row.source;
-    run.seed = seed;
-    all.push_back(runs.at(run.id()).at(row.averaged() ? "averaged_scores" : "scores").at(metric));
+    all.push_back(run_of(row, seed).at(row.averaged() ? "averaged_scores" : "scores").at(metric));
   }
   return all;
 }

@@ -1,14 +1,12 @@
-// Each conclusion says that a combination of PSNR rows exceeds a threshold. It is supported if its
-// whole 95% interval lies above the threshold, contradicted if it lies below, else inconclusive.
+// Each conclusion says that a combination of PSNR rows exceeds a threshold.
 #include <algorithm>
 
+#include "elipps/experiments/tables/exposure.h"
 #include "elipps/experiments/tables/results.h"
+#include "elipps/experiments/tables/verdict.h"
 
 namespace elipps {
 namespace {
-
-// "Close": the paper's own gaps to the reference reach 0.44 dB and are called that.
-constexpr double kCloseMargin = 0.5;
 
 struct WeightedRow {
   double weight;
@@ -76,26 +74,61 @@ std::vector<Conclusion> all_conclusions() {
        {ramp, {-1, "extra", "naive_tta", "ramp"}}}};
 }
 
-// Paired by seed and image. Empty if a row was not run.
-SeedsByImages paired_difference(const Results& results, const Conclusion& conclusion,
-                                const std::string& task) {
-  const std::vector<Row> rows = rows_of(results.profile);
-  SeedsByImages total;
-  for (const WeightedRow& term : conclusion.terms) {
+// The row of each term. Empty if one was not run.
+std::vector<Row> rows_for(const Profile& profile, const std::vector<WeightedRow>& terms,
+                          const std::string& task) {
+  const std::vector<Row> rows = rows_of(profile);
+  std::vector<Row> found;
+  for (const WeightedRow& term : terms) {
     const auto row = std::find_if(rows.begin(), rows.end(), [&](const Row& r) {
       return r.scheduled && r.source.task == task && r.table == term.table &&
              r.method == term.method && r.source.loss == term.loss &&
              r.source.variant == term.variant;
     });
     if (row == rows.end()) return {};
-    const SeedsByImages scores = results.scores(*row, "psnr");
+    found.push_back(*row);
+  }
+  return found;
+}
+
+// Paired by seed and image.
+SeedsByImages paired_difference(const Results& results, const std::vector<WeightedRow>& terms,
+                                const std::vector<Row>& rows) {
+  SeedsByImages total;
+  for (std::size_t term = 0; term < terms.size(); ++term) {
+    const SeedsByImages scores = results.scores(rows[term], "psnr");
     total.resize(scores.size(), std::vector<double>(scores[0].size()));
     for (std::size_t seed = 0; seed < scores.size(); ++seed) {
       for (std::size_t i = 0; i < scores[0].size(); ++i)
-        total[seed][i] += term.weight * scores[seed][i];
+        total[seed][i] += terms[term].weight * scores[seed][i];
     }
   }
   return total;
+}
+
+TrainingRecord training_behind(const Results& results, const Row& row) {
+  const std::size_t images = results.data.at("train").at("images");
+  const Exposure exposure = exposure_of(results.profile, row.source, images);
+  const auto mean_psnr = [&](const Row& of) {
+    return mean_of(means_over_seeds(results.scores(of, "psnr")));
+  };
+  const Row fbp = rows_for(results.profile, {{1, "main", "fbp"}}, row.source.task).at(0);
+  TrainingRecord record{.epochs = exposure.epochs(),
+                        .pairs_seen = exposure.steps * exposure.pairs_per_step,
+                        .gain_over_fbp = mean_psnr(row) - mean_psnr(fbp)};
+  for (const Profile& stage : results.profile.warm_start) {
+    record.epochs += exposure_of(stage, row.source, images).epochs();
+  }
+  std::vector<double> changes;
+  for (const std::uint64_t seed : results.seeds) {
+    const Json& run = results.run_of(row, seed);
+    const std::vector<double> steps = run.at("history").at("step");
+    const std::vector<double> scores = run.at("history").at("psnr");
+    changes.push_back(late_change(steps, scores));
+    record.defective |= run.value("defect", "none") != "none";
+  }
+  record.late_change = mean_of(changes);
+  return record;
 }
 
 }  // namespace
@@ -105,12 +138,20 @@ Json conclusions_of(const Results& results) {
   Json judged = Json::array();
   for (const Conclusion& conclusion : all_conclusions()) {
     for (const std::string& task : results.profile.tasks) {
-      const SeedsByImages difference = paired_difference(results, conclusion, task);
-      if (difference.empty()) continue;
-      const Interval interval = interval_over_seeds_and_patients(difference, patients);
-      const char* verdict = "inconclusive";
-      if (interval.low > conclusion.threshold) verdict = "supported";
-      if (interval.high < conclusion.threshold) verdict = "contradicted";
+      const std::vector<Row> rows = rows_for(results.profile, conclusion.terms, task);
+      if (rows.empty()) continue;
+      const Interval interval = interval_over_seeds_and_patients(
+          paired_difference(results, conclusion.terms, rows), patients);
+      Evidence evidence{.interval = interval,
+                        .threshold = conclusion.threshold,
+                        .seeds = results.seeds.size(),
+                        .real_images = results.data.at("kind") != "phantoms"};
+      Json late_changes = Json::array();
+      for (const Row& row : rows) {
+        late_changes.push_back(
+            evidence.trainings.emplace_back(training_behind(results, row)).late_change);
+      }
+      const Verdict verdict = judge(evidence);
       judged.push_back({{"id", conclusion.id},
                         {"statement", conclusion.statement},
                         {"in_paper", conclusion.in_paper},
@@ -119,10 +160,12 @@ Json conclusions_of(const Results& results) {
                         {"low", interval.low},
                         {"high", interval.high},
                         {"threshold", conclusion.threshold},
-                        {"seeds", difference.size()},
+                        {"seeds", evidence.seeds},
                         {"patients", interval.patients},
                         {"patients_known", !patients.empty()},
-                        {"verdict", verdict}});
+                        {"late_changes", late_changes},
+                        {"verdict", verdict.name},
+                        {"reasons", verdict.reasons}});
     }
   }
   return judged;

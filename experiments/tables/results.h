@@ -14,6 +14,7 @@ struct Results {
   Json data;                         // PreparedData::summary
   std::map<std::string, Json> runs;  // by id
 
+  const Json& run_of(const Row& row, std::uint64_t seed) const;
   SeedsByImages scores(const Row& row, const std::string& metric) const;
 };
 

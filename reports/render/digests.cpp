@@ -3,50 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 namespace elipps::render {
-namespace {
 
 long count_where(const Json& items, const char* key, const Json& value) {
   return std::count_if(items.begin(), items.end(),
                        [&](const Json& item) { return item.at(key) == value; });
 }
-
-std::string mean_and_deviation(const Json& mean, const Json& deviation, int decimals) {
-  if (mean.is_null()) return "not run";
-  std::string text = fmt::format("{:.{}f}", mean.get<double>(), decimals);
-  if (!deviation.is_null()) text += fmt::format(" ± {:.{}f}", deviation.get<double>(), decimals);
-  return text;
-}
-
-Entry entry_of(const Json& cell) {
-  const int decimals = cell.at("metric") == "psnr" ? 2 : 3;
-  Entry entry{mean_and_deviation(cell.at("mean"), cell.at("std"), decimals)};
-  if (!cell.at("paper_mean").is_null()) {
-    entry.aside = "paper " + mean_and_deviation(cell["paper_mean"], cell.at("paper_std"), decimals);
-  }
-  if (cell.at("verdict") == "mismatch") entry.aside += ", mismatch";
-  return entry;
-}
-
-std::string comparability(const Json& report) {
-  const Json& cells = report.at("cells");
-  const long matches = count_where(cells, "verdict", "match");
-  const long mismatches = count_where(cells, "verdict", "mismatch");
-  std::string text;
-  if (matches + mismatches > 0) {
-    text = fmt::format("{} cells match the paper's and {} do not. ", matches, mismatches);
-  }
-  if (count_where(cells, "verdict", "not_comparable") == 0) return text;
-  std::vector<std::string> reasons;
-  if (report.at("data").at("is_lodopab") != true) reasons.emplace_back("stand-in data");
-  if (!report.at("departures").empty()) reasons.emplace_back("a reduced or changed protocol");
-  if (reasons.empty()) return text;
-  return text + fmt::format("With {}, {} cells are not comparable with the paper's.",
-                            fmt::join(reasons, " and "), text.empty() ? "the" : "the other");
-}
-
-}  // namespace
 
 std::string text_at(const Json& object, const char* key) { return object.at(key); }
 
@@ -101,74 +65,6 @@ std::vector<std::string> claims_verdict(const Json& report) {
     lines.push_back("Problem: " + problem.get<std::string>());
   }
   return lines;
-}
-
-std::vector<std::string> tables_verdict(const Json& report) {
-  const Json& settings = report.at("provenance").at("settings");
-  const Json& geometry = settings.at("geometry");
-  const Json& data = report.at("data");
-  const std::size_t seeds = report["provenance"].at("seeds").size();
-  std::vector<std::string> lines = {
-      fmt::format("Profile {0}: {1} × {1} pixels, {2} views, {3} seed{4}. Data: {5}; {6} training "
-                  "and {7} test images.",
-                  text_at(settings, "name"), geometry.at("image_size").get<int>(),
-                  geometry.at("angles").get<int>(), seeds, seeds == 1 ? "" : "s",
-                  text_at(data, "description"), data.at("train").at("images").get<int>(),
-                  data.at("test").at("images").get<int>()),
-      comparability(report)};
-  Json judged = Json::array();
-  for (const Json& conclusion : report.at("conclusions")) {
-    if (conclusion.at("in_paper") == true) judged.push_back(conclusion);
-  }
-  if (!judged.empty()) {
-    lines.push_back(fmt::format(
-        "The paper's conclusions, counted for each task: {} supported, {} inconclusive, {} "
-        "contradicted.{}",
-        count_where(judged, "verdict", "supported"), count_where(judged, "verdict", "inconclusive"),
-        count_where(judged, "verdict", "contradicted"),
-        seeds == 1 ? " With one seed, the intervals leave out the spread between trainings." : ""));
-  }
-  return lines;
-}
-
-std::vector<Grid> score_grids(const Json& report) {
-  std::vector<Grid> grids;
-  for (const auto& [table, title] : {std::pair{"main", "With D4 augmentation"},
-                                     {"ablation", "Without augmentation"},
-                                     {"extra", "Rows that the paper lacks"}}) {
-    Grid grid{title, {"Method", "Detector PSNR", "Detector SSIM", "Sparse PSNR", "Sparse SSIM"}};
-    bool has_learned_row = false;
-    for (const Json& cell : report.at("cells")) {
-      if (cell.at("table") != table) continue;
-      const std::string name = method_title(cell);
-      if (grid.rows.empty() || grid.rows.back()[0].text != name) {
-        grid.rows.emplace_back(5, Entry{"not run"})[0].text = name;
-      }
-      grid.rows.back()[1 + 2 * (cell.at("task") == "sparse") + (cell.at("metric") == "ssim")] =
-          entry_of(cell);
-      has_learned_row |= cell["method"] != "fbp" && !cell["mean"].is_null();
-    }
-    if (has_learned_row || grids.empty()) grids.push_back(std::move(grid));
-  }
-  return grids;
-}
-
-std::vector<Grid> conclusion_grids(const Json& report) {
-  std::vector<Grid> grids = {{"The paper's conclusions"}, {"Further comparisons"}};
-  for (const Json& one : report.at("conclusions")) {
-    const std::string interval = one.at("low").is_null()
-                                     ? "no interval"
-                                     : fmt::format("{:+.2f} to {:+.2f}", one["low"].get<double>(),
-                                                   one.at("high").get<double>());
-    Grid& grid = grids[one.at("in_paper") == true ? 0 : 1];
-    grid.header = {"Statement", "Task", "dB (95% interval)", "Verdict"};
-    grid.rows.push_back({{text_at(one, "statement")},
-                         {text_at(one, "task")},
-                         {fmt::format("{:+.2f}", one.at("difference").get<double>()), interval},
-                         {text_at(one, "verdict"), "", true}});
-  }
-  std::erase_if(grids, [](const Grid& grid) { return grid.rows.empty(); });
-  return grids;
 }
 
 std::vector<std::string> check_verdict(const Json& report) {

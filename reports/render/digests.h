@@ -7,13 +7,11 @@
 namespace elipps::render {
 
 std::string text_at(const Json& object, const char* key);
+long count_where(const Json& items, const char* key, const Json& value);
 std::string task_title(const std::string& task);
 std::string method_title(const Json& cell_or_run);
 
 std::vector<std::string> claims_verdict(const Json& report);
-std::vector<std::string> tables_verdict(const Json& report);
-std::vector<Grid> score_grids(const Json& report);
-std::vector<Grid> conclusion_grids(const Json& report);
 std::vector<std::string> check_verdict(const Json& report);
 Grid condition_grid(const Json& report);
 

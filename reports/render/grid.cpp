@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <sstream>
 
 namespace elipps::render {
 namespace {
@@ -41,6 +42,21 @@ std::size_t characters_in(const std::string& text) {
 }
 
 }  // namespace
+
+std::string wrapped(const std::string& text) {
+  std::istringstream words(text);
+  std::string lines;
+  std::string line;
+  for (std::string word; words >> word; line += word) {
+    if (line.empty()) continue;
+    if (characters_in(line) + 1 + characters_in(word) > kTerminalColumns) {
+      lines += line + '\n';
+      line = " ";
+    }
+    line += ' ';
+  }
+  return line.empty() ? "" : lines + line + '\n';
+}
 
 std::string html_text(std::string_view text) {
   static const std::map<std::string, std::string> forms = {
@@ -86,8 +102,9 @@ std::string as_text(const Grid& grid) {
   for (const auto& line : lines) {
     for (std::size_t i = 0; i < line.size(); ++i) {
       text += "  " + line[i];
-      if (i + 1 < line.size()) text.append(widths[i] - characters_in(line[i]), ' ');
+      text.append(widths[i] - characters_in(line[i]), ' ');
     }
+    text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';
   }
   return text + '\n';

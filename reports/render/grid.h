@@ -24,6 +24,10 @@ std::string as_markdown(const Grid& grid);
 std::string as_latex(const Grid& grid);  // needs booktabs
 std::string as_html(const Grid& grid);
 
+// Broken at spaces into lines that fit a terminal, each ending in a newline.
+inline constexpr std::size_t kTerminalColumns = 100;
+std::string wrapped(const std::string& text);
+
 std::string html_text(std::string_view text);
 std::string markdown_text(std::string_view text);
 std::string latex_text(std::string_view text);

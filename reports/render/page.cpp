@@ -6,6 +6,7 @@
 #include "elipps/reports/render/digests.h"
 #include "elipps/reports/render/render.h"
 #include "elipps/reports/render/sections.h"
+#include "elipps/reports/render/table_text.h"
 
 namespace elipps::embedded {
 std::string_view page_style();
@@ -80,11 +81,13 @@ void add_tables(Page& page, const Json& tables, const fs::path& folder) {
   page.add("Tables", fmt::format("<p>{}</p>{}{}", kReadingTheTables, departures,
                                  html_of(score_grids(tables))));
   if (!tables.at("conclusions").empty()) {
-    page.add("Conclusions",
-             "<p>Differences in PSNR, paired by image and seed. A statement is supported if its "
-             "whole interval lies above its threshold (0, or −0.5 dB for “at most”), and "
-             "contradicted if it lies below.</p>" +
-                 html_of(conclusion_grids(tables)));
+    page.add(
+        "Conclusions",
+        "<p>Differences in PSNR, paired by image and seed. A statement is supported if its "
+        "whole interval lies above its threshold (0, or −0.5 dB for “at most”), and "
+        "contradicted if it lies below over several seeds. Both need real images and a training "
+        "that has levelled off; otherwise it is inconclusive, for the reasons given.</p>" +
+            html_of(conclusion_grids(tables)));
   }
   page.add("Training", curves_section(tables));
   page.add("Reconstructions", pictures_section(tables, folder / "pictures"));
