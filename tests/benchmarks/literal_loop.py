@@ -30,7 +30,7 @@ def unet(images: Tensor) -> Tensor:
     features = skips.pop()
     for enlarge, layer in zip(upsample, up, strict=True):
         features = layer(torch.cat([skips.pop(), enlarge(features)], 1))
-    return images + output(features)[..., :size, :size]
+    return output(features)[..., :size, :size]
 
 
 def symmetrized(images: Tensor) -> Tensor:

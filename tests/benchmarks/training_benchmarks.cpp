@@ -7,6 +7,7 @@
 
 #include "elipps/core/learning/torch/unet.h"
 #include "elipps/core/parallel.h"
+#include "elipps/experiments/tables/profile_request.h"
 #include "elipps/experiments/tables/running/training_plans.h"
 
 namespace elipps {
@@ -35,7 +36,7 @@ class Workbench {
   TrainingPlan plan_for(int size, int width, const char* step, const char* optimizer) {
     if (std::getenv("PLAIN_ALLOCATOR") == nullptr) prepare_process_for_training();
     at::set_num_threads(1);
-    Profile profile = load_profile("paper");
+    Profile profile = profile_for(read_request("paper"));
     profile.geometry = {size, size < 361 ? 32 : 128, size};
     profile.network.width = width;
     profile.training.step = step;

@@ -1,5 +1,6 @@
-"""Files that version 1 of each format stored keep opening. tests/fixtures is never regenerated."""
+"""Files that each version of a format stored keep opening. tests/fixtures is never regenerated."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 import torch
 
 TRAIN = "--width 2 --depth 1 --steps 400"
+UNFINISHED = "reproduce --profile unfinished.json --data slices.npy"
 
 
 @pytest.fixture(autouse=True)
@@ -22,10 +24,67 @@ def test_a_model_gives_its_stored_images(elipps, pairs):
     np.testing.assert_allclose(np.load("x.npy"), np.load("images.npy"), atol=1e-5)
 
 
+def test_a_model_of_version_2_gives_its_stored_images(elipps):
+    shutil.copytree(elipps.root / "tests/fixtures/v2", "v2")
+    elipps("reconstruct v2/model.pt pairs --out x.npy")
+    np.testing.assert_allclose(np.load("x.npy"), np.load("v2/images.npy"), atol=1e-5)  # as above
+
+
+def means(elipps, folder):
+    return [cell["mean"] for cell in elipps.report(f"{folder}/tables.json")["cells"] if cell["n"]]
+
+
+def assert_as_the_release_finished_it(elipps, folder):
+    # Rounding on another CPU, over 60 steps. Another output form or batch moves a row by over 0.1.
+    assert means(elipps, folder) == pytest.approx(means(elipps, "finished"), abs=0.02)
+
+
+def test_an_unfinished_folder_continues_to_the_numbers_of_its_release(elipps):
+    plan = Path("unfinished/plan.json").read_text()
+    elipps(f"{UNFINISHED} --out unfinished")
+    assert_as_the_release_finished_it(elipps, "unfinished")
+    assert Path("unfinished/plan.json").read_text() == plan
+    model = torch.load("unfinished/runs/main-sparse-elipps-seed0.pt", weights_only=True)
+    assert '"output":"residual"' in model["metadata"]
+    reasons = {one["id"]: one["reasons"] for one in elipps.report("unfinished/tables.json")["conclusions"]}
+    unfair = "the methods did not see equally many pairs"
+    assert unfair in reasons["close_without_augmentation"]
+    assert unfair not in reasons["close_to_supervised"]
+    elipps("merge unfinished --out merged")  # though two releases made its runs
+    elipps(f"{UNFINISHED} --out new")
+    assert elipps.report("new/plan.json")["provenance"]["settings"]["network"]["output"] == "direct"
+
+
+@pytest.mark.parametrize("change", [{"network": {"output": "direct"}}, {"base": "full"}, {"seeds": 2}])
+def test_an_unfinished_folder_refuses_another_request(elipps, change):
+    settings = elipps.report("unfinished.json")
+    settings["training"]["warm_start"] = []
+    for key, value in change.items():
+        settings[key] = settings[key] | value if isinstance(value, dict) else value
+    Path("unfinished.json").write_text(json.dumps(settings))
+    elipps.refuses(f"{UNFINISHED} --out unfinished", "different run")
+
+
+def test_a_folder_of_a_built_in_profile_continues(elipps):
+    command = "reproduce --data slices.npy --shard 0/100 --out quick-shard"  # trains nothing
+    elipps(command)
+    assert Path("quick-shard/runs/main-detector-fbp-seed0.json").exists()
+    elipps.refuses(command + " --profile desk", "different run")
+
+
+def test_stored_settings_as_a_profile_file_repeat_their_run(elipps):
+    settings = elipps.report("unfinished/plan.json")["provenance"]["settings"]
+    Path("saved.json").write_text(json.dumps(settings))
+    elipps("reproduce --profile saved.json --data slices.npy --out again")
+    assert_as_the_release_finished_it(elipps, "again")
+
+
 def test_a_checkpoint_continues(elipps):
     stopped = torch.load("stopped/checkpoint.pt", weights_only=True)
     assert '"libtorch":"1.13' in stopped["metadata"]
+    elipps.refuses(f"train pairs {TRAIN} --output-form direct --out stopped", "different run", "output")
     elipps(f"train pairs {TRAIN} --out stopped")
+    assert '"output":"residual"' in torch.load("stopped/model.pt", weights_only=True)["metadata"]
     history = elipps.report("stopped/train.json")["history"]
     assert str(history[0]["loss"]) in stopped["metadata"]  # carried over to the last bit
     assert history[-1]["step"] == 400 and history[-1]["loss"] < history[0]["loss"]

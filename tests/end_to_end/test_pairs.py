@@ -29,12 +29,24 @@ def test_training_on_pairs_alone_improves_unseen_images(elipps):
     elipps(f"simulate {scan} --count 4 --split test --out new")
     Path("pairs/truth.npy").unlink()
     errors = []
-    for name, options in [("fbp", "--steps 1 --learning-rate 1e-12"), ("trained", "--steps 150")]:
+    identity = "--output-form residual --steps 1 --learning-rate 1e-12"
+    for name, options in [("fbp", identity), ("trained", "--steps 150")]:
         elipps(f"train pairs --depth 2 --loss ramp {options} --out {name}")
         elipps(f"reconstruct {name}/model.pt new/input.npy --out {name}.npy")
         errors.append(np.mean((np.load(f"{name}.npy") - np.load("new/truth.npy")) ** 2))
     assert errors[1] < 0.8 * errors[0]  # 1 dB: far more than a network that learns nothing moves
+    assert elipps.report("trained/train.json")["defect"] == "none"
     assert imread("trained-0003.png").shape == (33, 33)
+
+
+@pytest.mark.parametrize(
+    ("options", "defect", "warning"),
+    [("--output-form residual", "identity", "the identity"), ("", "constant", "a constant")],
+)
+def test_a_network_that_learned_nothing_is_flagged(elipps, pairs, options, defect, warning):
+    child = elipps.start(f"train pairs {BRIEF} {options} --learning-rate 1e-12 --out out")
+    assert warning in child.communicate()[1] and child.returncode == 0
+    assert elipps.report("out/train.json")["defect"] == defect
 
 
 def test_only_the_measured_entries_count_in_any_container(elipps, pairs):

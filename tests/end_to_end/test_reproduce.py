@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import torch
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 EXTRA = (
@@ -61,8 +62,69 @@ def test_the_fbp_row_on_real_ct(elipps, real_data):
     assert {cell["verdict"] for cell in cells} == {"not_comparable"}
 
 
-def test_a_diverged_run_gives_no_table(elipps):
-    command = elipps.profile(training={"learning_rate": 1e6})
+def test_a_small_run_on_phantoms_shows_differences_and_judges_nothing(elipps):
+    text = elipps(elipps.profile(extra=EXTRA.split()) + " --out out")
+    conclusions = elipps.report("out/tables.json")["conclusions"]
+    assert len(conclusions) == 22
+    for one in conclusions:
+        assert one["verdict"] == "inconclusive" and "the images are phantoms" in one["reasons"]
+    lines = text.splitlines()
+    assert f"{conclusions[0]['difference']:+.2f} dB" in lines[0]
+    assert "contradicted" not in text and max(map(len, lines)) <= 100
+    assert "the images are phantoms" in Path("out/index.html").read_text()
+
+
+def test_a_levelled_run_on_real_images_gets_a_verdict(elipps, real_data):
+    command = elipps.profile(
+        data={"train": 24, "test": 12},
+        training={"length": 400, "evaluate_every": 200},
+        tasks=["sparse"],
+        tables=["main"],
+    )
+    elipps(command + " --data real/chest-ct --out out")
+    tables = elipps.report("out/tables.json")
+    curves = {run["method"]: run["history"]["psnr"] for run in tables["runs"] if run["history"]}
+    first = tables["conclusions"][0]
+    changes = [curves[method][1] - curves[method][0] for method in ("elipps", "naive")]
+    assert first["late_changes"] == pytest.approx(changes)
+    assert set(first["reasons"]) <= {"the scores had not levelled off"}
+    assert (first["verdict"] == "supported") == (max(map(abs, changes)) < 0.5)
+
+
+@pytest.mark.parametrize("name", ["quick", "desk"])
+def test_the_reduced_doses_leave_the_sparse_fbp_the_noisier(elipps, name):
+    Path("fbp.json").write_text(f'{{"base": "{name}", "tables": [], "extra": [], "seeds": 1}}')
+    elipps("reproduce --profile fbp.json --out out")
+    detector, _, sparse = (cell["mean"] for cell in elipps.report("out/tables.json")["cells"][:3])
+    assert sparse < detector - 3  # a quarter of the views: at least twice the squared error
+
+
+def test_the_papers_network_starts_as_pytorchs_layers_do(elipps):
+    training = {"unit": "steps", "length": 1, "learning_rate": 1e-12, "batch": 1}
+    elipps(elipps.profile(base="paper", network={"width": 32}, training=training, tables=["main"]) + " --out out")
+    weights = torch.load("out/runs/main-sparse-naive-seed0.pt", weights_only=True)["tensors"]
+    torch.manual_seed(0)
+    for name, layer in [
+        ("down.0.0", torch.nn.Conv2d(1, 32, 3)),
+        ("up.0.0", torch.nn.Conv2d(64, 32, 3)),
+        ("upsample.0", torch.nn.ConvTranspose2d(64, 32, 2)),
+        ("output", torch.nn.Conv2d(32, 1, 1)),
+    ]:
+        ours, theirs = weights[f"{name}.weight"], layer.weight.detach()
+        # Of n uniform draws the largest falls short of the bound by 8/n with a chance of e⁻⁸.
+        slack = 8 / theirs.numel()
+        assert ours.shape == theirs.shape
+        assert float(ours.abs().max()) == pytest.approx(float(theirs.abs().max()), rel=slack)
+        assert 0 < weights[f"{name}.bias"].abs().max() < theirs.abs().max() / (1 - slack)
+    runs = [run for run in elipps.report("out/tables.json")["runs"] if run["history"]]
+    assert {run["defect"] for run in runs} == {"constant"}
+    assert "These networks are defective" in Path("out/index.html").read_text()
+
+
+@pytest.mark.parametrize("output", ["direct", "residual"])
+@pytest.mark.parametrize("rate", [3, 1e6])  # the smaller leaves every number finite
+def test_a_diverged_run_gives_no_table(elipps, output, rate):
+    command = elipps.profile(network={"output": output}, training={"learning_rate": rate})
     assert "diverged" in elipps(command + " --out out", status=1)
     assert not Path("out/tables.json").exists()
 

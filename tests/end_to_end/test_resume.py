@@ -1,6 +1,8 @@
 """Nothing is lost to a signal, a full disk, another run or a second writer."""
 
+import json
 import resource
+import shutil
 import signal
 import time
 from pathlib import Path
@@ -49,36 +51,34 @@ def test_a_full_disk(elipps, study):
     assert_as_unbroken(elipps)
 
 
-def test_a_folder_keeps_the_superseded_profile_that_started_it(elipps):
+def test_a_folder_keeps_its_plan_when_the_base_changes(elipps):
     def command(**training):
-        training["warm_start"] = []
-        return elipps.profile(base="full", tasks=["sparse"], training=training)
+        return elipps.profile(tasks=["sparse"], tables=["main"], training=training)
 
-    def settings(folder):
-        return elipps.report(f"{folder}/tables.json")["provenance"]["settings"]["training"]
-
-    elipps(command(learning_rate=2e-3, warmup_steps=5) + " --out old")  # the superseded values
+    elipps(command(learning_rate=3e-3) + " --out old")
+    elipps.refuses(command() + " --out old", "different run", "learning_rate")
     runs = elipps.report("old/tables.json")["runs"]
+    plan = elipps.report("old/plan.json")
+    del plan["request"]["changes"]["training"]["learning_rate"]  # as if the base had given it
+    Path("old/plan.json").write_text(json.dumps(plan))
     Path("old/runs/main-sparse-elipps-seed0.json").unlink()
     elipps(command() + " --out old")
     assert elipps.report("old/tables.json")["runs"] == runs
-    elipps(command() + " --out new")
-    assert settings("new")["learning_rate"] != settings("old")["learning_rate"]
-
-    elipps(command(learning_rate=3e-3, warmup_steps=5) + " --out own")
-    elipps.refuses(command() + " --out own", "different run", "learning_rate")
 
 
-def test_a_file_that_fits_only_the_superseded_profile_still_runs(elipps):
+def test_a_wide_file_loads_on_its_present_base(elipps):
     def command(width):
         Path("wide.json").write_text(f'{{"base": "full", "network": {{"width": {width}}}}}')
-        return "reproduce --profile wide.json --shard 0/100 --dry-run"  # trains nothing
+        return "reproduce --profile wide.json --data slices.npy --shard 0/100 --out out"  # no training
 
-    for width, superseded in (64, False), (128, True):
-        child = elipps.start(command(width))
-        _, messages = child.communicate()
-        assert child.returncode == 0 and ("earlier release" in messages) == superseded
-    elipps.refuses(command(256), "wide.json", "1024")
+    shutil.copy(elipps.root / "tests/fixtures/v1/slices.npy", ".")
+    elipps(command(128))
+    settings = elipps.report("out/plan.json")["provenance"]["settings"]
+    base = (elipps.root / "experiments/tables/profiles/full.json").read_text()
+    base = json.loads(base[base.index("{") :])
+    assert settings["network"]["depth"] == base["network"]["depth"]
+    assert settings["training"] | base["training"] == settings["training"]
+    elipps.refuses(command(256), "wide.json", "2048")
 
 
 def test_finished_runs_are_reused_and_others_refused(elipps):

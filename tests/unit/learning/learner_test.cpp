@@ -156,10 +156,31 @@ TEST(Learner, ReadsNoTargetOutsideTheMask) {
   EXPECT_EQ(gradient_of(problem, {8, 1}, {}), expected);
 }
 
-TEST(Network, StartsAsTheIdentity) {
+TEST(Network, AResidualOneStartsAsTheIdentity) {
   Random random(3);
   const std::vector<double> image = noise(121, random);
-  EXPECT_TRUE(check_equal(Network({8, 2}, 0).apply(image), image, 1e-7));  // rounding to float
+  EXPECT_TRUE(check_equal(Network({8, 2, 0, OutputForm::residual}, 0).apply(image), image,
+                          1e-7));  // rounding to float
+}
+
+TEST(Network, TheOutputFormsDifferByTheInput) {
+  Random random(3);
+  const std::vector<double> image = noise(121, random);
+  const Execution exact{.double_precision = true};
+  std::vector<double> sum = lively_network({2, 2}, exact).apply(image);
+  for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += image[i];
+  EXPECT_TRUE(check_equal(lively_network({2, 2, 0, OutputForm::residual}, exact).apply(image), sum,
+                          1e-14));  // rounding in double
+}
+
+TEST(Learner, TheLossOfTheInputsIsThatOfTheIdentity) {
+  const Problem problem(13);
+  const Execution exact{.double_precision = true};
+  Network identity({2, 1, 0, OutputForm::residual}, 0, exact);
+  Network other = lively_network({2, 1}, exact);
+  const double expected = Learner(identity, problem.objective).loss(problem.examples);
+  EXPECT_NEAR(Learner(other, problem.objective).loss_of_inputs(problem.examples), expected,
+              1e-12 * expected);  // double sums in another order
 }
 
 }  // namespace
