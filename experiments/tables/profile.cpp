@@ -163,7 +163,8 @@ Profile parse_profile(const Json& settings, const std::string& origin) {
   profile.unit_metric_range = chooses(conventions, "metric_range", "image", "unit");
   profile.training_maximum = chooses(conventions, "sinogram_maximum", "split", "training");
   profile.fresh_noise = chooses(conventions, "noise", "fixed", "fresh");
-  for (const char* recorded_only : {"projector", "fbp", "angular_wrap", "resize", "unet"}) {
+  for (const char* recorded_only : {"projector", "fbp", "angular_wrap", "resize", "unet",
+                                    "initial_image", "image_in_loss", "scored_image"}) {
     std::string choice;
     conventions.read(recorded_only, choice,
                      {paper["conventions"][recorded_only].get<std::string>()});

@@ -10,6 +10,7 @@
 #include "elipps/core/io/files.h"
 #include "elipps/core/io/json_values.h"
 #include "elipps/experiments/tables/results.h"
+#include "elipps/experiments/tables/stored_settings.h"
 
 namespace elipps {
 namespace fs = std::filesystem;
@@ -26,6 +27,15 @@ void adopt_plan(const Json& plan, Provenance& provenance) {
   provenance.settings = planned.at("settings");
   provenance.seeds = planned.at("seeds").get<std::vector<std::uint64_t>>();
   provenance.data_hash = planned.at("data_hash").get<std::string>();
+}
+
+// Settings that mean the same are the same, whichever release spelt them.
+void require_same_study(const fs::path& file, Provenance provenance) {
+  if (!fs::exists(file)) return;
+  const Json stored = read_report(file)["provenance"].value("settings", Json());
+  if (same_values(completed_profile(stored), completed_profile(provenance.settings)))
+    provenance.settings = stored;
+  require_same_run(file, provenance);
 }
 
 void copy_if_present(const fs::path& from, const fs::path& to) {
@@ -57,7 +67,7 @@ Profile StudyFolder::profile_to_run(const ProfileRequest& request) const {
   const Json plan = read_report(file);
   if (!started(request, plan)) return profile_for(request);
   Profile planned = parse_profile(plan["provenance"].value("settings", Json()), file.string());
-  if (!same_values(planned.settings, settings_for(request))) {
+  if (!same_values(completed_profile(planned.settings), settings_for(request))) {
     fmt::print(stderr,
                "This folder continues with the settings in its plan.json, which an earlier release "
                "chose.\nChoose another --out for today's \"{}\".\n",
@@ -68,8 +78,8 @@ Profile StudyFolder::profile_to_run(const ProfileRequest& request) const {
 
 void StudyFolder::claim(const ProfileRequest& request, const Provenance& provenance,
                         const PreparedData& data) const {
-  require_same_run(folder_ / "plan.json", provenance);
-  require_same_run(folder_ / "tables.json", provenance);
+  require_same_study(folder_ / "plan.json", provenance);
+  require_same_study(folder_ / "tables.json", provenance);
   if (!fs::exists(folder_ / "plan.json") && fs::exists(folder_ / "runs")) {
     throw InputError(folder_.string() +
                      ": has runs but no plan.json to say what they are; choose another --out");
@@ -119,8 +129,8 @@ void StudyFolder::merge(const std::vector<std::string>& shards) const {
           fmt::format("{}: does not match the shard {}: {}", file.string(), shards[0], difference));
     }
   }
-  require_same_run(folder_ / "plan.json", planned);
-  require_same_run(folder_ / "tables.json", planned);
+  require_same_study(folder_ / "plan.json", planned);
+  require_same_study(folder_ / "tables.json", planned);
 
   std::vector<std::pair<Run, StudyFolder>> found;
   std::vector<std::string> missing;
@@ -162,6 +172,7 @@ void StudyFolder::merge(const std::vector<std::string>& shards) const {
 void StudyFolder::write_tables(Provenance provenance) const {
   const Json plan = read_report(folder_ / "plan.json");
   adopt_plan(plan, provenance);
+  provenance.settings = completed_profile(provenance.settings);
   Results results{parse_profile(provenance.settings, folder_.string()), provenance.seeds,
                   plan.at("data")};
   Json runs = Json::array();

@@ -50,6 +50,9 @@ def test_an_unfinished_folder_continues_to_the_numbers_of_its_release(elipps):
     unfair = "the methods did not see equally many pairs"
     assert unfair in reasons["close_without_augmentation"]
     assert unfair not in reasons["close_to_supervised"]
+    elipps(f"{UNFINISHED} --out unfinished")
+    settings = elipps.report("unfinished/tables.json")["provenance"]["settings"]
+    assert settings["network"]["output"] == "residual"
     elipps("merge unfinished --out merged")  # though two releases made its runs
     elipps(f"{UNFINISHED} --out new")
     assert elipps.report("new/plan.json")["provenance"]["settings"]["network"]["output"] == "direct"

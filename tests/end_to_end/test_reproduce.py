@@ -1,5 +1,6 @@
 """reproduce, merge and report."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -74,21 +75,32 @@ def test_a_small_run_on_phantoms_shows_differences_and_judges_nothing(elipps):
     assert "the images are phantoms" in Path("out/index.html").read_text()
 
 
-def test_a_levelled_run_on_real_images_gets_a_verdict(elipps, real_data):
-    command = elipps.profile(
-        data={"train": 24, "test": 12},
-        training={"length": 400, "evaluate_every": 200},
-        tasks=["sparse"],
-        tables=["main"],
-    )
-    elipps(command + " --data real/chest-ct --out out")
-    tables = elipps.report("out/tables.json")
-    curves = {run["method"]: run["history"]["psnr"] for run in tables["runs"] if run["history"]}
-    first = tables["conclusions"][0]
-    changes = [curves[method][1] - curves[method][0] for method in ("elipps", "naive")]
-    assert first["late_changes"] == pytest.approx(changes)
-    assert set(first["reasons"]) <= {"the scores had not levelled off"}
-    assert (first["verdict"] == "supported") == (max(map(abs, changes)) < 0.5)
+def test_verdicts_follow_the_stored_scores_and_curves(elipps):
+    shutil.copy(elipps.root / "tests/fixtures/v1/slices.npy", ".")
+
+    def judged(seeds, halfway=0.2, defect="none"):
+        """Of made-up results: ELIPPS is 2 dB above naive and 1 dB below supervised."""
+        command = elipps.profile(seeds=seeds, tables=["main"], tasks=["sparse"], data={"train": 4, "test": 2})
+        elipps(f"{command} --data slices.npy --out out{seeds}")
+        for file in Path(f"out{seeds}/runs").glob("*.json"):
+            run = elipps.report(file)
+            level = {"fbp": 10, "naive": 20, "elipps": 22, "supervised": 23}[run["method"]]
+            run["scores"]["psnr"] = [level, level + 3]
+            if run["history"]:
+                run["history"] |= {"step": [100, 200], "psnr": [level - 0.2, level]}
+                run["defect"] = "none"
+            if run["method"] == "naive":
+                run["history"]["psnr"][0] = level - halfway
+                run["defect"] = defect
+            file.write_text(json.dumps(run))
+        elipps(f"merge out{seeds} --out merged{seeds}")
+        found = {one["id"]: one for one in elipps.report(f"merged{seeds}/tables.json")["conclusions"]}
+        return [found[name]["verdict"] for name in ("beats_naive", "close_to_supervised")]
+
+    assert judged(seeds=2) == ["supported", "contradicted"]
+    assert judged(seeds=1) == ["supported", "inconclusive"]
+    assert judged(seeds=2, halfway=0.7) == ["inconclusive", "contradicted"]
+    assert judged(seeds=2, defect="identity") == ["inconclusive", "contradicted"]
 
 
 @pytest.mark.parametrize("name", ["quick", "desk"])
