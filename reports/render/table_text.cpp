@@ -77,6 +77,11 @@ std::vector<std::string> conclusion_counts(const Json& report) {
       fmt::format("The paper's conclusions, counted for each task: {}.", fmt::join(counts, ", "))};
   if (!reasons.empty())
     lines.push_back(fmt::format("Why inconclusive: {}.", fmt::join(reasons, "; ")));
+  if (!judged[0].contains("reasons")) {
+    lines.emplace_back(
+        "An earlier release gave these verdicts, by the interval alone. The command that made "
+        "them, run again, applies today's rule.");
+  }
   if (report.at("provenance").at("seeds").size() == 1) {
     lines.emplace_back("With one seed, the intervals leave out the spread between trainings.");
   }

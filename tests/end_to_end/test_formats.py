@@ -46,7 +46,9 @@ def test_an_unfinished_folder_continues_to_the_numbers_of_its_release(elipps):
     assert Path("unfinished/plan.json").read_text() == plan
     model = torch.load("unfinished/runs/main-sparse-elipps-seed0.pt", weights_only=True)
     assert '"output":"residual"' in model["metadata"]
-    reasons = {one["id"]: one["reasons"] for one in elipps.report("unfinished/tables.json")["conclusions"]}
+    reasons = {
+        one["id"]: one["reasons"] for one in elipps.report("unfinished/tables.json")["conclusions"]
+    }
     unfair = "the methods did not see equally many pairs"
     assert unfair in reasons["close_without_augmentation"]
     assert unfair not in reasons["close_to_supervised"]
@@ -58,7 +60,9 @@ def test_an_unfinished_folder_continues_to_the_numbers_of_its_release(elipps):
     assert elipps.report("new/plan.json")["provenance"]["settings"]["network"]["output"] == "direct"
 
 
-@pytest.mark.parametrize("change", [{"network": {"output": "direct"}}, {"base": "full"}, {"seeds": 2}])
+@pytest.mark.parametrize(
+    "change", [{"network": {"output": "direct"}}, {"base": "full"}, {"seeds": 2}]
+)
 def test_an_unfinished_folder_refuses_another_request(elipps, change):
     settings = elipps.report("unfinished.json")
     settings["training"]["warm_start"] = []
@@ -85,7 +89,9 @@ def test_stored_settings_as_a_profile_file_repeat_their_run(elipps):
 def test_a_checkpoint_continues(elipps):
     stopped = torch.load("stopped/checkpoint.pt", weights_only=True)
     assert '"libtorch":"1.13' in stopped["metadata"]
-    elipps.refuses(f"train pairs {TRAIN} --output-form direct --out stopped", "different run", "output")
+    elipps.refuses(
+        f"train pairs {TRAIN} --output-form direct --out stopped", "different run", "output"
+    )
     elipps(f"train pairs {TRAIN} --out stopped")
     assert '"output":"residual"' in torch.load("stopped/model.pt", weights_only=True)["metadata"]
     history = elipps.report("stopped/train.json")["history"]
@@ -103,6 +109,7 @@ def test_reports_render_and_a_later_version_is_refused(elipps):
     elipps("report study")
     page = Path("study/index.html").read_text()
     assert all(f"<b>{name}.json</b>" in page for name in ["tables", "verify", "check"])
+    assert "An earlier release gave these verdicts" in page
     elipps("report audited")  # an audit, cut down to two claims
     assert "image_quality.cpp" in Path("audited/index.html").read_text()
     file = Path("study/tables.json")

@@ -80,7 +80,9 @@ def test_verdicts_follow_the_stored_scores_and_curves(elipps):
 
     def judged(seeds, halfway=0.2, defect="none"):
         """Of made-up results: ELIPPS is 2 dB above naive and 1 dB below supervised."""
-        command = elipps.profile(seeds=seeds, tables=["main"], tasks=["sparse"], data={"train": 4, "test": 2})
+        command = elipps.profile(
+            seeds=seeds, tables=["main"], tasks=["sparse"], data={"train": 4, "test": 2}
+        )
         elipps(f"{command} --data slices.npy --out out{seeds}")
         for file in Path(f"out{seeds}/runs").glob("*.json"):
             run = elipps.report(file)
@@ -94,7 +96,9 @@ def test_verdicts_follow_the_stored_scores_and_curves(elipps):
                 run["defect"] = defect
             file.write_text(json.dumps(run))
         elipps(f"merge out{seeds} --out merged{seeds}")
-        found = {one["id"]: one for one in elipps.report(f"merged{seeds}/tables.json")["conclusions"]}
+        found = {
+            one["id"]: one for one in elipps.report(f"merged{seeds}/tables.json")["conclusions"]
+        }
         return [found[name]["verdict"] for name in ("beats_naive", "close_to_supervised")]
 
     assert judged(seeds=2) == ["supported", "contradicted"]
@@ -113,7 +117,10 @@ def test_the_reduced_doses_leave_the_sparse_fbp_the_noisier(elipps, name):
 
 def test_the_papers_network_starts_as_pytorchs_layers_do(elipps):
     training = {"unit": "steps", "length": 1, "learning_rate": 1e-12, "batch": 1}
-    elipps(elipps.profile(base="paper", network={"width": 32}, training=training, tables=["main"]) + " --out out")
+    elipps(
+        elipps.profile(base="paper", network={"width": 32}, training=training, tables=["main"])
+        + " --out out"
+    )
     weights = torch.load("out/runs/main-sparse-naive-seed0.pt", weights_only=True)["tensors"]
     torch.manual_seed(0)
     for name, layer in [

@@ -69,7 +69,9 @@ def test_a_folder_keeps_its_plan_when_the_base_changes(elipps):
 def test_a_wide_file_loads_on_its_present_base(elipps):
     def command(width):
         Path("wide.json").write_text(f'{{"base": "full", "network": {{"width": {width}}}}}')
-        return "reproduce --profile wide.json --data slices.npy --shard 0/100 --out out"  # no training
+        return (
+            "reproduce --profile wide.json --data slices.npy --shard 0/100 --out out"  # no training
+        )
 
     shutil.copy(elipps.root / "tests/fixtures/v1/slices.npy", ".")
     elipps(command(128))
