@@ -21,6 +21,7 @@ enum class OutputForm {
 
 enum class Initialization {
   he,       // He's normal weights; the biases and the output layer start at zero
+  icnr,     // the same, with up-sampling that starts free of checkerboards (Aitken et al. 2017)
   pytorch,  // torch.nn's default: weights and biases uniform within ±1/√fan_in
 };
 

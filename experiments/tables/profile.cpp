@@ -38,9 +38,10 @@ Architecture parse_network(const SettingsReader& reader) {
   reader.read("depth", network.depth, 0, 8);
   reader.read("leak", network.leak, 0, 0.5);
   if (chooses(reader, "output", "direct", "residual")) network.output = OutputForm::residual;
-  if (chooses(reader, "initialization", "he", "pytorch")) {
-    network.initialization = Initialization::pytorch;
-  }
+  std::string initialization;
+  reader.read("initialization", initialization, {"he", "icnr", "pytorch"});
+  if (initialization == "icnr") network.initialization = Initialization::icnr;
+  if (initialization == "pytorch") network.initialization = Initialization::pytorch;
   return network;
 }
 

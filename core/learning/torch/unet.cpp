@@ -49,9 +49,13 @@ UNet::UNet(const Architecture& architecture, std::uint64_t seed, const Execution
     // PyTorch reads the fan-in off the second axis, also where that holds the output channels.
     const double bound = 1 / std::sqrt(shape[1] * shape[2] * shape[3]);
     slots_.push_back({name + ".weight", shape, static_cast<std::int64_t>(values.size())});
-    for (std::int64_t i = c10::multiply_integers(shape); i > 0; --i) {
-      values.push_back(static_cast<float>(uniform ? random.uniform(-bound, bound)
-                                                  : he_deviation * random.normal()));
+    // Equal taps make a transposed convolution repeat each pixel.
+    const bool repeats =
+        architecture.initialization == Initialization::icnr && name.starts_with("upsample");
+    const std::int64_t equal_taps = repeats ? shape[2] * shape[3] : 1;
+    for (std::int64_t i = c10::multiply_integers(shape); i > 0; i -= equal_taps) {
+      const double value = uniform ? random.uniform(-bound, bound) : he_deviation * random.normal();
+      values.insert(values.end(), equal_taps, static_cast<float>(value));
     }
     slots_.push_back({name + ".bias", {outputs}, static_cast<std::int64_t>(values.size())});
     for (std::int64_t i = 0; i < outputs; ++i) {

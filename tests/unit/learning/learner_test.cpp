@@ -173,6 +173,16 @@ TEST(Network, TheOutputFormsDifferByTheInput) {
                           1e-14));  // rounding in double
 }
 
+TEST(Network, IcnrStartsEachUpsamplingWithFourEqualTaps) {
+  const NamedTensors weights =
+      Network({.width = 2, .depth = 1, .initialization = Initialization::icnr}, 0).weights();
+  for (const auto& [name, run] : {std::pair{"upsample.0.weight", 4}, {"up.0.0.weight", 1}}) {
+    const std::vector<float>& values = weights.at(name).values;
+    for (std::size_t i = 1; i < values.size(); ++i)
+      EXPECT_EQ(values[i] == values[i - 1], i % run != 0) << name;
+  }
+}
+
 TEST(Learner, TheLossOfTheInputsIsThatOfTheIdentity) {
   const Problem problem(13);
   const Execution exact{.double_precision = true};
