@@ -35,8 +35,9 @@ def schema_faults(folder: Path) -> list[str]:
 def drift(found: Any, reference: Any) -> list[str]:
     """Each cell must lie near the reference's for the same seed.
 
-    The spread over seeds is pooled over the cells of a task and metric, since a few seeds give
-    too rough an estimate for one cell. Two draws differ by √2 of it.
+    The spread over seeds is pooled over the cells of a metric, since a few seeds give too rough
+    an estimate for one cell. Two draws differ by √2 of it. The naive rows stay out of the pool:
+    their wider spread comes from the initial weights, which the same seed repeats.
     """
     ours, theirs = found["provenance"], reference["provenance"]
     same = {"seeds": None, "name": None, "base": None}
@@ -48,10 +49,9 @@ def drift(found: Any, reference: Any) -> list[str]:
         variances = [
             statistics.variance(other["seed_means"])
             for other in reference["cells"]
-            if (other["task"], other["metric"]) == (cell["task"], cell["metric"])
+            if other["metric"] == cell["metric"] and other["method"] in ("elipps", "supervised")
         ]
-        # FBP repeats between the tables, and TTA shares the naive runs: seven of ten are distinct.
-        freedom = 7 * (len(theirs["seeds"]) - 1)
+        freedom = len(variances) * (len(theirs["seeds"]) - 1)
         quantile = stats.t.isf(FALSE_ALARMS / 2 / len(found["cells"]), freedom)
         tolerance = quantile * math.sqrt(2 * statistics.mean(variances))
         if cell["method"] == "fbp":  # no training amplifies rounding, so its own spread does
