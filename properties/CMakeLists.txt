@@ -18,7 +18,7 @@ add_custom_command(OUTPUT ${embedded}/sources.cpp DEPENDS ${shown} ${embedded}/s
   COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DLIST=${embedded}/sources.txt
           -DOUTPUT=${embedded}/sources.cpp -P ${PROJECT_SOURCE_DIR}/ci/cmake/sources.cmake)
 
-set(folders suite oracles theory code mutants audit)
+set(folders suite oracles theory code protocol mutants audit)
 list(TRANSFORM folders APPEND /*.cpp OUTPUT_VARIABLE patterns)
 elipps_library(claims ${patterns})
 target_sources(elipps_claims PRIVATE ${embedded}/sources.cpp)

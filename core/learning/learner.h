@@ -6,20 +6,11 @@
 #include <vector>
 
 #include "elipps/core/learning/network.h"
-#include "elipps/core/learning/objective.h"
 #include "elipps/core/learning/team.h"
+#include "elipps/core/protocol/objective.h"
+#include "elipps/core/protocol/schedule.h"
 
 namespace elipps {
-
-enum class OptimizerKind {
-  adam,
-  soap,  // Adam in the eigenbasis of each layer's gradient covariance (Vyas et al. 2024)
-};
-
-struct OptimizerSettings {
-  OptimizerKind kind = OptimizerKind::adam;
-  double gradient_clip = 1;  // the largest 2-norm of a step's whole gradient
-};
 
 class Learner {
  public:

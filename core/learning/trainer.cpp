@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
-#include <numbers>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 #include "elipps/core/learning/checkpoint.h"
-#include "elipps/core/random.h"
 #include "elipps/core/tomography/d4.h"
 
 namespace elipps {
@@ -49,38 +48,9 @@ Defect defect_of(const TrainingPlan& plan, const Network& network, const ProbeLo
 
 }  // namespace
 
-std::vector<std::size_t> shuffled_examples(std::size_t examples, std::uint64_t seed, long epoch) {
-  return Random(seed, "batch order", {static_cast<std::uint64_t>(epoch)}).permutation(examples);
-}
-
-double Schedule::rate_at(long step) const {
-  const auto done = static_cast<double>(step);
-  const double warm = std::min(1.0, (done + 1) / static_cast<double>(warmup_steps + 1));
-  const double decay =
-      cosine_decay ? (1 + std::cos(std::numbers::pi * done / static_cast<double>(steps))) / 2 : 1;
-  return learning_rate * warm * decay;
-}
-
-long Schedule::steps_per_epoch(std::size_t examples) const {
-  return static_cast<long>((examples + batch - 1) / batch);
-}
-
-std::vector<Example> TrainingPlan::batch_at(long step, const Team& team) const {
-  const long per_epoch = schedule.steps_per_epoch(examples);
-  const long epoch = step / per_epoch;
-  const std::vector<std::size_t> visits =
-      order ? order(epoch) : shuffled_examples(examples, seed, epoch);
-  const std::size_t first = step % per_epoch * schedule.batch;
-  std::vector<Example> share;
-  for (std::size_t place = first + team.rank();
-       place < std::min(first + schedule.batch, visits.size()); place += team.size()) {
-    share.push_back(example(visits[place], epoch));
-  }
-  return share;
-}
-
-// @paper eq:loss_elipps2, cor:elipps
+// @paper sec:3.4
 TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
+  note_call();
   using Clock = std::chrono::steady_clock;
   const Schedule& schedule = plan.schedule;
   const Team& team = context.team;
@@ -97,7 +67,8 @@ TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
   team.require_agreement(context.identity + std::to_string(progress.step), "the run or its step");
 
   const auto summed = [&](double own) { return team.sum(std::vector{own})[0]; };
-  const auto loss_of_first_batch = [&] { return summed(learner.loss(plan.batch_at(0, team))); };
+  const auto batch_at = [&](long step) { return plan.batch_at(step, team.rank(), team.size()); };
+  const auto loss_of_first_batch = [&] { return summed(learner.loss(batch_at(0))); };
 
   auto saved_at = Clock::now();
   while (progress.step < schedule.steps) {
@@ -115,7 +86,7 @@ TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
                         "; the same command continues from there");
     }
 
-    const double loss = learner.backpropagate(plan.batch_at(progress.step, team), team);
+    const double loss = learner.backpropagate(batch_at(progress.step), team);
     if (!std::isfinite(loss) ||
         !std::isfinite(learner.update(progress.step, schedule.rate_at(progress.step)))) {
       throw divergence(context, "the loss or its gradient is not finite at step " +
@@ -131,7 +102,7 @@ TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
       }
     }
   }
-  const ProbeLosses losses{.of_inputs = summed(learner.loss_of_inputs(plan.batch_at(0, team))),
+  const ProbeLosses losses{.of_inputs = summed(learner.loss_of_inputs(batch_at(0))),
                            .first = progress.first_loss,
                            .lowest = progress.lowest_loss,
                            .last = loss_of_first_batch()};

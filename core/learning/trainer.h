@@ -11,36 +11,13 @@
 
 #include "elipps/core/learning/diagnosis.h"
 #include "elipps/core/learning/learner.h"
+#include "elipps/core/protocol/training.h"
 
 namespace elipps {
 
-struct Schedule {
-  long steps = 1;
-  std::size_t batch = 8;  // examples a step; the last of an epoch may have fewer
-  double learning_rate = 1e-4;
-  long warmup_steps = 0;
-  bool cosine_decay = false;
-  long monitor_every = 0;  // steps; 0 for never
-
-  double rate_at(long step) const;
-  long steps_per_epoch(std::size_t examples) const;
-};
-
-std::vector<std::size_t> shuffled_examples(std::size_t examples, std::uint64_t seed, long epoch);
-
-struct TrainingPlan {
+struct TrainingPlan : Training {
   Architecture architecture;
-  Objective objective;
-  OptimizerSettings optimizer;
-  Schedule schedule;
-  std::uint64_t seed = 0;
-  std::size_t examples = 0;
-  std::function<Example(std::size_t index, long epoch)> example;
   NamedTensors initial_weights;  // none for a new network
-  // The examples of an epoch, in the order of use. Without it, `shuffled_examples`.
-  std::function<std::vector<std::size_t>(long epoch)> order;
-
-  std::vector<Example> batch_at(long step, const Team& team = {}) const;  // this rank's share
 };
 
 // What surrounds a run without changing its numbers.

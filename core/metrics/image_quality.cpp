@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 
 namespace elipps {
@@ -41,6 +42,7 @@ double value_range(std::span<const double> image) {
 
 // @paper tab:combined_results, rem:mmse
 double psnr(std::span<const double> truth, std::span<const double> image, double range) {
+  note_call();
   require_comparable(truth, image, range);
   double squared_error = 0;
   for (std::size_t i = 0; i < truth.size(); ++i) {
@@ -52,6 +54,7 @@ double psnr(std::span<const double> truth, std::span<const double> image, double
 // @paper tab:combined_results
 double ssim(std::span<const double> truth, std::span<const double> image, int columns,
             double range) {
+  note_call();
   constexpr int kWindow = 7;
   constexpr double kCount = kWindow * kWindow;
   require_comparable(truth, image, range);

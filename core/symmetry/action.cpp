@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 
 namespace elipps {
@@ -74,6 +75,7 @@ std::optional<std::size_t> Action::find(const SignedPermutation& element) const 
 
 // @paper cond:group
 Action generate_group(const Action& generators, std::size_t max_order) {
+  note_call();
   return std::move(close_together({&generators}, max_order)[0]);
 }
 
@@ -84,6 +86,7 @@ Symmetry generate_group(const Symmetry& generators, std::size_t max_order) {
 
 // @paper cond:group
 std::optional<std::pair<std::size_t, std::size_t>> missing_product(const Action& action) {
+  note_call();
   for (std::size_t a = 0; a < action.order(); ++a) {
     for (std::size_t b = 0; b < action.order(); ++b) {
       if (!action.find(action[a] * action[b])) return std::pair(a, b);
@@ -92,8 +95,9 @@ std::optional<std::pair<std::size_t, std::size_t>> missing_product(const Action&
   return std::nullopt;
 }
 
-// @paper rem:Iinv
+// @paper rem:Iinv, prop:characterization
 std::vector<std::vector<std::size_t>> orbits(const Action& action) {
+  note_call();
   std::vector<std::vector<std::size_t>> result;
   std::vector<bool> reached(action.dimension());
   for (std::size_t first = 0; first < action.dimension(); ++first) {
@@ -115,6 +119,7 @@ std::vector<std::vector<std::size_t>> orbits(const Action& action) {
 
 // @paper prop:characterization
 std::vector<std::size_t> stabilizer(const Action& action, std::size_t coordinate) {
+  note_call();
   if (coordinate >= action.dimension()) {
     throw InputError(fmt::format("coordinate {} is not among {}", coordinate, action.dimension()));
   }

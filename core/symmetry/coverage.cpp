@@ -5,12 +5,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 
 namespace elipps {
 
 // @paper cond:frame, eq:frameop, prop:characterization, rem:weights
 std::vector<double> coverage(const Action& action, std::span<const double> mask) {
+  note_call();
   if (mask.size() != action.dimension()) {
     throw InputError(fmt::format("the mask has {} entries, but the group acts on {}", mask.size(),
                                  action.dimension()));
@@ -29,6 +31,7 @@ std::vector<double> coverage(const Action& action, std::span<const double> mask)
 
 // @paper eq:frameapprox, thm:stability
 FrameBounds frame_bounds(std::span<const double> coverage) {
+  note_call();
   FrameBounds bounds;
   for (const double count : coverage) {
     if (count == 0) {
@@ -47,6 +50,7 @@ FrameBounds frame_bounds(std::span<const double> coverage) {
 
 // @paper thm:stability
 double stability_constant(const Action& action, const FrameBounds& bounds) {
+  note_call();
   return static_cast<double>(action.order()) / bounds.lower;
 }
 

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 
 namespace elipps {
@@ -22,6 +23,7 @@ std::vector<std::vector<std::size_t>> orbits_of_group(const Action& action) {
 
 // @paper rem:weights, eq:frameW
 Mask smallest_weighted_mask(const Action& action) {
+  note_call();
   Mask weights(action.dimension());
   for (const auto& orbit : orbits_of_group(action)) {
     weights[orbit[0]] = static_cast<double>(orbit.size()) / static_cast<double>(action.order());
@@ -31,6 +33,7 @@ Mask smallest_weighted_mask(const Action& action) {
 
 // @paper prop:characterization, cond:frame
 Mask smallest_unweighted_mask(const Action& action) {
+  note_call();
   const auto all = orbits_of_group(action);
   std::size_t constant = 1;
   for (const auto& orbit : all) constant = std::lcm(constant, action.order() / orbit.size());

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 
 namespace elipps {
@@ -70,6 +71,7 @@ SignedPermutation SignedPermutation::inverse() const {
 
 // @paper cond:group
 SignedPermutation SignedPermutation::operator*(const SignedPermutation& first) const {
+  note_call();
   require_acts_on(*this, first.size());
   SignedPermutation result = *this;
   for (std::size_t i = 0; i < size(); ++i) {

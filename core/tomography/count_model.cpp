@@ -5,12 +5,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 
 namespace elipps {
 
 // @paper eq:countmodel
 ThinnedCount thin(std::int64_t count, Random& random) {
+  note_call();
   const std::int64_t first = random.heads(count);
   return {first, count - first};
 }
@@ -26,6 +28,7 @@ void CountModel::validate() const {
 
 // @paper eq:countmodel
 double CountModel::expected_count(double line_integral) const {
+  note_call();
   return photons * std::exp(-attenuation * line_integral);
 }
 
@@ -35,6 +38,7 @@ std::int64_t CountModel::draw_count(double line_integral, Random& random) const 
 
 // @paper eq:countmodel
 double CountModel::line_integral(std::int64_t count, LogTransform transform) const {
+  note_call();
   const auto detected = static_cast<double>(count);
   const double positive =
       transform == LogTransform::clipped ? std::max(detected, 1.0) : detected + 0.5;
@@ -43,11 +47,13 @@ double CountModel::line_integral(std::int64_t count, LogTransform transform) con
 
 // @paper rem:bias
 double CountModel::approximate_log_bias(double line_integral) const {
+  note_call();
   return 1 / (2 * attenuation * expected_count(line_integral));
 }
 
 // @paper rem:bias
 double CountModel::exact_log_bias(double clean, LogTransform transform) const {
+  note_call();
   // Weights relative to the mode, so that nothing underflows where it matters.
   constexpr double kNegligible = 1e-30;
   const double mean = expected_count(clean);
@@ -75,6 +81,7 @@ double CountModel::exact_log_bias(double clean, LogTransform transform) const {
 NoisyPair acquire(const Acquisition& acquisition, std::span<const float> clean,
                   std::span<const double> input_set, std::span<const double> supervision,
                   Random& random) {
+  note_call();
   const CountModel& scan = acquisition.counts;
   scan.validate();
   if (input_set.size() != clean.size() || supervision.size() != clean.size()) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 
 namespace elipps {
@@ -32,6 +33,7 @@ Action dihedral(const SignedPermutation& turn, const SignedPermutation& mirror) 
 
 // @paper cond:ST
 Action d4_on_images(int image_size) {
+  note_call();
   Geometry{.image_size = image_size}.validate();
   const int n = image_size;
   return dihedral(
@@ -41,6 +43,7 @@ Action d4_on_images(int image_size) {
 
 // @paper eq:radon_equivariance_exp, cond:group
 Action d4_on_sinograms(const Geometry& geometry) {
+  note_call();
   geometry.validate();
   const int angles = geometry.angles;
   const int bins = geometry.bins;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 #include "elipps/core/tomography/ramp.h"
 
@@ -22,6 +23,7 @@ void for_linear_neighbors(double position, int size, Visit visit) {
 // @paper eq:radon_equivariance_exp
 template <class Visit>
 void for_matrix_entries(const Geometry& geometry, Visit visit) {
+  note_call();
   const int n = geometry.image_size;
   const double c = geometry.image_center();
   for (int view = 0; view < geometry.angles; ++view) {
@@ -72,6 +74,7 @@ std::vector<double> plain_adjoint(const Geometry& geometry, std::span<const doub
 
 // @paper cond:ST
 std::vector<double> plain_fbp(const Geometry& geometry, std::span<const double> sinogram) {
+  note_call();
   require_one_array(geometry, sinogram.size(), geometry.measurements());
   const int n = geometry.image_size;
   const int bins = geometry.bins;

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 #include "elipps/core/parallel.h"
 #include "elipps/core/tomography/octant_layout.h"
@@ -114,6 +115,7 @@ std::vector<T> map_stack(const Geometry& geometry, std::size_t bases, std::span<
 // @paper eq:ip, eq:radon_equivariance_exp
 template <class T>
 std::vector<T> project_stack(const Geometry& geometry, std::span<const T> images, int threads) {
+  note_call();
   const std::vector<BaseAngle> bases = lanes::base_angles(geometry);
   std::vector<Resampler<T>> resamplers;
   resamplers.reserve(bases.size());
@@ -154,6 +156,7 @@ enum class Backprojection { adjoint, filtered };
 template <class T>
 std::vector<T> backproject_stack(const Geometry& geometry, std::span<const T> sinograms,
                                  Backprojection kind, int threads) {
+  note_call();
   const std::vector<BaseAngle> bases = lanes::base_angles(geometry);
   const bool filtered = kind == Backprojection::filtered;
   std::vector<Resampler<T>> resamplers;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 
 namespace elipps {
@@ -34,6 +35,7 @@ double edge_weight(double distance_inside) {
 template <class T>
 std::vector<T> interpolate_gaps(const Geometry& geometry, const Sampling& sampling,
                                 std::span<const T> sinogram) {
+  note_call();
   require_invariant_lattice(geometry, sampling);
   if (sinogram.size() != geometry.measurements()) {
     throw InputError(fmt::format("a sinogram of {} x {} cannot have {} entries", geometry.angles,
@@ -74,6 +76,7 @@ Task task_named(std::string_view name) {
 
 // @paper rem:Iinv
 void require_invariant_lattice(const Geometry& geometry, const Sampling& sampling) {
+  note_call();
   geometry.validate();
   const int stride = sampling.stride;
   if (stride < 1 || stride > Geometry::kMaxExtent) {
@@ -101,6 +104,7 @@ void require_invariant_lattice(const Geometry& geometry, const Sampling& samplin
 
 // @paper eq:ip, rem:Iinv
 Mask input_set(const Geometry& geometry, const Sampling& sampling) {
+  note_call();
   require_invariant_lattice(geometry, sampling);
   return mask_of_grid(geometry.angles, geometry.bins, [&](int view, int bin) {
     return (sampling.task == Task::sparse ? view : bin) % sampling.stride == 0;
@@ -109,6 +113,7 @@ Mask input_set(const Geometry& geometry, const Sampling& sampling) {
 
 // @paper eq:partial, fig:tiling
 Mask supervision_mask(const Geometry& geometry) {
+  note_call();
   geometry.validate();
   return mask_of_grid(geometry.angles, geometry.bins, [&](int view, int bin) {
     return view + geometry.angle_offset < geometry.angles / 4.0 &&
@@ -118,6 +123,7 @@ Mask supervision_mask(const Geometry& geometry) {
 
 // @paper rem:weights, eq:frameW
 Mask weighted_supervision_mask(const Geometry& geometry) {
+  note_call();
   geometry.validate();
   return mask_of_grid(geometry.angles, geometry.bins, [&](int view, int bin) {
     const double steps = view + geometry.angle_offset;
@@ -138,6 +144,7 @@ std::vector<double> extend(const Geometry& geometry, const Sampling& sampling,
 
 // @paper cond:jointinv
 Mask disc_mask(int image_size) {
+  note_call();
   const Geometry geometry{.image_size = image_size};
   geometry.validate();
   return mask_of_grid(image_size, image_size, [&](int row, int column) {

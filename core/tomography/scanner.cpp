@@ -2,13 +2,16 @@
 
 #include <utility>
 
+#include "elipps/core/call_trace.h"
+
 namespace elipps {
 
-// @paper cond:ST, cond:arch, thm:arch, prop:price
+// @paper cond:ST, sec:3.3
 template <class T>
 std::vector<double> reconstruct_input(const Projector& projector, const Sampling& sampling,
                                       const Mask& field_of_view, std::span<const T> input,
                                       double scale) {
+  note_call();
   const std::vector<T> image = projector.fbp(extend(projector.geometry(), sampling, input));
   std::vector<double> result(image.size());
   for (std::size_t i = 0; i < image.size(); ++i) result[i] = field_of_view[i] * scale * image[i];
@@ -39,6 +42,7 @@ std::vector<float> Scanner::normalized(std::span<const float> clean) const {
 
 // @paper eq:partial, cond:model
 NoisyPair Scanner::measure(std::span<const float> clean, Random& random) const {
+  note_call();
   return acquire(acquisition_, normalized(clean), input_, supervision_, random);
 }
 

@@ -7,7 +7,7 @@ endif()
 add_executable(elipps ${sources} ${learning_sources})
 elipps_configure(elipps)
 elipps_optimize_lightly(elipps)
-target_link_libraries(elipps PRIVATE elipps::claims elipps::pairs elipps::render elipps::setup
+target_link_libraries(elipps PRIVATE elipps::audit elipps::pairs elipps::render elipps::setup
                                      elipps::tables CLI11::CLI11 fmt::fmt)
 
 set(versions "{\"GDCM\",\"${ELIPPS_GDCM_VERSION}\"},")

@@ -5,9 +5,8 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/files.h"
+#include "elipps/experiments/audit/paper_suite.h"
 #include "elipps/experiments/cli/command.h"
-#include "elipps/experiments/paper/printed.h"
-#include "elipps/properties/audit/audit.h"
 #include "elipps/reports/provenance.h"
 #include "elipps/reports/render/render.h"
 
@@ -38,12 +37,12 @@ int examine(const std::string& name, const ClaimOptions& options, const Invocati
   const auto lock = options.out.empty() ? nullptr : std::make_unique<FolderLock>(options.out);
   if (lock) require_same_run(file, provenance);
 
-  const claims::Suite suite{claims::printed_from(printed_in_paper())};
-  const std::size_t total = request.only.empty() ? suite.claims.size() : request.only.size();
+  const claims::Suite suite = paper_suite();
+  const std::size_t total = selected_claims(suite, request.only).size();
   std::size_t done = 0;
-  request.on_result = [&](const Json& claim) {
-    fmt::print(stderr, "[{}/{}] {}: {}\n", ++done, total, claim["id"].get<std::string>(),
-               claim["verdict"].get<std::string>());
+  request.on_result = [&](const claims::Claim& claim, const claims::ClaimResult& result) {
+    fmt::print(stderr, "[{}/{}] {}, {}: {}\n", ++done, total,
+               suite.printed.numbers_of(claim.labels).at(0), claim.id, result.verdict);
     if (name == "audit" && done == total) fmt::print(stderr, "hypotheses and mutants follow\n");
   };
   Json report = new_report(provenance);
@@ -64,12 +63,16 @@ Command claim_command(const std::string& name, const std::string& help) {
       help,
       {{"--seed", "Decides all generated cases (default 0)", &options->request.seed},
        {"--cases", "Cases for each generated claim (default: its own)", &options->request.cases},
-       {"--out", "Folder for " + name + ".json and index.html", &options->out}},
+       {"--out", "Folder for " + name + ".json, " + name + ".xml (JUnit) and index.html",
+        &options->out}},
       [name, options](const Invocation& invocation) {
         return examine(name, *options, invocation);
       }};
   if (name == "verify") {
-    command.options.push_back({"--claim", "Only these claims", &options->request.only});
+    command.options.push_back(
+        {"--claim",
+         "Only these claims: ids, or the paper's numbers, such as \"Theorem 2.11\" or A6",
+         &options->request.only});
     command.options.push_back(
         {"--mutant", "Inject this fault, to see claims fail", &options->request.mutant});
   }

@@ -6,6 +6,7 @@
 #include "elipps/core/error.h"
 #include "elipps/core/random.h"
 #include "elipps/core/tomography/projector.h"
+#include "elipps/experiments/paper/printed.h"
 #include "elipps/experiments/setup/setup.h"
 #include "elipps/properties/laws.h"
 
@@ -184,11 +185,16 @@ Json applicable_theorem(const Setup& setup, const Json& report) {
   const std::string theorem = !tight ? "thm:stability" : weighted ? "rem:weights" : "thm:main";
   std::string text = fmt::format(
       "{} applies: masked training of an equivariant map identifies E[AX | Y_I] on {} entries.",
-      tight && weighted ? "thm:main, weighted as in rem:weights," : theorem,
+      tight && weighted ? fmt::format("{}, weighted as in {},", printed_number("thm:main"),
+                                      printed_number(theorem))
+                        : printed_number(theorem),
       report["uncovered"]["count"] == 0 ? "all" : "the covered");
-  if (verdicts["initial_intertwines"] == "holds") text += " By thm:Xnet, A f B is such a map.";
+  if (verdicts["initial_intertwines"] == "holds") {
+    text += fmt::format(" By {}, A f B is such a map.", printed_number("thm:Xnet"));
+  }
   if (verdicts["least_squares"] == "holds" && tight) {
-    text += " With white Gaussian input noise, cor:elipps says that this form loses nothing.";
+    text += fmt::format(" With white Gaussian input noise, {} says that this form loses nothing.",
+                        printed_number("cor:elipps"));
   }
   return {{"theorem", theorem},
           {"text", text + " Not checked: that your images and noise are invariant in distribution, "

@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/digest.h"
-#include "elipps/core/parallel.h"
 #include "elipps/experiments/data/sources.h"
 
 namespace elipps {
@@ -32,26 +32,14 @@ void hold_out_validation(Dataset& dataset, std::size_t wanted) {
   dataset.description += "; scored on a held-out part of the training split";
 }
 
-PreparedSplit project_split(const Split& split, const Geometry& geometry, bool keep_images,
-                            int threads, Digest& digest) {
-  PreparedSplit prepared;
-  prepared.sinograms.resize(split.count);
-  if (keep_images) prepared.images.resize(split.count);
-  std::vector<std::string> hashes(split.count);
-  const Projector projector(geometry);
-  parallel_for(split.count, threads, [&](std::size_t index) {
-    std::vector<float> image = split.image(index, geometry.image_size);
-    hashes[index] = Digest().add(image).finish();
-    prepared.sinograms[index] = projector.project(image);
-    if (keep_images) prepared.images[index] = std::move(image);
-  });
-  for (const std::string& hash : hashes) digest.add(hash);
-  digest.add(std::string_view("end of split"));
-  for (const std::vector<float>& sinogram : prepared.sinograms) {
-    prepared.scale =
-        std::max<double>(prepared.scale, *std::max_element(sinogram.begin(), sinogram.end()));
-  }
-  return prepared;
+// `hashes` gets the fingerprint of each image that is read.
+ImageSource images_of(const Split& split, int size, std::vector<std::string>& hashes) {
+  hashes.resize(split.count);
+  return {split.count, [&split, &hashes, size](std::size_t index) {
+            std::vector<float> image = split.image(index, size);
+            hashes[index] = Digest().add(image).finish();
+            return image;
+          }};
 }
 
 Json summarize_split(const PreparedSplit& split) {
@@ -73,15 +61,22 @@ PreparedData prepare_data(const std::string& source, const Profile& profile, int
       source.empty() ? phantom_dataset(profile.subset, 0) : open_dataset(source, profile.subset);
   if (profile.scores_on_validation) hold_out_validation(dataset, profile.subset.test);
   for (const std::string& note : dataset.notes) fmt::print(stderr, "data: {}\n", note);
-  PreparedData data;
+  std::array<std::vector<std::string>, 2> hashes;
+  const int size = profile.geometry.image_size;
+  PreparedData data{prepare_splits(profile, images_of(dataset.train, size, hashes[0]),
+                                   images_of(dataset.test, size, hashes[1]), threads)};
   Digest digest;
-  data.train = project_split(dataset.train, profile.geometry, false, threads, digest);
-  data.test = project_split(dataset.test, profile.geometry, true, threads, digest);
-  if (profile.training_maximum) data.test.scale = data.train.scale;
+  for (const std::vector<std::string>& of_split : hashes) {
+    for (const std::string& hash : of_split) digest.add(hash);
+    digest.add(std::string_view("end of split"));
+  }
   data.hash = digest.finish();
-  for (const Profile& stage : profile.warm_start) {
-    Digest unused;
-    data.warm_start.push_back(project_split(dataset.train, stage.geometry, false, threads, unused));
+  for (const Protocol& stage : profile.warm_start) {
+    const auto image = [&](std::size_t index) {
+      return dataset.train.image(index, stage.geometry.image_size);
+    };
+    data.warm_start.push_back(
+        prepare_splits(stage, {dataset.train.count, image}, {}, threads).train);
   }
   data.summary = {{"kind", dataset.kind},
                   {"description", dataset.description},
@@ -91,18 +86,6 @@ PreparedData prepare_data(const std::string& source, const Profile& profile, int
                   {"test", summarize_split(data.test)},
                   {"test_patients", dataset.test.patients}};
   return data;
-}
-
-Scanner scanner_for(const Profile& profile, const Run& run, const PreparedSplit& split) {
-  const Acquisition acquisition{
-      profile.dose, run.variant == "thinning",
-      run.variant == "bias_corrected" ? LogTransform::bias_corrected : LogTransform::clipped};
-  return {profile.geometry,
-          {task_named(run.task), profile.stride},
-          run.variant == "weighted_mask" ? weighted_supervision_mask(profile.geometry)
-                                         : supervision_mask(profile.geometry),
-          acquisition,
-          split.scale};
 }
 
 }  // namespace elipps

@@ -32,6 +32,22 @@ bool chooses(const SettingsReader& reader, const std::string& key, const std::st
   return choice == other;
 }
 
+template <class Choice>
+std::vector<Choice> read_choices(const SettingsReader& reader, const std::string& key,
+                                 const std::vector<Choice>& choices) {
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const Choice choice : choices) names.emplace_back(name_of(choice));
+  std::vector<std::string> listed;
+  reader.read(key, listed, names);
+  std::vector<Choice> chosen;
+  chosen.reserve(listed.size());
+  for (const std::string& name : listed) {
+    chosen.push_back(choices[std::find(names.begin(), names.end(), name) - names.begin()]);
+  }
+  return chosen;
+}
+
 Architecture parse_network(const SettingsReader& reader) {
   Architecture network;
   reader.read("width", network.width, 1, 1024);
@@ -47,36 +63,37 @@ Architecture parse_network(const SettingsReader& reader) {
 
 TrainingSettings parse_training(const SettingsReader& reader) {
   TrainingSettings training;
-  reader.read("optimizer", training.optimizer, {"adam", "soap"});
+  if (chooses(reader, "optimizer", "adam", "soap")) training.optimizer.kind = OptimizerKind::soap;
   reader.read("learning_rate", training.learning_rate, 1e-12, 1e30);
   reader.read("warmup_steps", training.warmup_steps, 0, kLongest);
-  reader.read("decay", training.decay, {"none", "cosine"});
-  reader.read("gradient_clip", training.gradient_clip, 1e-12, 1e30);
+  training.cosine_decay = chooses(reader, "decay", "none", "cosine");
+  reader.read("gradient_clip", training.optimizer.gradient_clip, 1e-12, 1e30);
   reader.read("batch", training.batch, 1, 4096);
   if (!reader.at("ablation_batch").is_null()) {
     reader.read("ablation_batch", training.ablation_batch.emplace(), 1, 4096);
   }
-  reader.read("step", training.step, {"literal", "fused"});
+  training.fused_step = chooses(reader, "step", "literal", "fused");
   reader.read("same_pairs", training.same_pairs);
   reader.read("equal_passes", training.equal_passes);
-  reader.read("unit", training.unit, {"epochs", "steps"});
+  training.counts_epochs = !chooses(reader, "unit", "epochs", "steps");
   reader.read("length", training.length, 1, kLongest);
   reader.read("ablation_length", training.ablation_length, 1, kLongest);
   reader.read("evaluate_every", training.evaluate_every, 0, kLongest);
-  if ((training.step == "fused" || training.equal_passes) && training.batch % 8 != 0) {
+  if ((training.fused_step || training.equal_passes) && training.batch % 8 != 0) {
     reader.refuse("batch", "must be a multiple of 8 with the fused step or equal passes");
   }
   return training;
 }
 
-void require_usable(const Profile& profile, const std::string& origin) {
+void require_usable(const Protocol& profile, const Architecture& network,
+                    const std::string& origin) {
   try {
     if (profile.geometry.angles % 2 != 0) d4_on_sinograms(profile.geometry);
-    for (const std::string& task : profile.tasks) {
-      require_invariant_lattice(profile.geometry, {task_named(task), profile.stride});
+    for (const Task task : profile.tasks) {
+      require_invariant_lattice(profile.geometry, {task, profile.stride});
     }
     if (profile.tasks.empty()) throw InputError("\"tasks\" is empty");
-    if (profile.network.width << profile.network.depth > Architecture::kMaxChannels) {
+    if (network.width << network.depth > Architecture::kMaxChannels) {
       throw InputError(fmt::format("the network's width times 2^depth must not exceed {}",
                                    Architecture::kMaxChannels));
     }
@@ -85,17 +102,17 @@ void require_usable(const Profile& profile, const std::string& origin) {
   }
 }
 
-std::vector<Profile> parse_warm_start(const SettingsReader& training, const Profile& profile,
-                                      const std::string& origin) {
+std::vector<Protocol> parse_warm_start(const SettingsReader& training, const Profile& profile,
+                                       const std::string& origin) {
   const Json& listed = training.at("warm_start");
   if (!listed.is_array() || listed.size() > 8)
     training.refuse("warm_start", "must list up to 8 stages");
-  std::vector<Profile> stages;
+  std::vector<Protocol> stages;
   for (const Json& item : listed) {
     const std::string place = fmt::format("training.warm_start[{}]", stages.size());
     const SettingsReader reader(
         item, origin, {"image_size", "angles", "photons", "length", "learning_rate"}, place + ".");
-    Profile& stage = stages.emplace_back(profile);
+    Protocol& stage = stages.emplace_back(profile);
     reader.read("image_size", stage.geometry.image_size, 7, profile.geometry.image_size);
     stage.geometry.bins = stage.geometry.image_size;
     reader.read("angles", stage.geometry.angles, 2, 4096);
@@ -103,20 +120,12 @@ std::vector<Profile> parse_warm_start(const SettingsReader& training, const Prof
     reader.read("length", stage.training.length, 1, kLongest);
     reader.read("learning_rate", stage.training.learning_rate, 1e-12, 1e30);
     stage.training.ablation_length = stage.training.length;
-    require_usable(stage, fmt::format("{}: {}", origin, place));
+    require_usable(stage, profile.network, fmt::format("{}: {}", origin, place));
   }
   return stages;
 }
 
 }  // namespace
-
-bool Profile::has_table(const std::string& table) const {
-  return std::find(tables.begin(), tables.end(), table) != tables.end();
-}
-
-bool Profile::has_extra(const std::string& row) const {
-  return std::find(extra.begin(), extra.end(), row) != extra.end();
-}
 
 Json built_in_settings(const std::string& name) {
   const std::map<std::string, std::string_view> texts = {{"quick", embedded::quick_profile()},
@@ -172,12 +181,13 @@ Profile parse_profile(const Json& settings, const std::string& origin) {
   }
 
   reader.read("seeds", profile.seeds, 1, 100);
-  reader.read("tasks", profile.tasks, {"detector", "sparse"});
-  reader.read("tables", profile.tables, {"main", "ablation"});
-  reader.read("extra", profile.extra,
-              {"supervised_tta", "ramp", "ramp_baselines", "random_orientation", "weighted_mask",
-               "thinning", "bias_corrected"});
-  require_usable(profile, origin);
+  profile.tasks = read_choices<Task>(reader, "tasks", {Task::detector, Task::sparse});
+  profile.tables = read_choices<Table>(reader, "tables", {Table::main, Table::ablation});
+  profile.extra = read_choices<Extra>(
+      reader, "extra",
+      {Extra::supervised_tta, Extra::ramp, Extra::ramp_baselines, Extra::random_orientation,
+       Extra::weighted_mask, Extra::thinning, Extra::bias_corrected});
+  require_usable(profile, profile.network, origin);
   profile.warm_start = parse_warm_start(section("training"), profile, origin);
   return profile;
 }

@@ -9,8 +9,8 @@
 #include "elipps/core/io/array_file.h"
 #include "elipps/core/io/files.h"
 #include "elipps/core/io/json_values.h"
-#include "elipps/experiments/tables/results.h"
 #include "elipps/experiments/tables/stored_settings.h"
+#include "elipps/experiments/tables/table_report.h"
 
 namespace elipps {
 namespace fs = std::filesystem;
@@ -94,18 +94,23 @@ void StudyFolder::claim(const ProfileRequest& request, const Provenance& provena
   write_picture(picture_of("truth"), data.test.images[0]);
 }
 
-void StudyFolder::store(const Run& run, const Scores& scores, const Scores* averaged,
+void StudyFolder::store(const Run& run, const Scores& scores, const std::optional<Scores>& averaged,
                         const Json& history, const std::string& defect) const {
   const Json build = new_report({})["provenance"];
-  Json result = {
-      {"id", run.id()},          {"table", run.table},
-      {"task", run.task},        {"method", run.method},
-      {"loss", run.loss},        {"variant", run.variant},
-      {"seed", run.seed},        {"commit", build["commit"]},
-      {"dirty", build["dirty"]}, {"history", history},
-      {"defect", defect},        {"scores", {{"psnr", scores.psnr}, {"ssim", scores.ssim}}}};
+  Json result = {{"id", run.id()},
+                 {"table", name_of(run.table)},
+                 {"task", name_of(run.task)},
+                 {"method", name_of(run.method)},
+                 {"loss", name_of(run.loss)},
+                 {"variant", name_of(run.variant)},
+                 {"seed", run.seed},
+                 {"commit", build["commit"]},
+                 {"dirty", build["dirty"]},
+                 {"history", history},
+                 {"defect", defect},
+                 {"scores", {{"psnr", scores.psnr}, {"ssim", scores.ssim}}}};
   write_picture(picture_of(run.id()), scores.first_image);
-  if (averaged != nullptr) {
+  if (averaged) {
     result["averaged_scores"] = {{"psnr", averaged->psnr}, {"ssim", averaged->ssim}};
     write_picture(picture_of(run.id() + "-averaged"), averaged->first_image);
   }
@@ -135,7 +140,8 @@ void StudyFolder::merge(const std::vector<std::string>& shards) const {
   std::vector<std::pair<Run, StudyFolder>> found;
   std::vector<std::string> missing;
   Json commit;
-  for (const Run& run : runs_of(parse_profile(planned.settings, shards[0]), planned.seeds.at(0))) {
+  const Profile profile = parse_profile(planned.settings, shards[0]);
+  for (const Run& run : runs_of(profile, planned.seeds.at(0), profile.seeds)) {
     Json first;
     for (const std::string& shard : shards) {
       const StudyFolder source(shard);
@@ -173,22 +179,27 @@ void StudyFolder::write_tables(Provenance provenance) const {
   const Json plan = read_report(folder_ / "plan.json");
   adopt_plan(plan, provenance);
   provenance.settings = completed_profile(provenance.settings);
-  Results results{parse_profile(provenance.settings, folder_.string()), provenance.seeds,
-                  plan.at("data")};
+  const Profile profile = parse_profile(provenance.settings, folder_.string());
+  const Json& data = plan.at("data");
+  Results results{.protocol = static_cast<const Protocol&>(profile),
+                  .seeds = provenance.seeds,
+                  .training_images = data.at("train").at("images"),
+                  .real_images = data.at("kind") != "phantoms",
+                  .test_patients = data.at("test_patients")};
   Json runs = Json::array();
-  for (const Run& run : runs_of(results.profile, provenance.seeds.at(0))) {
+  for (const Run& run : runs_of(profile, provenance.seeds.at(0), profile.seeds)) {
     runs.push_back(read_json_file(result_of(run)));
     const Json::json_pointer psnr("/scores/psnr");
-    if (!runs.back().contains(psnr) || runs.back()[psnr].size() != results.data["test"]["images"]) {
+    if (!runs.back().contains(psnr) || runs.back()[psnr].size() != data["test"]["images"]) {
       throw InputError(result_of(run).string() +
                        ": is not this run's result; delete it to run again");
     }
-    results.runs[run.id()] = runs.back();
+    results.runs[run.id()] = run_result_from(runs.back());
   }
   Json tables = new_report(provenance);
-  tables["data"] = results.data;
-  tables["departures"] = departures_from_paper(results.profile, true);
-  tables["cells"] = cells_of(results);
+  tables["data"] = data;
+  tables["departures"] = departures_from_paper(profile, true);
+  tables["cells"] = cells_of(results, profile, data.at("is_lodopab"));
   tables["conclusions"] = conclusions_of(results);
   tables["runs"] = std::move(runs);
   write_json_file(folder_ / "tables.json", tables);

@@ -10,7 +10,8 @@
 #include <filesystem>
 #include <span>
 
-#include "elipps/experiments/tables/evaluation.h"
+#include "elipps/core/protocol/scoring.h"
+#include "elipps/experiments/tables/prepared_data.h"
 #include "elipps/experiments/tables/profile_request.h"
 #include "elipps/reports/provenance.h"
 
@@ -30,9 +31,8 @@ class StudyFolder {
   std::filesystem::path model_of(const Run& run) const;
   std::filesystem::path checkpoint_of(const Run& run) const;
   std::filesystem::path warm_start_of(const Run& run, std::size_t stage) const;
-  // `averaged` is null for a run without a "_tta" row.
-  void store(const Run& run, const Scores& scores, const Scores* averaged, const Json& history,
-             const std::string& defect) const;
+  void store(const Run& run, const Scores& scores, const std::optional<Scores>& averaged,
+             const Json& history, const std::string& defect) const;
 
   // Copies in the runs of all shards. Throws InputError if they disagree or leave a run out.
   void merge(const std::vector<std::string>& shards) const;

@@ -17,17 +17,25 @@ bool lists(const std::vector<std::string>& list, const std::string& item) {
 
 class Auditor {
  public:
-  Auditor(const Suite& suite, const Request& request)
-      : suite_(suite), seed_(request.seed), body_(verify(suite, request)) {}
+  Auditor(Suite suite, const Request& request) : suite_(std::move(suite)), seed_(request.seed) {
+    suite_.claims = selected_claims(suite_, {});  // in the order of the report
+    body_ = verify(suite_, {.seed = request.seed,
+                            .cases = request.cases,
+                            .on_result = [&](const Claim& claim, const ClaimResult& result) {
+                              calls_.push_back(result.calls);
+                              if (request.on_result) request.on_result(claim, result);
+                            }});
+  }
 
   Json finish() {
     const std::vector<CodeLocation> tags = tagged_code(suite_.sources);
     check_labels(tags);
     for (std::size_t i = 0; i < suite_.claims.size(); ++i) {
-      link_code(suite_.claims[i], tags, entry(i));
+      link_code(i, tags);
       drop_hypotheses(suite_.claims[i], entry(i));
       entry(i)["mutants"] = Json::array();
     }
+    require_that_all_ran(tags);
     Json mutants = Json::array();
     for (const Mutant& mutant : suite_.mutants) {
       if (!mutant.needs_networks || Implementation::has_networks()) mutants.push_back(hunt(mutant));
@@ -55,7 +63,8 @@ class Auditor {
   }
 
   void check_labels(const std::vector<CodeLocation>& tags) {
-    const std::vector<std::string>& known = suite_.printed.labels;
+    std::vector<std::string> known;
+    for (const Place& place : suite_.printed.places) known.push_back(place.label);
     for (const CodeLocation& tag : tags) {
       if (tag.labels.empty()) complain("{}:{} has an empty tag", tag.file, tag.line);
       for (const std::string& label : tag.labels) {
@@ -75,10 +84,10 @@ class Auditor {
         if (!lists(ids, other)) complain("{} rests on the unknown claim {}", claim.id, other);
       }
     }
-    for (const std::string& label : known) {
+    for (const auto& [label, number] : suite_.printed.places) {
       const bool states =
           lists({"lem", "prop", "thm", "cor", "rem", "cond"}, label.substr(0, label.find(':')));
-      if (states && !lists(claimed, label)) complain("{} has no claim", label);
+      if (states && !lists(claimed, label)) complain("{} has no claim", number);
     }
     for (const Unchecked& item : suite_.unchecked) {
       claimed.insert(claimed.end(), item.labels.begin(), item.labels.end());
@@ -88,18 +97,45 @@ class Auditor {
     }
   }
 
-  void link_code(const Claim& claim, const std::vector<CodeLocation>& tags, Json& result) {
-    result["code"] = Json::array();
+  static bool shares_a_label(const Claim& claim, const CodeLocation& tag) {
+    const auto is_claimed = [&](const std::string& label) { return lists(claim.labels, label); };
+    return std::any_of(tag.labels.begin(), tag.labels.end(), is_claimed);
+  }
+
+  bool ran(std::size_t index, const CodeLocation& tag) const {
+    return std::any_of(
+        calls_[index].begin(), calls_[index].end(),
+        [&](const CallTrace::Site& site) { return tag.contains(site.first, site.second); });
+  }
+
+  void require_that_all_ran(const std::vector<CodeLocation>& tags) {
     for (const CodeLocation& tag : tags) {
-      const auto is_claimed = [&](const std::string& label) { return lists(claim.labels, label); };
-      if (std::none_of(tag.labels.begin(), tag.labels.end(), is_claimed)) continue;
+      bool excused = tag.needs_networks() && !Implementation::has_networks();
+      for (std::size_t i = 0; i < suite_.claims.size(); ++i) {
+        excused |= shares_a_label(suite_.claims[i], tag) && ran(i, tag);
+      }
+      if (excused) continue;
+      complain("{}:{} is tagged with {}, but no claim about that runs it", tag.file, tag.line,
+               fmt::join(suite_.printed.numbers_of(tag.labels), ", "));
+    }
+  }
+
+  void link_code(std::size_t index, const std::vector<CodeLocation>& tags) {
+    const Claim& claim = suite_.claims[index];
+    Json& result = entry(index);
+    result["code"] = Json::array();
+    bool ran_any = false;
+    for (const CodeLocation& tag : tags) {
+      if (!shares_a_label(claim, tag)) continue;
+      ran_any |= ran(index, tag);
       result["code"].push_back({{"file", tag.file},
                                 {"line", tag.line},
                                 {"labels", tag.labels},
+                                {"ran", ran(index, tag)},
                                 {"excerpt", tag.excerpt}});
     }
-    if (!result["functions"].empty() && result["code"].empty()) {
-      complain("{} is about code, but no function carries one of its labels", claim.id);
+    if (!result["functions"].empty() && !ran_any) {
+      complain("{} is about code, but no function carries one of its labels and ran", claim.id);
     }
     const auto test = location_of_claim(suite_.sources, claim.id);
     if (test) result["test"] = {{"file", test->file}, {"line", test->line}};
@@ -109,12 +145,14 @@ class Auditor {
   void drop_hypotheses(const Claim& claim, Json& result) {
     for (std::size_t i = 0; i < claim.hypotheses.size(); ++i) {
       const Hypothesis& hypothesis = claim.hypotheses[i];
-      const ClaimResult without =
-          run_claim(claim, Implementation(), suite_.printed,
-                    {seed_, hypothesis.needed ? kSearchCases : claim.cases, hypothesis.key});
       Json& outcome = result["hypotheses"][i];
-      outcome["cases"] = without.cases;
+      outcome["cases"] = 0;
       outcome["counterexample"] = nullptr;
+      if (!hypothesis.argument.empty()) continue;
+      const ClaimResult without =
+          run_claim(claim, suite_.code, suite_.printed,
+                    {seed_, hypothesis.needed ? kSearchCases : claim.cases, hypothesis.key});
+      outcome["cases"] = without.cases;
       if (without.failure) {
         outcome["counterexample"] = {{"message", without.failure->message},
                                      {"input", without.failure->input},
@@ -122,14 +160,14 @@ class Auditor {
       }
       if (without.failure ? !(hypothesis.needed && without.failure->is_violation)
                           : hypothesis.needed) {
-        complain("{} without \"{}\" did not go as recorded", claim.id, hypothesis.text);
+        complain("{} without its hypothesis {} did not go as recorded", claim.id, hypothesis.key);
       }
     }
   }
 
   // Only a violated comparison kills. A mutant that merely throws shows nothing about the claim.
   bool kills(std::size_t index, const Mutant& mutant, std::optional<int> cases) {
-    Implementation code;
+    Implementation code = suite_.code;
     mutant.inject(code);
     const auto failure =
         run_claim(suite_.claims[index], code, suite_.printed, {seed_, cases, "", true}).failure;
@@ -168,17 +206,14 @@ class Auditor {
             {"killed_by", killers}};
   }
 
-  const Suite& suite_;
+  Suite suite_;
   std::uint64_t seed_;
   Json body_;
+  std::vector<std::set<CallTrace::Site>> calls_;  // of each claim
 };
 
 }  // namespace
 
-Json audit(const Suite& suite, const Request& request) {
-  return Auditor(suite,
-                 {.seed = request.seed, .cases = request.cases, .on_result = request.on_result})
-      .finish();
-}
+Json audit(const Suite& suite, const Request& request) { return Auditor(suite, request).finish(); }
 
 }  // namespace elipps::claims

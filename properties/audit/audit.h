@@ -11,6 +11,7 @@ namespace elipps::claims {
 // What is examined. Tests pass faulty suites, to see that the audit objects.
 struct Suite {
   Printed printed;
+  Implementation code;
   std::vector<Claim> claims = all_claims();
   std::vector<Unchecked> unchecked = unchecked_statements();
   std::vector<Mutant> mutants = all_mutants();
@@ -23,10 +24,14 @@ Printed printed_from(const Json& paper);
 struct Request {
   std::uint64_t seed = 0;
   std::optional<int> cases;
-  std::vector<std::string> only;  // claim ids; empty for all
+  std::vector<std::string> only;  // claim ids or places in the paper; empty for all
   std::string mutant;             // to be injected, to see a claim fail
-  std::function<void(const Json& claim)> on_result;
+  std::function<void(const Claim&, const ClaimResult&)> on_result;
 };
+
+// The claims that `wanted` names, by id or by a place in the paper; all if it is empty. They are in
+// the paper's order. Throws InputError for a name that fits none.
+std::vector<Claim> selected_claims(const Suite& suite, const std::vector<std::string>& wanted);
 
 // "claims", "unchecked" and "problems". The run is as recorded if there are no problems.
 // Throws InputError for an unknown claim or mutant.

@@ -28,6 +28,11 @@ std::string_view function_at(std::string_view text) {
 
 }  // namespace
 
+bool CodeLocation::contains(std::string_view compiled_file, int compiled_line) const {
+  return compiled_file.ends_with(file) && compiled_line >= line &&
+         compiled_line < line + line_at(excerpt, excerpt.size());
+}
+
 Sources built_sources() { return embedded::sources(); }
 
 std::vector<CodeLocation> tagged_code(const Sources& sources) {

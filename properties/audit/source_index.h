@@ -1,5 +1,6 @@
 // Where the paper's labels and the claims stand in the sources that this program was built from.
 // A tag is a comment line above a function: two slashes, "@paper", and labels with commas between.
+// The function begins with note_call(), through which the audit sees it run.
 #pragma once
 
 #include <map>
@@ -18,6 +19,9 @@ struct CodeLocation {
   int line = 0;  // of the function's first line
   std::vector<std::string> labels;
   std::string excerpt;  // the whole function
+
+  bool contains(std::string_view compiled_file, int compiled_line) const;
+  bool needs_networks() const { return file.starts_with("core/learning/"); }
 };
 
 std::vector<CodeLocation> tagged_code(const Sources& sources);

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include <algorithm>
+#include <array>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/settings_reader.h"
@@ -9,15 +9,13 @@
 namespace elipps::claims {
 namespace {
 
-template <class Item>
-const Item& named(const std::vector<Item>& items, std::string Item::*name,
-                  const std::string& wanted, const char* kind) {
+const Mutant& mutant_named(const Suite& suite, const std::string& wanted) {
   std::vector<std::string> names;
-  for (const Item& item : items) {
-    if (item.*name == wanted) return item;
-    names.push_back(item.*name);
+  for (const Mutant& mutant : suite.mutants) {
+    if (mutant.name == wanted) return mutant;
+    names.push_back(mutant.name);
   }
-  throw InputError(fmt::format("there is no {} \"{}\"; the nearest is \"{}\"", kind, wanted,
+  throw InputError(fmt::format("there is no mutant \"{}\"; the nearest is \"{}\"", wanted,
                                nearest_word(wanted, names)));
 }
 
@@ -28,9 +26,11 @@ std::string replay_command(const Claim& claim, const Request& request) {
   return command;
 }
 
-Json entry_of(const Claim& claim, const ClaimResult& result, const Request& request) {
+Json entry_of(const Claim& claim, const ClaimResult& result, const Printed& printed,
+              const Request& request) {
   Json entry = {{"id", claim.id},
                 {"paper_labels", claim.labels},
+                {"paper_numbers", printed.numbers_of(claim.labels)},
                 {"statement", claim.statement},
                 {"verdict", result.verdict},
                 {"cases", result.cases},
@@ -44,10 +44,15 @@ Json entry_of(const Claim& claim, const ClaimResult& result, const Request& requ
                 {"functions", result.functions}};
   for (const Hypothesis& hypothesis : claim.hypotheses) {
     entry["hypotheses"].push_back({{"text", hypothesis.text}});
+    if (!hypothesis.argument.empty()) entry["hypotheses"].back()["argument"] = hypothesis.argument;
   }
   if (result.verdict == "not_run") entry["reason"] = "this build has no LibTorch";
   if (result.verdict == "refuted") entry["witness"] = result.evidence.refutation;
-  if (!claim.finding.empty()) entry["finding"] = claim.finding;
+  if (!claim.finding.empty()) {
+    entry["finding"] = claim.finding;
+    entry["bears_on"] = std::array{"experiments", "theory", "wording"}.at(
+        static_cast<std::size_t>(claim.consequence));
+  }
   if (result.failure) {
     entry["failure"] = {{"message", result.failure->message},
                         {"input", result.failure->input},
@@ -60,7 +65,11 @@ Json entry_of(const Claim& claim, const ClaimResult& result, const Request& requ
 }  // namespace
 
 Printed printed_from(const Json& paper) {
-  Printed printed{paper.at("prose"), {}, paper.at("tiling"), paper.at("labels")};
+  Printed printed{.prose = paper.at("prose"),
+                  .hyperparameters = paper.at("hyperparameters"),
+                  .tiling = paper.at("tiling")};
+  for (const auto& [label, number] : paper.at("numbers").items())
+    printed.places.push_back({label, number});
   const Json entries = paper.at("tables").flatten();
   for (const auto& [path, value] : entries.items()) {
     if (path.ends_with("/0")) printed.means[path.substr(1, path.size() - 3)] = value;
@@ -69,26 +78,22 @@ Printed printed_from(const Json& paper) {
 }
 
 Json verify(const Suite& suite, const Request& request) {
-  for (const std::string& id : request.only) named(suite.claims, &Claim::id, id, "claim");
-  Implementation code;
-  if (!request.mutant.empty()) {
-    named(suite.mutants, &Mutant::name, request.mutant, "mutant").inject(code);
-  }
+  Implementation code = suite.code;
+  if (!request.mutant.empty()) mutant_named(suite, request.mutant).inject(code);
   Json body = {
       {"claims", Json::array()}, {"unchecked", Json::array()}, {"problems", Json::array()}};
-  for (const Claim& claim : suite.claims) {
-    if (!request.only.empty() &&
-        std::count(request.only.begin(), request.only.end(), claim.id) == 0)
-      continue;
+  for (const Claim& claim : selected_claims(suite, request.only)) {
     const ClaimResult result = run_claim(claim, code, suite.printed, {request.seed, request.cases});
-    body["claims"].push_back(entry_of(claim, result, request));
+    body["claims"].push_back(entry_of(claim, result, suite.printed, request));
     if (result.failure)
       body["problems"].push_back(claim.id + " failed: " + result.failure->message);
-    if (request.on_result) request.on_result(body["claims"].back());
+    if (request.on_result) request.on_result(claim, result);
   }
   for (const Unchecked& item : suite.unchecked) {
-    body["unchecked"].push_back(
-        {{"paper_labels", item.labels}, {"statement", item.statement}, {"reason", item.reason}});
+    body["unchecked"].push_back({{"paper_labels", item.labels},
+                                 {"paper_numbers", suite.printed.numbers_of(item.labels)},
+                                 {"statement", item.statement},
+                                 {"reason", item.reason}});
   }
   return body;
 }

@@ -110,10 +110,10 @@ void objective_is_not_the_full_one(Trial& trial) {
   };
   const Values losses = {loss_of_error_on(1), loss_of_error_on(0), loss_of_error_on(32)};
   trial.expect_equal(losses, Values{1, 2, 0}, "the masked loss of a unit error");
-  trial.refute(fmt::format(
-      "A unit error in bin 0 has full loss 1 on every view. Its masked loss over the orbit is {} "
-      "on view 1, {} on view 0 and {} on view 32.",
-      losses[0], losses[1], losses[2]));
+  trial.refute(
+      fmt::format("A unit error in bin 0 has full loss 1 on every view. Its masked loss over the "
+                  "orbit is {} on view 1, {} on view 0 and {} on view 32.",
+                  losses[0], losses[1], losses[2]));
 }
 
 // The element whose mask holds the middle of each octant, in the order of the figure's labels.
@@ -180,19 +180,20 @@ std::vector<Claim> coverage_claims() {
   return {
       {.id = "coverage-definition",
        .labels = {"cond:frame", "eq:frameop", "eq:frameapprox"},
-       .statement =
-           "The coverage n and its bounds are the diagonal of the dense frame operator and "
-           "its extremes.",
+       .statement = "The coverage $n$ and its bounds are the diagonal of the dense frame operator "
+                    "and its extremes.",
        .rests_on = {"frame-operator"},
        .test = coverage_is_the_frame_operator,
        .cases = 80},
       {.id = "coverage-counts",
        .labels = {"fig:tiling", "eq:frameapprox"},
-       .statement = "Counted from the permutations at 128 x 361, the mask's size, coverage and "
+       .statement = "Counted from the permutations at $128 × 361$, the mask's size, coverage and "
                     "frame bounds are as printed.",
        .rests_on = {"coverage-definition"},
        .test = printed_coverage,
-       .tolerance = kAsPrinted},
+       .tolerance = kAsPrinted,
+       .finding = "The text cites $c_2 = 4$ for Equation (2.2), which has only $c_1$. It is the "
+                  "largest coverage."},
       {.id = "coverage-pattern",
        .labels = {"fig:tiling"},
        .statement = "The half-open mask covers the axis views and the central column twice, the "
@@ -208,43 +209,42 @@ std::vector<Claim> coverage_claims() {
        .cases = 40,
        .at_paper_size = true},
       {.id = "objective-is-the-full-one",
-       .labels = {"prop:orbit", "fig:tiling"},
-       .statement = "With the mask that was used, the training objective is exactly the full, "
-                    "unmasked one.",
+       .labels = {"sec:3.3", "prop:orbit", "fig:tiling"},
+       .statement =
+           "With the mask that was used, the training objective is exactly the full, unmasked one.",
        .rests_on = {"orbit-identity", "coverage-counts"},
        .test = objective_is_not_the_full_one,
        .tolerance = kExact,
        .refuted = true,
        .finding = "With the half-open mask the objective is weighted by the coverage, and blind on "
                   "two views. It is exact with the weighted mask. The paper's coverage section "
-                  "says as much, so no conclusion changes."},
+                  "says as much, so no conclusion changes.",
+       .consequence = Consequence::theory},
       {.id = "tiling-labels",
        .labels = {"fig:tiling"},
-       .statement = "The figure labels each tile by the T_l for which P_S T_l reads it.",
+       .statement = "The figure labels each tile by the $T_ℓ$ for which $P_S T_ℓ$ reads it.",
        .test = tiling_labels,
        .tolerance = kExact,
-       .finding =
-           "If T_l(S) is read as the support of T_l applied to the mask, the labels r and r3 "
-           "change places. No conclusion changes."},
+       .finding = "If $T_ℓ(S)$ is read as the support of $T_ℓ$ applied to the mask, the labels $r$ "
+                  "and $r^3$ change places. No conclusion changes."},
       {.id = "smallest-support",
        .labels = {"rem:weights", "sec:scope"},
-       .statement =
-           "The weights sum to an eighth of the sinogram, on one entry of each orbit, so no "
-           "covering mask is smaller.",
+       .statement = "The weights of the closed sector sum to an eighth of the sinogram, on one "
+                    "entry of each orbit, so no covering mask is smaller.",
        .rests_on = {"mask-size"},
        .test = smallest_support,
        .tolerance = kExact,
-       .finding =
-           "One eighth is attained by the sum of the weights. The entries to be measured are "
-           "slightly more. No conclusion changes."},
+       .finding = "One eighth is attained by the sum of the weights. The entries to be measured "
+                  "are slightly more. No conclusion changes."},
       {.id = "augmentation-measures-everything",
-       .labels = {"eq:partial", "sec:ablation"},
+       .labels = {"sec:3.1", "eq:partial", "sec:ablation"},
        .statement = "The targets of an image's eight copies piece together its whole sinogram, bar "
                     "two views.",
        .rests_on = {"projector-intertwines", "coverage-pattern"},
        .test = augmentation_measures_everything,
-       .finding = "Someone who holds only (y_I, y_S) cannot augment in this way. For them the "
-                  "ablation table, or one random orientation an object, is the relevant result."}};
+       .finding = "Someone who holds only $(y_I, y_S)$ cannot augment in this way. For them the "
+                  "ablation table, or one random orientation an object, is the relevant result.",
+       .consequence = Consequence::experiments}};
 }
 
 }  // namespace elipps::claims

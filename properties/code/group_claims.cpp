@@ -20,6 +20,9 @@ void group_algebra(Trial& trial) {
   trial.expect(std::is_permutation(group.begin(), group.end(), expected.begin(), expected.end()),
                "the generated group is the closure of the dense matrices");
   const Family found = matrices_of(group);
+  trial.expect(!missing_product(group), "it lacks no product");
+  trial.expect(missing_product(Action({group.begin() + 1, group.end()})).has_value(),
+               "without the identity it lacks one");
   for (std::size_t l = 0; l < group.order(); ++l) {
     trial.expect(matrices_of(Action({trial.code.inverse(group[l])}))[0] == found[l].transpose(),
                  "the inverse is the transpose");
@@ -87,17 +90,41 @@ void d4_formulas(Trial& trial) {
   }
 }
 
+// If A S = T A for a permutation T, then A S x has the values of A x in another order.
+bool keeps_the_values(const Trial& trial, const Geometry& geometry,
+                      const SignedPermutation& element, const Values& image) {
+  Values before = trial.code.project(geometry, image);
+  Values after = trial.code.project(geometry, element(image));
+  std::sort(before.begin(), before.end());
+  std::sort(after.begin(), after.end());
+  return check_equal(after, before, trial.tolerance).holds();
+}
+
 void odd_view_counts(Trial& trial) {
-  Geometry geometry = pick_symmetric_scan(trial);
-  ++geometry.angles;
-  std::string refusal;
-  try {
-    trial.code.sinogram_action(geometry);
-  } catch (const InputError& error) {
-    refusal = error.what();
+  const int size = trial.at_paper_size ? 361 : trial.pick("size", 4, 20);
+  const int even = trial.at_paper_size ? 128 : 2 * trial.pick("angles / 2", 1, 10);
+  const Action images = trial.code.image_action(size);
+  Random random = trial.random();
+  const Values image = gaussian_values(images.dimension(), random);
+  for (const int angles : {even, even + 1}) {
+    const Geometry geometry{size, angles, size};
+    for (std::size_t l = 1; l < 8; ++l) {
+      trial.expect(
+          keeps_the_values(trial, geometry, images[l], image) == (angles == even || l % 2 == 0),
+          fmt::format(
+              "{} permutes a sinogram of {} views unless they are odd and it holds a quarter turn",
+              images.name(l), angles));
+    }
+    std::string refusal;
+    try {
+      trial.code.sinogram_action(geometry);
+    } catch (const InputError& error) {
+      refusal = error.what();
+    }
+    trial.expect(angles == even ? refusal.empty() : refusal.ends_with(std::to_string(even)),
+                 fmt::format("{} views are refused exactly if they are odd, with the nearest count",
+                             angles));
   }
-  trial.expect(refusal.ends_with(std::to_string(geometry.angles - 1)),
-               fmt::format("{} angles are refused, with the nearest count", geometry.angles));
 }
 
 void central_column(Trial& trial) {
@@ -112,10 +139,6 @@ void central_column(Trial& trial) {
     rotated += fixing.size() == 2;
   }
   trial.record("entries_fixed_by_no_reflection", rotated);
-  trial.refute(fmt::format(
-      "At 128 x 361, {} of the 128 entries with s = 0, such as view 1, have the stabiliser "
-      "{{id, r2}}, which holds no reflection.",
-      rotated));
 }
 
 void even_grids(Trial& trial) {
@@ -125,9 +148,6 @@ void even_grids(Trial& trial) {
       check_intertwining(operator_of(trial.code.project, even), trial.code.image_action(362),
                          trial.code.sinogram_action(even), trial.probe());
   trial.expect(check, "A on the even grid");
-  trial.refute(
-      "With 362 pixels and 362 bins, both centred, D4 permutes both grids and A intertwines to "
-      "rounding.");
 }
 
 }  // namespace
@@ -143,7 +163,7 @@ std::vector<Claim> group_claims() {
        .cases = 60},
       {.id = "d4-closure",
        .labels = {"cond:group", "cond:ST"},
-       .statement = "On images and on sinograms, all 64 products follow the table of D4.",
+       .statement = "On images and on sinograms, all 64 products follow the table of $D_4$.",
        .test = d4_closure,
        .tolerance = kExact,
        .cases = 40,
@@ -158,29 +178,29 @@ std::vector<Claim> group_claims() {
        .at_paper_size = true},
       {.id = "odd-view-counts",
        .labels = {"eq:radon_equivariance_exp"},
-       .statement = "With an odd number of views, such as 129, a quarter turn is no permutation, "
-                    "and the geometry is refused.",
+       .statement = "With an odd number of views, such as 129, no permutation of the sinogram "
+                    "matches a quarter turn, and the geometry is refused. The half turn and the "
+                    "axis mirrors still have one.",
        .test = odd_view_counts,
-       .tolerance = kExact,
        .cases = 10,
        .at_paper_size = true},
       {.id = "central-column-reflection",
        .labels = {"fig:tiling", "prop:characterization"},
-       .statement = "The column s = 0 is covered twice because a reflection fixes it.",
+       .statement =
+           "Off the four mirror views, the entries with $s = 0$ are fixed by the half turn alone.",
        .test = central_column,
        .tolerance = kExact,
-       .refuted = true,
-       .finding = "The column is covered twice, but what fixes its entries is the half turn. No "
-                  "count or conclusion changes."},
+       .finding = "The text puts this column's double coverage down to a reflection. That fits the "
+                  "sinogram, whose detector axis the half turn reverses; on the image the element "
+                  "is a rotation. All counts stand."},
       {.id = "odd-sizes-needed",
-       .labels = {"eq:radon_equivariance_exp"},
-       .statement = "It is the odd side length and bin count that make the action a permutation.",
+       .labels = {"sec:3.1", "eq:radon_equivariance_exp"},
+       .statement = "$D_4$ also permutes centred grids of 362 pixels and 362 bins, and $A$ "
+                    "intertwines there.",
        .rests_on = {"projector-intertwines"},
        .test = even_grids,
-       .refuted = true,
-       .finding =
-           "Centred even grids work too. What needs 361 rather than 362 bins is the stride-4 "
-           "detector lattice. No conclusion changes."}};
+       .finding = "The paper's odd sizes suffice, and it does not say that they are needed. What "
+                  "asks for 361 rather than 362 bins is the detector lattice of stride 4."}};
 }
 
 }  // namespace elipps::claims

@@ -123,44 +123,40 @@ void corrected_target(Trial& trial) {
 }  // namespace
 
 std::vector<Claim> log_bias_claims() {
-  return {
-      {.id = "log-bias-series",
-       .labels = {"rem:bias", "eq:countmodel"},
-       .statement =
-           "The exact bias of both targets equals an independent sum of the Poisson series.",
-       .test = exact_series,
-       .cases = 20},
-      {.id = "log-bias-figures",
-       .labels = {"rem:bias", "eq:countmodel"},
-       .statement = "The printed effective counts and biases follow from 1/(2 μ λ_eff), within the "
-                    "rounding of the printed means.",
-       .rests_on = {"log-bias-series"},
-       .test = printed_bias,
-       .tolerance = kAsPrinted},
-      {.id = "log-bias-simulated",
-       .labels = {"rem:bias", "eq:countmodel"},
-       .statement = "Simulated measurements show that bias.",
-       .rests_on = {"log-bias-series", "poisson-counts"},
-       .test = simulated_bias,
-       .tolerance = {0.025,
-                     "half the detectable relative change of 0.05; the number of draws "
-                     "follows from it and a false-alarm rate of 1e-7, by Bernstein"}},
-      {.id = "zero-counts",
-       .labels = {"eq:countmodel"},
-       .statement =
-           "At the paper's dose no count is zero, and clipping sets in near the printed dose.",
-       .test = zero_counts,
-       .tolerance = kAsPrinted},
-      {.id = "corrected-target",
-       .labels = {"rem:bias"},
-       .statement = "The target log(N + 1/2) shrinks the bias by the factor 12 λ_eff.",
-       .rests_on = {"log-bias-series"},
-       .test = corrected_target,
-       .tolerance = {0.05, "the next order in 1/λ_eff, at a count of 63"},
-       .finding =
-           "The paper says that a corrected target removes the bias entirely. No function of "
-           "one count does: its mean is analytic in λ_eff down to 0, and the logarithm is "
-           "not. What remains is negligible, so no conclusion changes."}};
+  return {{.id = "log-bias-series",
+           .labels = {"rem:bias", "eq:countmodel"},
+           .statement =
+               "The exact bias of both targets equals an independent sum of the Poisson series.",
+           .test = exact_series,
+           .cases = 20},
+          {.id = "log-bias-figures",
+           .labels = {"rem:bias", "eq:countmodel"},
+           .statement = "The printed effective counts and biases follow from $1/(2 μ λ_{eff})$, "
+                        "within the rounding of the printed means.",
+           .rests_on = {"log-bias-series"},
+           .test = printed_bias,
+           .tolerance = kAsPrinted},
+          {.id = "log-bias-simulated",
+           .labels = {"rem:bias", "eq:countmodel"},
+           .statement = "Simulated measurements show the exact bias of the log transform.",
+           .rests_on = {"log-bias-series", "poisson-counts"},
+           .test = simulated_bias,
+           .tolerance = {0.025,
+                         "half the detectable relative change of 0.05; the number of draws follows "
+                         "from it and a false-alarm rate of 1e-7, by Bernstein"}},
+          {.id = "zero-counts",
+           .labels = {"eq:countmodel"},
+           .statement =
+               "At the paper's dose no count is zero, and clipping sets in near the printed dose.",
+           .test = zero_counts,
+           .tolerance = kAsPrinted},
+          {.id = "corrected-target",
+           .labels = {"rem:bias"},
+           .statement = "The target $log(N + 1/2)$, which is this project's choice of a "
+                        "correction, shrinks the bias by the factor $12 λ_{eff}$.",
+           .rests_on = {"log-bias-series"},
+           .test = corrected_target,
+           .tolerance = {0.05, "the next order in 1/λ_eff, at a count of 63"}}};
 }
 
 }  // namespace elipps::claims

@@ -154,8 +154,8 @@ std::vector<Claim> network_claims() {
        .test = reynolds_average,
        .cases = 12},
       {.id = "network-equivariant",
-       .labels = {"thm:Xnet", "eq:symmetrized_network_g"},
-       .statement = "With a real U-Net of random weights, f and g = A f B_I are equivariant.",
+       .labels = {"thm:Xnet", "eq:symmetrized_network_g", "sec:3.4"},
+       .statement = "With a real U-Net of random weights, $f$ and $g = A f B_I$ are equivariant.",
        .rests_on = {"symmetrized-network", "projector-intertwines", "initial-reconstruction"},
        .test = [](Trial& trial) { expect_equivariant(trial, pick_setting(trial), true); },
        .cases = 8},
@@ -186,16 +186,16 @@ std::vector<Claim> network_claims() {
        .cases = 8},
       {.id = "projector-under-autograd",
        .labels = {"eq:symmetrized_network_g"},
-       .statement = "Under autograd, natively and in ATen operations, A gives the plain projection "
-                    "and its gradient the plain adjoint.",
+       .statement = "Under autograd, natively and in ATen operations, $A$ gives the plain "
+                    "projection and its gradient the plain adjoint.",
        .rests_on = {"adjoint"},
        .test = autograd_projection,
        .cases = 20}};
   for (Claim& claim : claims) claim.tolerance = kThroughNetworks;
   claims.push_back({.id = "network-at-full-size",
                     .labels = {"thm:Xnet", "prop:orbit"},
-                    .statement = "At 128 x 361 and in float, as in training, g is equivariant and "
-                                 "the fused step equals the literal one.",
+                    .statement = "At $128 × 361$ and in float, as in training, $g$ is equivariant "
+                                 "and the fused step equals the literal one.",
                     .rests_on = {"network-equivariant", "fused-step"},
                     .test = at_full_size,
                     .tolerance = kFloatSums,

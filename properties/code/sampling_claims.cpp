@@ -11,17 +11,6 @@
 namespace elipps::claims {
 namespace {
 
-Mask lattice_of(const Geometry& geometry, const Sampling& sampling) {
-  Mask lattice(geometry.measurements());
-  const bool by_view = sampling.task == Task::sparse;
-  for (int view = 0; view < geometry.angles; view += by_view ? sampling.stride : 1) {
-    for (int bin = 0; bin < geometry.bins; bin += by_view ? 1 : sampling.stride) {
-      lattice[view * geometry.bins + bin] = 1;
-    }
-  }
-  return lattice;
-}
-
 void invariant_input(Trial& trial) {
   const LatticeScan scan = pick_lattice_scan(trial);
   const Geometry& geometry = scan.geometry;
@@ -67,8 +56,6 @@ void divisible_by_four(Trial& trial) {
   trial.expect(check_invariant_set(trial.code.sinogram_action(by_eight),
                                    lattice_of(by_eight, {Task::sparse, 4})),
                "the lattice of 136 views");
-  trial.refute("132 is divisible by 4, but a quarter turn shifts by 66 views: " + check.witness +
-               ".");
 }
 
 void extension(Trial& trial) {
@@ -184,7 +171,7 @@ std::vector<Claim> sampling_claims() {
   return {
       {.id = "input-set-invariant",
        .labels = {"rem:Iinv", "cond:jointinv"},
-       .statement = "For both tasks, P_I commutes with every T_l.",
+       .statement = "For both tasks, $P_I$ commutes with every $T_ℓ$.",
        .rests_on = {"invariant-sets"},
        .test = invariant_input,
        .tolerance = kExact,
@@ -192,52 +179,50 @@ std::vector<Claim> sampling_claims() {
        .at_paper_size = true},
       {.id = "inexact-lattices-refused",
        .labels = {"rem:Iinv"},
-       .statement = "A stride lattice is accepted exactly when D4 maps it onto itself.",
+       .statement = "A stride lattice is accepted exactly when $D_4$ maps it onto itself.",
        .test = refused_lattices,
        .tolerance = kExact,
        .cases = 100},
       {.id = "divisible-by-four",
-       .labels = {"rem:Iinv"},
-       .statement =
-           "The angular lattice is invariant because the number of views is divisible by 4.",
+       .labels = {"sec:3.3", "rem:Iinv", "cond:group"},
+       .statement = "The view lattice of stride 4 is invariant with 136 views, and not with 132.",
        .test = divisible_by_four,
        .tolerance = kExact,
-       .refuted = true,
-       .finding =
-           "The number of views must be divisible by 8, which 128 is. No conclusion changes."},
+       .finding = "The paper's reason, that 4 divides 128, goes with its shift of 64 and is right "
+                  "for its grid. On another grid the shift must be a multiple of 4 too, so 8 must "
+                  "divide the number of views."},
       {.id = "extension-commutes",
-       .labels = {"cond:ST"},
-       .statement = "E interpolates linearly, reads only I, and commutes with every T_l.",
+       .labels = {"sec:3.3", "cond:ST"},
+       .statement = "$E$ interpolates linearly, reads only $I$, and commutes with every $T_ℓ$.",
        .rests_on = {"input-set-invariant"},
        .test = extension,
        .cases = 30,
        .at_paper_size = true},
       {.id = "wrap-needs-reversal",
-       .labels = {"cond:ST"},
-       .statement =
-           "Past the last kept view, E commutes if it interpolates towards view 0 with the "
-           "detector reversed, and not if it wraps plainly or holds the last view.",
+       .labels = {"sec:3.3", "cond:ST"},
+       .statement = "Past the last kept view, $E$ commutes if it interpolates towards view 0 with "
+                    "the detector reversed, and not if it wraps plainly or holds the last view.",
        .rests_on = {"extension-commutes"},
        .test = wrap_needs_reversal,
-       .finding = "The paper does not say how the last three views are filled, and the two obvious "
-                  "ways break the commutation. With the reversal its argument holds."},
+       .finding = "Section 3.2 gives this rule for any index that leaves $[0, π)$. An "
+                  "implementation must apply it in $E$ as well."},
       {.id = "initial-reconstruction",
-       .labels = {"cond:ST", "cond:arch"},
-       .statement = "B_I is the FBP of the extended data on the disc, and B_I T_l = S_l B_I.",
+       .labels = {"sec:3.3", "cond:ST"},
+       .statement = "$B_I$ is the FBP of the extended data on the disc, and $B_I T_ℓ = S_ℓ B_I$.",
        .rests_on = {"extension-commutes", "fbp-intertwines"},
        .test = initial_reconstruction,
        .tolerance = kFloatSums,
        .cases = 20,
        .at_paper_size = true},
       {.id = "field-of-view",
-       .labels = {"cond:jointinv"},
+       .labels = {"sec:3.1", "cond:jointinv"},
        .statement = "The inscribed disc spans the grid and is invariant; the sizes are as printed.",
        .test = field_of_view,
        .tolerance = kExact,
        .cases = 30,
        .at_paper_size = true},
       {.id = "dose-factors",
-       .labels = {"eq:acquisition", "eq:partial"},
+       .labels = {"sec:3.3", "eq:acquisition", "eq:partial"},
        .statement = "Counted in projections, training costs the printed multiples of one scan.",
        .test = dose_factors,
        .tolerance = kAsPrinted}};

@@ -27,6 +27,17 @@ LatticeScan pick_lattice_scan(Trial& trial) {
   return {{size, 2 * stride * trial.pick("angles / (2 stride)", 1, 3), size}, stride};
 }
 
+Mask lattice_of(const Geometry& geometry, const Sampling& sampling) {
+  Mask lattice(geometry.measurements());
+  const bool by_view = sampling.task == Task::sparse;
+  for (int view = 0; view < geometry.angles; view += by_view ? sampling.stride : 1) {
+    for (int bin = 0; bin < geometry.bins; bin += by_view ? 1 : sampling.stride) {
+      lattice[view * geometry.bins + bin] = 1;
+    }
+  }
+  return lattice;
+}
+
 Values gaussian_values(std::size_t size, Random& random) {
   Values values(size);
   for (double& value : values) value = random.normal();

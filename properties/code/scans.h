@@ -20,6 +20,9 @@ struct LatticeScan {
 };
 LatticeScan pick_lattice_scan(Trial& trial);
 
+// The stride lattice, whether or not D4 keeps it.
+Mask lattice_of(const Geometry& geometry, const Sampling& sampling);
+
 Values gaussian_values(std::size_t size, Random& random);
 Values product_of(View a, View b);
 

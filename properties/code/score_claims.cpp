@@ -110,7 +110,7 @@ std::vector<Claim> score_claims() {
        .cases = 40},
       {.id = "ssim-definition",
        .labels = {"tab:combined_results"},
-       .statement = "SSIM is the mean over 7 x 7 windows, with sample covariance.",
+       .statement = "SSIM is the mean over $7 × 7$ windows, with sample covariance.",
        .test = ssim_definition,
        .cases = 20},
       {.id = "table-differences",
@@ -118,11 +118,12 @@ std::vector<Claim> score_claims() {
        .statement = "Every difference in dB that the text quotes follows from the printed tables.",
        .test = table_differences,
        .tolerance = kAsPrinted,
-       .finding = "The gaps compare ELIPPS, an eightfold ensemble at test time, with a reference "
-                  "that is not averaged. The extra table of reproduce measures what averaging the "
-                  "reference adds."},
+       .finding =
+           "The gaps compare ELIPPS, an eightfold ensemble at test time, with a reference that is "
+           "not averaged. The extra table of reproduce measures what averaging the reference adds.",
+       .consequence = Consequence::experiments},
       {.id = "subset-sizes",
-       .labels = {"sec:scope"},
+       .labels = {"sec:3.1", "sec:scope"},
        .statement = "The numbers of images are 1% of LoDoPaB-CT's splits, rounded down.",
        .test = subset_sizes,
        .tolerance = kAsPrinted}};

@@ -56,6 +56,14 @@ std::vector<Mutant> measurement_mutants() {
                }
                return pair;
              }),
+      mutant("dose-drifts", "The source dims from the first view to the last.", &Code::acquire,
+             [](const auto& sound, const Acquisition& how, Clean clean, View input, View target,
+                Random& random) {
+               std::vector<float> dimmed(clean.begin(), clean.end());
+               for (std::size_t i = 0; i < dimmed.size(); ++i)
+                 dimmed[i] += 0.1F * i / dimmed.size();
+               return sound(how, dimmed, input, target, random);
+             }),
       mutant("range-is-the-maximum", "The data range ignores the image's minimum.",
              &Code::value_range,
              [](const auto&, View image) { return *std::max_element(image.begin(), image.end()); }),

@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <cmath>
+
 #include "elipps/core/tomography/projector.h"
 #include "elipps/properties/mutants/mutant.h"
 
@@ -71,6 +74,20 @@ std::vector<Mutant> network_mutants() {
                  }
                }
                return sound(network, objective, examples);
+             }),
+      mutant("gradient-not-clipped", "Training ignores the bound on the gradient.", &Code::train,
+             [](const auto& sound, TrainingPlan plan) {
+               plan.optimizer.gradient_clip = HUGE_VAL;
+               return sound(plan);
+             }),
+      mutant("best-step-returned", "Training returns the monitored weights of least loss.",
+             &Code::train,
+             [](const auto& sound, const TrainingPlan& plan) {
+               Trajectory path = sound(plan);
+               path.returned =
+                   path.monitored[std::min_element(path.losses.begin(), path.losses.end()) -
+                                  path.losses.begin()];
+               return path;
              }),
       mutant("fbp-as-gradient", "The backward pass of A is the FBP.", &Code::differentiate,
              [](const auto& sound, const Geometry& scan, const Execution& execution, View image,

@@ -86,6 +86,14 @@ std::vector<Mutant> operator_mutants() {
              &Code::initial,
              [](const auto& sound, const Geometry& scan, const Sampling& sampling, double,
                 View data) { return sound(scan, sampling, 1, data); }),
+      mutant("last-view-left-out", "The initial reconstruction stops one view early.",
+             &Code::initial,
+             [](const auto& sound, const Geometry& scan, const Sampling& sampling, double scale,
+                View data) {
+               Values shortened(data.begin(), data.end() - scan.bins);
+               shortened.resize(data.size());
+               return sound(scan, sampling, scale, shortened);
+             }),
       mutant(
           "zero-filling", "B_I reconstructs from zeros in the gaps.", &Code::initial,
           [](const auto&, const Geometry& scan, const Sampling& sampling, double scale, View data) {

@@ -4,8 +4,6 @@
 
 #include <cmath>
 
-#include "elipps/properties/oracles/small_groups.h"
-
 namespace elipps::claims {
 namespace {
 
@@ -19,7 +17,7 @@ double projection_of(const Vector& value) {
 }
 
 // What the outcomes with one value of the key contribute to a quadratic risk.
-struct Cell {
+struct KeyMass {
   double probability = 0;
   Vector weighted_goal;
 };
@@ -109,6 +107,10 @@ double Space::masked_risk(const Variable& prediction) const {
   return distance(prediction, (*this)[&Outcome::target], weights);
 }
 
+double Space::risk_ratio() const {
+  return frame_operator(measurements, weights)(0, 0) / static_cast<double>(measurements.size());
+}
+
 double Space::invariance_defect(const std::vector<Variable>& parts, const Family& family) const {
   double worst = 0;
   for (const Matrix& element : family) {
@@ -130,8 +132,7 @@ double Space::invariance_defect(const std::vector<Variable>& parts, const Family
 }
 
 MapClass Space::equivariant_maps() const {
-  const Family group = closure_of(measurements);
-  return {(*this)[&Outcome::input], group, group, identity(dimension())};
+  return {(*this)[&Outcome::input], measurements, measurements, identity(dimension())};
 }
 
 Variable Space::minimizer(const MapClass& given, const Variable& goal, const Matrix& form) const {
@@ -141,7 +142,7 @@ Variable Space::minimizer(const MapClass& given, const Variable& goal, const Mat
     maps.to = {identity(maps.readout.cols())};
   }
   Atoms atoms;
-  std::vector<Cell> cells;
+  std::vector<KeyMass> cells;
   std::vector<std::size_t> atom_of;
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
     atom_of.push_back(atoms.add(maps.key[i]));

@@ -62,6 +62,7 @@ struct Space {
   double distance(const Variable& a, const Variable& b, const Matrix& form = {}) const;
   // E‖W^½ (prediction − Y_S)‖².
   double masked_risk(const Variable& prediction) const;
+  double risk_ratio() const;  // c / L
   // The largest change in an atom's probability when `family` moves all of `parts` together.
   double invariance_defect(const std::vector<Variable>& parts, const Family& family) const;
 

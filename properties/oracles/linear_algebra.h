@@ -16,6 +16,7 @@ using Vector = Eigen::VectorXd;
 using Family = std::vector<Matrix>;
 using VectorMap = std::function<Vector(const Vector&)>;
 
+inline Vector scalar(double value) { return Vector::Constant(1, value); }
 Matrix identity(Eigen::Index size);
 Matrix gaussian_matrix(Eigen::Index rows, Eigen::Index columns, Random& random);
 Vector gaussian_vector(Eigen::Index size, Random& random);

@@ -29,10 +29,10 @@ void add_invariant_law(Trial& trial, Space& space, const VectorMap& forward, Ran
 // Can drop "centred_noise".
 void add_supervision_noise(const Trial& trial, Space& space, Random& random);
 
-// Condition cond:main, with an A that is linear or not. Can also drop "group".
+// Condition 2.9, with an A that is linear or not. Can also drop "group".
 Space invariant_space(Trial& trial, const SpaceWish& wish, Random& random);
 
-// Conditions cond:main, cond:ST and cond:arch together. Can also drop "least_squares",
+// Conditions 2.9, 2.18 and 2.22 together. Can also drop "least_squares",
 // "independent_noise", "independent_parts", "intertwining_b" and "intertwining".
 struct FactorizedSpace : Space {
   Matrix initial;  // B_I

@@ -7,10 +7,12 @@ namespace elipps::claims {
 std::vector<Claim> all_claims() {
   std::vector<Claim> claims;
   for (const auto family :
-       {invariance_claims, exact_learning_claims, frame_claims, construction_claims,
-        factorization_claims, estimator_claims, ct_theorem_claims, group_claims, operator_claims,
-        sampling_claims, coverage_claims, noise_claims, log_bias_claims, network_claims,
-        score_claims}) {
+       {invariance_claims,    exact_learning_claims, frame_claims,      construction_claims,
+        factorization_claims, estimator_claims,      ct_theorem_claims, group_claims,
+        operator_claims,      sampling_claims,       coverage_claims,   noise_claims,
+        log_bias_claims,      network_claims,        score_claims,      pair_claims,
+        schedule_claims,      scoring_claims,        conclusion_claims, descent_claims,
+        remark_claims}) {
     for (Claim& claim : family()) claims.push_back(std::move(claim));
   }
   return claims;

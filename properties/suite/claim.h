@@ -23,13 +23,18 @@ inline constexpr Tolerance kSmallSystems{
 inline constexpr Tolerance kFloatSums{
     1e-4, "about 800 times float's epsilon: sums of hundreds of terms, through a few stages"};
 
-// The audit tests the claim again without each hypothesis that has a key.
+// The audit tests the claim again without each hypothesis, unless an argument settles the matter.
 struct Hypothesis {
   std::string text;
-  std::string key;     // what Trial::drops is asked
-  bool needed = true;  // the recorded outcome: dropping it gives a counterexample
+  std::string key;       // what Trial::drops is asked
+  bool needed = true;    // the recorded outcome: dropping it gives a counterexample
+  std::string argument;  // why there can be none
 };
 
+// What a finding bears on, the weightiest first.
+enum class Consequence { experiments, theory, wording };
+
+// In its texts, a formula stands between dollar signs. The first label places it in the paper.
 struct Claim {
   std::string id;
   std::vector<std::string> labels;
@@ -44,6 +49,7 @@ struct Claim {
   bool needs_networks = false;
   bool refuted = false;  // the recorded verdict: the test must then call Trial::refute
   std::string finding;   // where text and mathematics part, and what follows from that
+  Consequence consequence = Consequence::wording;
 };
 
 // A statement that no computation here can settle.

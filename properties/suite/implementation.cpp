@@ -21,7 +21,7 @@ Network build(const RandomNetwork& wanted) {
     Random random(wanted.seed, name);
     for (float& value : tensor.values) value = static_cast<float>(random.uniform(0.1, 0.4));
   }
-  network.set_weights(weights);
+  network.set_weights(wanted.weights.empty() ? weights : wanted.weights);
   return network;
 }
 
@@ -37,11 +37,40 @@ void bind_networks(Implementation& code) {
     Network network = build(wanted);
     Learner learner(network, objective);
     const double loss = learner.backpropagate(examples);
-    return LossAndGradient{loss, learner.flat_gradient()};
+    return LossAndGradient{loss, learner.flat_gradient(), learner.gradient()};
+  };
+  code.train.function = [](const TrainingPlan& plan) {
+    Trajectory path;
+    const TrainingResult result = train(plan, {.monitor = [&](const Network& network) {
+                                          path.monitored.push_back(network.weights());
+                                          return Values();
+                                        }});
+    for (const Snapshot& snapshot : result.history) path.losses.push_back(snapshot.loss);
+    path.returned = result.network.weights();
+    return path;
   };
   code.differentiate.function = differentiate_projection;
 }
 #endif
+
+void bind_protocol(Implementation& code) {
+  code.splits.function = [](const Protocol& protocol, const ImageSource& train,
+                            const ImageSource& test) {
+    return prepare_splits(protocol, train, test, 1);
+  };
+  code.rows.function = rows_of;
+  code.runs.function = runs_of;
+  code.training.function = training_of;
+  code.batch.function = &Training::batch_at;
+  code.rate.function = &Schedule::rate_at;
+  code.score.function = score_as_trained;
+  code.score_averaged.function = score_averaged;
+  code.cell.function = cell_of;
+  code.matches.function = matches_printed;
+  code.interval.function = interval_over_seeds_and_patients;
+  code.judge.function = judge;
+  code.conclusions.function = judge_conclusions;
+}
 
 }  // namespace
 
@@ -95,6 +124,7 @@ Implementation::Implementation() {
   value_range.function = elipps::value_range;
   psnr.function = elipps::psnr;
   ssim.function = elipps::ssim;
+  bind_protocol(*this);
 #ifdef ELIPPS_WITH_TORCH
   bind_networks(*this);
 #endif

@@ -8,7 +8,9 @@
 #include <string>
 #include <utility>
 
-#include "elipps/core/learning/learner.h"
+#include "elipps/core/learning/trainer.h"
+#include "elipps/core/protocol/conclusions.h"
+#include "elipps/core/protocol/run_training.h"
 #include "elipps/core/symmetry/coverage.h"
 #include "elipps/core/tomography/count_model.h"
 #include "elipps/core/tomography/sampling.h"
@@ -18,6 +20,11 @@ namespace elipps::claims {
 using Values = std::vector<double>;
 using View = std::span<const double>;
 using Usage = std::set<std::string>;
+
+inline Values scaled(Values values, double factor) {
+  for (double& value : values) value *= factor;
+  return values;
+}
 
 // A function that notes that it was called. That tells which claims are about code, and which
 // mutants a claim can notice at all.
@@ -39,11 +46,29 @@ struct RandomNetwork {
   Architecture architecture;
   std::uint64_t seed = 0;
   Execution execution;
+  NamedTensors weights;  // in place of the random ones, if given
 };
 
 struct LossAndGradient {
   double loss = 0;
   Values gradient;
+  NamedTensors gradient_by_name;  // rounded to float
+};
+
+struct Trajectory {
+  std::vector<NamedTensors> monitored;  // the weights at each monitored step
+  Values losses;                        // the mean over the steps since the one before
+  NamedTensors returned;
+};
+
+// A profile, as the program reads it.
+struct Study {
+  Protocol protocol;
+  Architecture network;
+  std::size_t training_images = 0;
+  std::size_t test_images = 0;
+  bool scores_on_test = false;
+  int seeds = 0;
 };
 
 struct Implementation {
@@ -87,7 +112,27 @@ struct Implementation {
   Slot<double(View, View, double)> psnr{"psnr", usage};
   Slot<double(View, View, int, double)> ssim{"ssim", usage};
 
+  Slot<Splits(const Protocol&, const ImageSource&, const ImageSource&)> splits{"prepare_splits",
+                                                                               usage};
+  Slot<std::vector<Row>(const Protocol&)> rows{"rows_of", usage};
+  Slot<std::vector<Run>(const Protocol&, std::uint64_t, int)> runs{"runs_of", usage};
+  Slot<Training(const Protocol&, const Run&, const PreparedSplit&)> training{"training_of", usage};
+  Slot<std::vector<Example>(const Training&, long, int, int)> batch{"batch_at", usage};
+  Slot<double(const Schedule&, long)> rate{"rate_at", usage};
+  Slot<Scores(const Protocol&, const Run&, const PreparedSplit&, const Refiner&)> score{
+      "score_as_trained", usage};
+  Slot<std::optional<Scores>(const Protocol&, const Run&, const PreparedSplit&, const Refiner&)>
+      score_averaged{"score_averaged", usage};
+  Slot<Cell(const Results&, const Row&, Metric)> cell{"cell_of", usage};
+  Slot<bool(const Cell&, double, double)> matches{"matches_printed", usage};
+  Slot<Interval(const SeedsByImages&, std::span<const std::int64_t>)> interval{
+      "interval_over_seeds_and_patients", usage};
+  Slot<Verdict(const Grounds&)> judge{"judge", usage};
+  Slot<std::vector<JudgedConclusion>(const Results&)> conclusions{"judge_conclusions", usage};
+  Slot<Study()> paper_profile{"paper_profile", usage};  // supplied by whoever reads profiles
+
   // Empty without LibTorch.
+  Slot<Trajectory(const TrainingPlan&)> train{"train", usage};
   Slot<Values(const RandomNetwork&, View)> network{"network", usage};
   Slot<Values(const RandomNetwork&, View, const Action&)> symmetrized{"symmetrize", usage};
   Slot<LossAndGradient(const RandomNetwork&, const Objective&, const std::vector<Example>&)> loss{

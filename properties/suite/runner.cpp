@@ -44,6 +44,7 @@ ClaimResult run_claim(const Claim& claim, const Implementation& code, const Prin
   if (claim.needs_networks && !Implementation::has_networks()) return {"not_run"};
   ClaimResult result;
   code.usage->clear();
+  const CallTrace trace;
   Trial trial{code, printed, result.evidence, claim.tolerance.value, choose_in_range};
   trial.dropped = options.dropped;
   if (claim.test) {
@@ -60,6 +61,7 @@ ClaimResult run_claim(const Claim& claim, const Implementation& code, const Prin
                                         : "refuted: " + result.evidence.refutation};
   }
   result.functions = *code.usage;
+  result.calls = trace.sites();
   result.verdict = claim.refuted ? "refuted" : "holds";
   if (result.failure) result.verdict = "failed";
   return result;

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/properties/suite/claim.h"
 
 namespace elipps::claims {
@@ -25,7 +26,8 @@ struct ClaimResult {
   std::string verdict;  // holds, refuted, failed, not_run
   int cases = 0;
   Evidence evidence;
-  Usage functions;  // of the implementation, that the claim called
+  Usage functions;                  // of the implementation, that the claim called
+  std::set<CallTrace::Site> calls;  // of the tagged functions that ran
   std::optional<Failure> failure;
 };
 

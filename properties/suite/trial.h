@@ -9,16 +9,9 @@
 #include "elipps/core/random.h"
 #include "elipps/properties/laws.h"
 #include "elipps/properties/suite/implementation.h"
+#include "elipps/properties/suite/printed.h"
 
 namespace elipps::claims {
-
-// What the paper prints, to be compared with.
-struct Printed {
-  std::map<std::string, std::string> prose;  // as text: the last digit tells the rounding
-  std::map<std::string, double> means;       // "main/elipps/detector/psnr"
-  std::vector<std::string> tiling;
-  std::vector<std::string> labels;
-};
 
 class Violation : public std::runtime_error {
  public:

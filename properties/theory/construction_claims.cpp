@@ -107,34 +107,35 @@ void shared_null_space(Trial& trial) {
 }  // namespace
 
 std::vector<Claim> construction_claims() {
-  const Hypothesis intertwines{"T_l A = A S_l", "intertwining_a"};
-  return {{.id = "symmetrized-network",
-           .labels = {"thm:Xnet", "cond:ST", "eq:symmetrized_network", "eq:symmetrized_network_g"},
-           .statement = "The group average f of any map is equivariant, and so is g = A f B.",
-           .hypotheses = {intertwines,
-                          {"B T_l = S_l B", "intertwining_b"},
-                          {"the S_l are closed under products", "group"},
-                          {"B is linear", "linear_b", false}},
-           .test = symmetrized_network,
-           .tolerance = kSmallSystems,
-           .cases = 60},
-          {.id = "compatible-requirements",
-           .labels = {"rem:compatible", "def:lsri"},
-           .statement = "The pseudoinverse of P_I A is a least-squares right-inverse that "
-                        "intertwines. Truncated conjugate gradients intertwine too.",
-           .hypotheses = {intertwines,
-                          {"I is invariant", "invariant_input"},
-                          {"the actions are orthogonal", "orthogonal"}},
-           .test = compatible_requirements,
-           .tolerance = kSmallSystems,
-           .cases = 60},
-          {.id = "shared-null-space",
-           .labels = {"rem:opposite"},
-           .statement = "If A intertwines, no transformed operator A S_l sees any of its kernel.",
-           .hypotheses = {intertwines},
-           .test = shared_null_space,
-           .tolerance = kSmallSystems,
-           .cases = 40}};
+  const Hypothesis intertwines{"$T_ℓ A = A S_ℓ$", "intertwining_a"};
+  return {
+      {.id = "symmetrized-network",
+       .labels = {"thm:Xnet", "cond:ST", "eq:symmetrized_network", "eq:symmetrized_network_g"},
+       .statement = "The group average $f$ of any map is equivariant, and so is $g = A f B$.",
+       .hypotheses = {intertwines,
+                      {"$B T_ℓ = S_ℓ B$", "intertwining_b"},
+                      {"the $S_ℓ$ are closed under products", "group"},
+                      {"$B$ is linear", "linear_b", false}},
+       .test = symmetrized_network,
+       .tolerance = kSmallSystems,
+       .cases = 60},
+      {.id = "compatible-requirements",
+       .labels = {"rem:compatible", "def:lsri"},
+       .statement = "The pseudoinverse of $P_I A$ is a least-squares right-inverse that "
+                    "intertwines. Truncated conjugate gradients intertwine too.",
+       .hypotheses = {intertwines,
+                      {"$I$ is invariant", "invariant_input"},
+                      {"the actions are orthogonal", "orthogonal"}},
+       .test = compatible_requirements,
+       .tolerance = kSmallSystems,
+       .cases = 60},
+      {.id = "shared-null-space",
+       .labels = {"rem:opposite"},
+       .statement = "If $A$ intertwines, no transformed operator $A S_ℓ$ sees any of its kernel.",
+       .hypotheses = {intertwines},
+       .test = shared_null_space,
+       .tolerance = kSmallSystems,
+       .cases = 40}};
 }
 
 }  // namespace elipps::claims

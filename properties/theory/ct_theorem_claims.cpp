@@ -1,6 +1,4 @@
 // The theorems on the product's own operators, at a size where the oracle can still be exact.
-#include <fmt/format.h>
-
 #include "elipps/core/tomography/ramp.h"
 #include "elipps/properties/oracles/space_generators.h"
 #include "elipps/properties/suite/families.h"
@@ -87,10 +85,62 @@ void row_rank(Trial& trial) {
   std::fill_n(difference.begin() + paper.angles / 2 * paper.bins, paper.bins, -1);
   const double size = as_vector(trial.code.adjoint(paper, difference)).lpNorm<Eigen::Infinity>();
   trial.expect_small(size, "the two views do not cancel");
-  trial.refute(fmt::format(
-      "At 128 x 361, let v be 1 on view 0 and -1 on view 64. Both views sum to the image's mass, "
-      "and the largest entry of A'v is {:.1e}, so v is orthogonal to range(A).",
-      size));
+  trial.record("largest_entry_of_the_backprojected_difference", size);
+}
+
+// In the class {a h : a real} of one equivariant h, each criterion picks one number a.
+void weights_in_a_restricted_class(Trial& trial) {
+  Space space = tiny_ct_space(trial);
+  Random random = trial.random();
+  const Family& group = space.measurements;
+  const Variable member =
+      mapped(space[&Outcome::input],
+             group_average(random_map(space.dimension(), space.dimension(), random), group, group));
+  const Variable zero = sum_of(member, member, -1);
+  const auto vertex = [&](const auto& parabola) {
+    const double left = parabola(sum_of(zero, member, -1));
+    const double right = parabola(member);
+    return (left - right) / (2 * (left + right - 2 * parabola(zero)));
+  };
+  const auto trained_with = [&](const Mask& mask) {
+    space.weights = diagonal(as_vector(mask));
+    return vertex([&](const Variable& candidate) { return space.masked_risk(candidate); });
+  };
+  const Variable regression = space.regression();
+  const auto nearest_in = [&](const Matrix& norm) {
+    return vertex(
+        [&](const Variable& candidate) { return space.distance(candidate, regression, norm); });
+  };
+  const Mask mask = trial.code.supervision_mask(kTinyScan);
+  const double trained = trained_with(mask);
+  trial.expect_small(
+      std::abs(trained - nearest_in(frame_operator(group, diagonal(as_vector(mask))))),
+      "training does not give the member nearest in the norm of the coverage");
+  const double shift = std::abs(trained - nearest_in(covered_views()));
+  trial.expect(shift > trial.tolerance, "that is not the nearest member on the covered views");
+  trial.keep_largest("largest_shift", shift);
+  trial.expect_small(std::abs(trained_with(trial.code.weighted_mask(kTinyScan)) -
+                              nearest_in(identity(space.dimension()))),
+                     "the weighted mask does not give the nearest member");
+}
+
+void detector_fbp_is_injective(Trial& trial) {
+  for (const int size : {17, 25, 33}) {
+    const Geometry geometry{size, 16, size};
+    const Sampling sampling{Task::detector, 4};
+    const std::size_t kept = (size - 1) / sampling.stride + 1;
+    const Vector values = singular_values(matrix_of(
+        [&](View data) {
+          Values sinogram(geometry.measurements());
+          for (std::size_t i = 0; i < data.size(); ++i)
+            sinogram[i / kept * size + i % kept * sampling.stride] = data[i];
+          return trial.code.initial(geometry, sampling, 1, sinogram);
+        },
+        geometry.angles * kept));
+    const double ratio = values[values.size() - 1] / values[0];
+    trial.record("least_over_largest_singular_value_at_" + std::to_string(size), ratio);
+    trial.expect(ratio > kFloatSums.value, "no input vanishes under B_I, even to float's rounding");
+  }
 }
 
 }  // namespace
@@ -99,30 +149,57 @@ std::vector<Claim> ct_theorem_claims() {
   return {
       {.id = "ct-exact-learning",
        .labels = {"thm:main", "thm:stability", "cond:jointinv", "eq:partial"},
-       .statement = "On a 5 x 5 scan with the product's projector, group and masks, the masked "
-                    "minimiser is E[AX | Y_I]: everywhere with the weighted mask, and off two "
+       .statement = "On a $5 × 5$ scan with the product's projector, group and masks, the masked "
+                    "minimiser is $E[AX | Y_I]$: everywhere with the weighted mask, and off two "
                     "views with the half-open one.",
-       .hypotheses = {{"the images are augmented by D4", "invariance"}},
+       .hypotheses = {{"the images are augmented by $D_4$", "invariance"}},
        .rests_on = {"weighted-masks", "stability", "projector-intertwines"},
        .test = ct_exact_learning,
        .tolerance = kSmallSystems,
        .cases = 10},
       {.id = "ramp-keeps-minimizer",
-       .labels = {"rem:mmse", "thm:stability"},
-       .statement = "The ramp loss, which is not in the paper, has the same minimiser there.",
+       .labels = {"rem:mmse", "thm:stability", "eq:partial"},
+       .statement = "The ramp loss, which is not in the paper, has the minimiser of the plain loss "
+                    "on a $5 × 5$ scan.",
        .rests_on = {"quadratic-losses", "ct-exact-learning"},
        .test = ramp_minimizer,
        .tolerance = kSmallSystems,
        .cases = 10},
       {.id = "full-row-rank",
        .labels = {"rem:bias-class", "eq:ip"},
-       .statement = "The discrete Radon transform has full row rank, as the paper expects.",
+       .statement = "With Joseph's projector, $A$ lacks full row rank: views 0 and 64 both sum to "
+                    "the image's mass.",
        .rests_on = {"adjoint"},
        .test = row_rank,
-       .refuted = true,
-       .finding = "For Joseph's projector range(A) is not the whole space; the paper does not name "
-                  "its own. The qualification for biased targets then applies, and the paper "
-                  "states it. No conclusion changes."}};
+       .finding = "The paper expects full row rank, does not name its projector, and says what "
+                  "follows otherwise. Here that second case applies: a biased target is projected "
+                  "onto $range(A)$. No conclusion changes.",
+       .consequence = Consequence::theory},
+      {.id = "weights-move-a-restricted-minimizer",
+       .labels = {"sec:3.3", "fig:tiling", "cor:subclass"},
+       .statement = "In a restricted class, the half-open mask selects the member nearest to $E[AX "
+                    "| Y_I]$ in the norm weighted by the coverage. The weighted mask selects the "
+                    "nearest in the plain norm.",
+       .rests_on = {"subclasses", "stability"},
+       .test = weights_in_a_restricted_class,
+       .tolerance = kSmallSystems,
+       .cases = 8,
+       .finding = "Uneven coverage leaves the minimiser alone among all equivariant maps, which is "
+                  "the class of Theorem 2.17. In a class that misses the conditional mean, as a "
+                  "U-Net's may, the weights do move it, and Corollary 2.13 needs the weighted "
+                  "mask. The extra row with that mask measures the effect.",
+       .consequence = Consequence::experiments},
+      {.id = "detector-fbp-is-injective",
+       .labels = {"rem:compatible", "prop:price", "sec:3.3"},
+       .statement = "For detector upscaling on grids of 17, 25 and 33 pixels, $B_I$ is injective.",
+       .rests_on = {"price-of-factorizing", "initial-reconstruction"},
+       .test = detector_fbp_is_injective,
+       .tolerance = {0, "an inequality, at over 800 times float's epsilon"},
+       .finding = "The FBP is said to cost accuracy because it is no least-squares right-inverse. "
+                  "An injective $B_I$ discards nothing, so its price in Proposition 2.25 is 0, and "
+                  "any cost lies in the network's size and training. The rank was not computed at "
+                  "the paper's size.",
+       .consequence = Consequence::theory}};
 }
 
 }  // namespace elipps::claims

@@ -60,24 +60,30 @@ void plain_right_inverse(Trial& trial) {
   trial.record("price", cost);
 }
 
+// A = P_I = 1 and the noise is independent of X, so Condition 2.22.2 holds.
 void sufficiency_is_not_minimal(Trial& trial) {
   Space space{{}, {}, {}, Vector::Ones(1), identity(1)};
-  for (const double x : {-2.0, -1.0, 1.0, 2.0}) {
-    const Vector value = Vector::Constant(1, x);
-    space.outcomes.push_back({0.25, value.cwiseAbs2(), value, value.cwiseAbs()});
+  Variable initial;
+  Variable squares;
+  for (const double x : {-1, 0, 1}) {
+    for (const double noise : {0, 9, 11}) {
+      space.outcomes.push_back({1.0 / 9, scalar(x), scalar(x), scalar(x + noise)});
+      initial.push_back(scalar(x + noise == 10 ? 0 : x + noise));
+      squares.push_back(scalar(x * x));
+    }
   }
-  const Variable constant(4, Vector::Zero(1));
   trial.expect_small(
-      largest_gap(space.expectation(space[&Outcome::clean], constant), space.regression()),
-      "a constant B changes the conditional mean");
-  const Variable squares = space[&Outcome::image];
-  const double dependence = largest_gap(space.expectation(squares, constant),
+      largest_gap(space.expectation(space[&Outcome::clean], initial), space.regression()),
+      "B changes the conditional mean");
+  const double dependence = largest_gap(space.expectation(squares, initial),
                                         space.expectation(squares, space[&Outcome::input]));
   trial.record("change_in_second_moment", dependence);
   if (dependence > trial.tolerance) {
     trial.refute(
-        "Let AX be uniform on {-2, -1, 1, 2}, Y_I = |AX| and B = 0. Both conditional means are 0, "
-        "yet Y_I tells the square of AX, so B(Y_I) is not sufficient.");
+        "Let $A = 1$, let $X$ be uniform on ${-1, 0, 1}$ and the independent noise on ${0, 9, "
+        "11}$, and let $B$ be the identity but for $B(10) = 0$. At $Y_I = 0$ and $Y_I = 10$ the "
+        "conditional mean is 0, so $B$ keeps it. But $X^2$ is 0 at the first and 1 at the second, "
+        "so $B(Y_I)$ is not sufficient.");
   }
 }
 
@@ -101,38 +107,41 @@ void mean_and_psnr(Trial& trial) {
 }  // namespace
 
 std::vector<Claim> estimator_claims() {
-  return {
-      {.id = "gaussian-architecture",
-       .labels = {"thm:arch", "prop:price", "rem:minimal"},
-       .statement = "For a Gaussian signal in white noise, the pseudoinverse keeps E[AX | Y_I], "
-                    "and any other linear B costs the stated price. In closed form.",
-       .hypotheses = {{"the noise is white", "white_noise"}},
-       .test = gaussian_architecture,
-       .tolerance = kSmallSystems,
-       .cases = 60},
-      {.id = "plain-right-inverse",
-       .labels = {"rem:counterexample", "def:lsri"},
-       .statement = "The paper's right-inverse that is not a least-squares one raises the risk "
-                    "from 1/2 to 2/3.",
-       .rests_on = {"price-of-factorizing"},
-       .test = plain_right_inverse},
-      {.id = "sufficiency-is-minimal",
-       .labels = {"rem:minimal"},
-       .statement = "B_I keeps the conditional mean only if B_I(Y_I) is a sufficient statistic.",
-       .rests_on = {"price-of-factorizing"},
-       .test = sufficiency_is_not_minimal,
-       .refuted = true,
-       .finding = "Sufficiency is enough, but it is not the minimal condition: it is enough that "
-                  "B_I(Y_I) determines the conditional mean, as the paper's own price formula "
-                  "shows. No conclusion changes."},
-      {.id = "mean-and-psnr",
-       .labels = {"rem:mmse"},
-       .statement = "The conditional mean maximises the PSNR of the mean squared error, though not "
-                    "always the mean of per-image PSNRs.",
-       .test = mean_and_psnr,
-       .tolerance = kExact,
-       .finding = "The tables average PSNR over images, which the conditional mean need not "
-                  "maximise. No conclusion changes."}};
+  return {{.id = "gaussian-architecture",
+           .labels = {"thm:arch", "prop:price", "rem:minimal"},
+           .statement = "For a Gaussian signal in white noise, the pseudoinverse keeps $E[AX | "
+                        "Y_I]$, and any other linear $B$ costs the stated price. In closed form.",
+           .hypotheses = {{"the noise is white", "white_noise"}},
+           .test = gaussian_architecture,
+           .tolerance = kSmallSystems,
+           .cases = 60},
+          {.id = "plain-right-inverse",
+           .labels = {"rem:counterexample", "def:lsri"},
+           .statement = "The paper's right-inverse that is not a least-squares one raises the risk "
+                        "from 1/2 to 2/3.",
+           .rests_on = {"price-of-factorizing"},
+           .test = plain_right_inverse},
+          {.id = "sufficiency-is-minimal",
+           .labels = {"rem:minimal"},
+           .statement =
+               "$B_I$ keeps the conditional mean only if $B_I(Y_I)$ is a sufficient statistic.",
+           .rests_on = {"price-of-factorizing"},
+           .test = sufficiency_is_not_minimal,
+           .refuted = true,
+           .finding = "Sufficiency is enough, but it is not the minimal condition: it is enough "
+                      "that $B_I(Y_I)$ determines the conditional mean, as the paper's own price "
+                      "formula shows. No conclusion changes.",
+           .consequence = Consequence::theory},
+          {.id = "mean-and-psnr",
+           .labels = {"rem:mmse"},
+           .statement = "The conditional mean maximises the PSNR of the mean squared error, though "
+                        "not always the mean of per-image PSNRs.",
+           .test = mean_and_psnr,
+           .tolerance = kExact,
+           .finding = "The paper calls the conditional mean the best estimator in PSNR, which it "
+                      "is for the PSNR of the mean squared error. The tables average PSNR over "
+                      "images. No conclusion changes.",
+           .consequence = Consequence::theory}};
 }
 
 }  // namespace elipps::claims

@@ -8,7 +8,7 @@ namespace {
 
 Variable random_equivariant_prediction(const Trial& trial, const Space& space, Random& random) {
   const VectorMap map = random_map(space.dimension(), space.dimension(), random);
-  const Family group = closure_of(space.measurements);
+  const Family& group = space.measurements;
   return mapped(space[&Outcome::input],
                 trial.drops("equivariance") ? map : group_average(map, group, group));
 }
@@ -19,12 +19,6 @@ Variable masked_optimum(const Trial& trial, const Space& space) {
   return space.masked_minimizer(maps);
 }
 
-// c / L.
-double risk_ratio(const Space& space) {
-  return frame_operator(space.measurements, space.weights)(0, 0) /
-         static_cast<double>(space.measurements.size());
-}
-
 void expect_exact_learning(Trial& trial, Supervision supervision) {
   Random random = trial.random();
   const Space space = invariant_space(trial, {supervision}, random);
@@ -33,7 +27,7 @@ void expect_exact_learning(Trial& trial, Supervision supervision) {
   const Variable clean = space[&Outcome::clean];
   const Variable other = random_equivariant_prediction(trial, space, random);
   trial.expect_equal(space.masked_risk(other),
-                     risk_ratio(space) * space.distance(other, clean) + space.masked_risk(clean),
+                     space.risk_ratio() * space.distance(other, clean) + space.masked_risk(clean),
                      "the masked risk of an equivariant map");
   trial.count(space.forward.size() == 0 ? "nonlinear_operators" : "linear_operators");
 }
@@ -51,7 +45,7 @@ void subclasses(Trial& trial) {
     risks.push_back(space.masked_risk(member));
     distances.push_back(space.distance(member, regression));
     trial.expect_equal(risks.back(),
-                       risk_ratio(space) * distances.back() + space.masked_risk(regression),
+                       space.risk_ratio() * distances.back() + space.masked_risk(regression),
                        "a member's masked risk");
   }
   const auto chosen = std::min_element(risks.begin(), risks.end()) - risks.begin();
@@ -135,12 +129,12 @@ void stability(Trial& trial) {
 std::vector<Claim> exact_learning_claims() {
   const Hypothesis equivariant{"the candidates are equivariant", "equivariance"};
   std::vector<Hypothesis> one_sided = main_condition({equivariant});
-  one_sided[3] = {"the coverage is at least c1 on the range of Q", "lower_bound"};
+  one_sided[3] = {"the coverage is at least $c_1$ on the range of $Q$", "lower_bound"};
   return {
       {.id = "exact-learning",
        .labels = {"thm:main", "cond:main", "cond:model"},
-       .statement = "Among equivariant maps, the noisy masked risk is c/L times the full clean "
-                    "risk plus a constant, so E[AX | Y_I] minimises it. A may be nonlinear.",
+       .statement = "Among equivariant maps, the noisy masked risk is $c/L$ times the full clean "
+                    "risk plus a constant, so $E[AX | Y_I]$ minimises it. $A$ may be nonlinear.",
        .hypotheses = main_condition({equivariant}),
        .rests_on = {"global-version", "centred-noise"},
        .test = [](Trial& trial) { expect_exact_learning(trial, Supervision::tight_mask); },
@@ -148,7 +142,8 @@ std::vector<Claim> exact_learning_claims() {
        .cases = 80},
       {.id = "weighted-masks",
        .labels = {"rem:weights", "eq:frameW"},
-       .statement = "The same holds for nonnegative weights on S whose copies sum to a constant.",
+       .statement =
+           "Theorem 2.11 also holds for nonnegative weights on $S$ whose copies sum to a constant.",
        .hypotheses = main_condition({equivariant}),
        .rests_on = {"exact-learning"},
        .test = [](Trial& trial) { expect_exact_learning(trial, Supervision::tight_weights); },
@@ -157,7 +152,7 @@ std::vector<Claim> exact_learning_claims() {
       {.id = "subclasses",
        .labels = {"cor:subclass"},
        .statement = "In any class of equivariant maps, the least masked risk belongs to the member "
-                    "nearest to E[AX | Y_I].",
+                    "nearest to $E[AX | Y_I]$.",
        .hypotheses = main_condition({equivariant}),
        .rests_on = {"exact-learning"},
        .test = subclasses,
@@ -174,8 +169,8 @@ std::vector<Claim> exact_learning_claims() {
        .cases = 40},
       {.id = "quadratic-losses",
        .labels = {"rem:mmse"},
-       .statement = "Any fixed positive definite form on S in place of the squared norm keeps the "
-                    "minimiser.",
+       .statement = "Any fixed positive definite form on $S$ in place of the squared norm keeps "
+                    "the minimiser.",
        .hypotheses = main_condition(),
        .rests_on = {"exact-learning"},
        .test = any_quadratic_form,
@@ -183,8 +178,8 @@ std::vector<Claim> exact_learning_claims() {
        .cases = 40},
       {.id = "stability",
        .labels = {"thm:stability", "eq:frameapprox"},
-       .statement = "With uneven coverage, an excess δ of masked risk leaves a squared error of at "
-                    "most Lδ/c1 on the covered entries. The bound is attained.",
+       .statement = "With uneven coverage, an excess $δ$ of masked risk leaves a squared error of "
+                    "at most $Lδ/c_1$ on the covered entries. The bound is attained.",
        .hypotheses = one_sided,
        .rests_on = {"global-version"},
        .test = stability,

@@ -100,21 +100,53 @@ void image_domain(Trial& trial) {
   trial.count(injective ? "injective_operators" : "operators_with_a_kernel");
 }
 
+// A pixel that the group fixes, A does not see and B_I leaves at 0, so that there is a kernel.
+void add_unseen_pixel(FactorizedSpace& space, double value) {
+  const Eigen::Index pixels = space.forward.cols() + 1;
+  const Matrix embed = identity(pixels).leftCols(pixels - 1);
+  const Matrix back = embed.transpose();
+  for (Matrix& element : space.images) {
+    element = embed * element * back;
+    element(pixels - 1, pixels - 1) = 1;
+  }
+  space.forward = space.forward * back;
+  space.initial = embed * space.initial;
+  for (Outcome& outcome : space.outcomes) {
+    outcome.image = embed * outcome.image;
+    outcome.image[pixels - 1] = value;
+  }
+}
+
 void free_null_space(Trial& trial) {
   Random random = trial.random();
-  const FactorizedSpace space = factorized_space(trial, Signs::allowed, random);
+  FactorizedSpace space = factorized_space(trial, Signs::allowed, random);
+  add_unseen_pixel(space, random.uniform(1, 2));
   const MapClass maps = space.equivariant_factorized();
   const Eigen::Index pixels = space.forward.cols();
   const Matrix into_kernel =
       identity(pixels) - Matrix(pseudoinverse(space.forward) * space.forward);
+  const auto risk_of = [&](const Variable& images) {
+    return space.masked_risk(mapped(images, space.forward));
+  };
+
+  // Two minimisers, both in the class: the one of least norm, and the MMSE image itself.
   const Variable learned = space.masked_minimizer(maps);
-  const VectorMap any =
+  const Variable posterior = space.expectation(space[&Outcome::image], space[&Outcome::input]);
+  const Variable in_class = space.minimizer({maps.key, maps.from, maps.to, identity(pixels)},
+                                            posterior, identity(pixels));
+  trial.expect_small(largest_gap(in_class, posterior), "E[X | Y_I] is not in the class");
+  trial.expect_equal(risk_of(posterior), risk_of(learned), "the risk of E[X | Y_I]");
+  const double apart = space.distance(learned, posterior, into_kernel);
+  trial.expect(apart >= 1, "the two minimisers differ within the kernel");
+  trial.keep_largest("largest_free_change", apart);
+
+  // Nothing else is free: any equivariant change costs c/L times what A sees of it.
+  const VectorMap change =
       group_average(random_map(pixels, pixels, random), space.images, space.images);
-  const Variable other = sum_of(learned, mapped(mapped(maps.key, any), into_kernel));
-  trial.expect_equal(space.masked_risk(mapped(other, space.forward)),
-                     space.masked_risk(mapped(learned, space.forward)),
-                     "the risk after a change within the kernel");
-  trial.keep_largest("largest_free_change", space.distance(other, learned));
+  const Variable other = sum_of(learned, mapped(maps.key, change));
+  const double seen = space.distance(mapped(other, space.forward), mapped(learned, space.forward));
+  trial.expect_equal(risk_of(other), risk_of(learned) + space.risk_ratio() * seen,
+                     "the risk after a change");
 }
 
 void biased_class(Trial& trial) {
@@ -151,18 +183,18 @@ void misspecified_class(Trial& trial) {
 
 std::vector<Hypothesis> architecture_condition(std::vector<Hypothesis> others) {
   others.insert(others.begin(),
-                {{"B_I is a least-squares right-inverse of P_I A", "least_squares"},
-                 {"the input noise is independent of AX", "independent_noise"},
-                 {"its parts in and off range(P_I A) are independent", "independent_parts"}});
+                {{"$B_I$ is a least-squares right-inverse of $P_I A$", "least_squares"},
+                 {"the input noise is independent of $AX$", "independent_noise"},
+                 {"its parts in and off $range(P_I A)$ are independent", "independent_parts"}});
   return others;
 }
 
 }  // namespace
 
 std::vector<Claim> factorization_claims() {
-  const Hypothesis linear_a{"A is linear", "linear_a"};
-  const Hypothesis intertwining{"the image action is the one that A intertwines", "intertwining"};
-  const Hypothesis intertwining_b{"B_I T_l = S_l B_I", "intertwining_b"};
+  const Hypothesis linear_a{"$A$ is linear", "linear_a"};
+  const Hypothesis intertwining{"the image action is the one that $A$ intertwines", "intertwining"};
+  const Hypothesis intertwining_b{"$B_I T_ℓ = S_ℓ B_I$", "intertwining_b"};
   const std::vector<Hypothesis> main = main_condition();
   const Hypothesis& invariant = main[2];
   const std::vector<Hypothesis> all =
@@ -172,26 +204,26 @@ std::vector<Claim> factorization_claims() {
     return hypothesis;
   };
   std::vector<Hypothesis> with_injectivity = all;
-  with_injectivity.push_back({"A is injective, for the whole image", "injective"});
+  with_injectivity.push_back({"$A$ is injective, for the whole image", "injective"});
   return {
       {.id = "factorized-class",
        .labels = {"thm:arch", "cond:arch", "cond:arch_1", "cond:arch_2"},
-       .statement = "The best map of the form A f B_I is E[AX | Y_I].",
+       .statement = "The best map of the form $A f B_I$ is $E[AX | Y_I]$.",
        .hypotheses = architecture_condition({linear_a}),
        .test = factorized_class,
        .tolerance = kSmallSystems,
        .cases = 30},
       {.id = "price-of-factorizing",
        .labels = {"prop:price"},
-       .statement = "For any B_I, the class A f B_I loses exactly the part of E[AX | Y_I] that "
-                    "B_I(Y_I) does not determine.",
+       .statement = "For any $B_I$, the class $A f B_I$ loses exactly the part of $E[AX | Y_I]$ "
+                    "that $B_I(Y_I)$ does not determine.",
        .hypotheses = {linear_a},
        .test = price,
        .tolerance = kSmallSystems,
        .cases = 30},
       {.id = "equivariant-class",
        .labels = {"cor:equivariant"},
-       .statement = "Requiring f to be equivariant does not change that optimum.",
+       .statement = "Requiring $f$ to be equivariant does not change the optimum of Theorem 2.23.",
        .hypotheses =
            architecture_condition({without_effect(main[0]), invariant, without_effect(main[3]),
                                    intertwining, without_effect(intertwining_b)}),
@@ -202,7 +234,7 @@ std::vector<Claim> factorization_claims() {
       {.id = "main-result",
        .labels = {"cor:elipps", "eq:loss_elipps2"},
        .statement =
-           "The noisy masked risk over A f B_I with equivariant f is least at E[AX | Y_I].",
+           "The noisy masked risk over $A f B_I$ with equivariant $f$ is least at $E[AX | Y_I]$.",
        .hypotheses = all,
        .rests_on = {"subclasses", "equivariant-class", "compatible-requirements"},
        .test = main_result,
@@ -210,7 +242,7 @@ std::vector<Claim> factorization_claims() {
        .cases = 30},
       {.id = "image-domain",
        .labels = {"cor:image"},
-       .statement = "The learned image is E[X | Y_I] up to the kernel of A.",
+       .statement = "The learned image is $E[X | Y_I]$ up to the kernel of $A$.",
        .hypotheses = with_injectivity,
        .rests_on = {"main-result"},
        .test = image_domain,
@@ -218,23 +250,26 @@ std::vector<Claim> factorization_claims() {
        .cases = 30},
       {.id = "free-null-space",
        .labels = {"rem:nullspace"},
-       .statement = "An equivariant change of f within the kernel of A leaves the risk as it is.",
+       .statement =
+           "The risk leaves exactly the kernel of $A$ open. It cannot tell $E[X | Y_I]$ from "
+           "another member of the class that differs there, and rises with any other change.",
+       .hypotheses = {main[3]},
        .rests_on = {"image-domain"},
        .test = free_null_space,
        .tolerance = kSmallSystems,
        .cases = 15},
       {.id = "biased-class",
        .labels = {"rem:bias-class"},
-       .statement = "With biased targets, A f B_I learns the shifted target projected onto "
-                    "range(A), and is off by no more than the conditional bias.",
+       .statement = "With biased targets, $A f B_I$ learns the shifted target projected onto "
+                    "$range(A)$, and is off by no more than the conditional bias.",
        .rests_on = {"biased-supervision", "subclasses"},
        .test = biased_class,
        .tolerance = kSmallSystems,
        .cases = 15},
       {.id = "misspecified-class",
        .labels = {"rem:role"},
-       .statement = "If B_I loses information, masked training still returns the member of the "
-                    "class that is nearest to E[AX | Y_I].",
+       .statement = "If $B_I$ loses information, masked training still returns the member of the "
+                    "class that is nearest to $E[AX | Y_I]$.",
        .rests_on = {"subclasses", "price-of-factorizing"},
        .test = misspecified_class,
        .tolerance = kSmallSystems,

@@ -79,9 +79,37 @@ std::map<int, int> even_subsets(const Family& group, const std::vector<Eigen::In
   return sizes;
 }
 
+Matrix reflection_along(const Vector& normal) {
+  return identity(normal.size()) - 2 * Matrix(normal * normal.transpose()) / normal.squaredNorm();
+}
+
+// On a tight family that is neither a group nor made of permutations. Without the hypothesis its
+// maps still have the mean squared length of orthogonal ones, so no mere factor breaks the count.
+void expect_size_from_trace(Trial& trial, Family family, Random& random) {
+  const Eigen::Index size = family[0].rows();
+  const Matrix mask = diagonal(random_tight_mask(family, random));
+  if (trial.drops("orthogonal")) {
+    for (Matrix& element : family) element = gaussian_matrix(size, size, random) * element;
+    family = tightened(family, mask);
+  } else {
+    const Matrix mirror = reflection_along(gaussian_vector(size, random));
+    for (Matrix& element : family) element = element * mirror;
+  }
+  const double mean_square =
+      frame_operator(family, identity(size)).trace() / static_cast<double>(size * family.size());
+  const Matrix frame = frame_operator(family, mask) / mean_square;
+  if ((frame - frame(0, 0) * identity(size)).norm() > 1e-6)
+    throw std::logic_error("the family is not tight");
+  trial.expect_equal(mask.trace(),
+                     frame(0, 0) * static_cast<double>(size) / static_cast<double>(family.size()),
+                     "|S|, against c M / L,");
+}
+
 void size_bounds(Trial& trial) {
   const SmallGroup small = pick_group(trial);
   const Family group = pick_representation(trial, small, "data", 1).elements;
+  Random random = trial.random();
+  expect_size_from_trace(trial, group, random);
   const int order = static_cast<int>(group.size());
   const int dimension = static_cast<int>(group[0].rows());
   const auto all = orbits_by_search(group);
@@ -96,8 +124,7 @@ void size_bounds(Trial& trial) {
   for (const auto& [constant, sizes] : parts) {
     if (sizes.size() < all.size()) continue;
     const int size = std::accumulate(sizes.begin(), sizes.end(), 0);
-    const double scale = trial.drops("orthogonal") ? 2 : 1;  // of every T_ℓ
-    trial.expect(size * order == scale * scale * constant * dimension, "|S| = c M / L");
+    trial.expect(size * order == constant * dimension, "|S| = c M / L");
     trial.expect(constant >= most_fixing, "c is at least the size of every stabiliser");
     smallest = std::min(smallest, size);
   }
@@ -176,55 +203,57 @@ void coverage_on_the_range(Trial& trial) {
 }  // namespace
 
 std::vector<Claim> frame_claims() {
-  const Hypothesis tight{"(A7) the copies of S cover all measurements evenly", "coverage"};
+  const Hypothesis tight{"(A7) the copies of $S$ cover all measurements evenly", "coverage"};
   return {
       {.id = "frame-operator",
        .labels = {"prop:characterization", "eq:frameop"},
-       .statement = "For any family of matrices, the masked energies add up to c times the norm "
-                    "exactly when the frame operator is c times the identity.",
-       .hypotheses = {{"the T_l are invertible", "invertible", false}},
+       .statement = "For any family of matrices, the masked energies add up to $c$ times the norm "
+                    "exactly when the frame operator is $c$ times the identity.",
+       .hypotheses = {{"the $T_ℓ$ are invertible", "invertible", false}},
        .test = characterization,
        .tolerance = kSmallSystems,
        .cases = 80},
       {.id = "mask-size",
        .labels = {"prop:characterization", "rem:weights"},
-       .statement = "A tight S has cM/L entries, c is at least every stabiliser's size, and only a "
-                    "free action allows c = 1. No subset is smaller than the designed masks.",
-       .hypotheses = {{"the T_l are orthogonal", "orthogonal"}},
+       .statement =
+           "A tight $S$ has $cM/L$ entries, $c$ is at least every stabiliser's size, and only a "
+           "free action allows $c = 1$. No subset is smaller than the designed masks.",
+       .hypotheses = {{"the $T_ℓ$ are orthogonal", "orthogonal"}},
        .rests_on = {"frame-operator"},
        .test = size_bounds,
        .tolerance = kSmallSystems,
        .cases = 60},
       {.id = "orbit-identity",
        .labels = {"prop:orbit"},
-       .statement = "For an equivariant map, the masked losses over one sample's orbit add up to c "
-                    "times its full loss.",
+       .statement = "For an equivariant map, the masked losses over one sample's orbit add up to "
+                    "$c$ times its full loss.",
        .hypotheses = {tight,
-                      {"I is invariant", "invariant_input"},
-                      {"g is equivariant", "equivariance"}},
+                      {"$I$ is invariant", "invariant_input"},
+                      {"$g$ is equivariant", "equivariance"}},
        .rests_on = {"frame-operator"},
        .test = orbit_identity,
        .cases = 80},
       {.id = "forced-overlap",
        .labels = {"rem:A4", "eq:acquisition"},
        .statement = "A nonempty invariant input set always meets a supervision set that covers.",
-       .hypotheses = {tight, {"I is invariant", "invariant_set"}},
+       .hypotheses = {tight, {"$I$ is invariant", "invariant_set"}},
        .rests_on = {"invariant-sets"},
        .test = forced_overlap,
        .tolerance = kExact,
        .cases = 80},
       {.id = "tight-groups-are-orthogonal",
        .labels = {"cond:group", "cond:frame"},
-       .statement = "Every element of a finite group preserves the frame operator F as a quadratic "
-                    "form, orthogonal or not.",
+       .statement = "Every element of a finite group preserves the frame operator $F$ as a "
+                    "quadratic form, orthogonal or not.",
        .test = tight_groups_are_orthogonal,
        .cases = 40,
-       .finding = "Condition (A5) allows any invertible maps, but with F = c·id from (A7) every "
-                  "T_l is orthogonal. Other groups fall under the stability theorem, which gives "
-                  "them the same minimiser. No conclusion changes."},
+       .finding = "(A5) allows any invertible maps, but with $F = c·id$ from (A7) every $T_ℓ$ is "
+                  "orthogonal. Other groups fall under Theorem 2.17, which gives them the same "
+                  "minimiser. No conclusion changes.",
+       .consequence = Consequence::theory},
       {.id = "coverage-on-the-range",
        .labels = {"thm:stability", "cond:frame"},
-       .statement = "For maps with values in range(A), even coverage is needed only there.",
+       .statement = "For maps with values in $range(A)$, even coverage is needed only there.",
        .rests_on = {"exact-learning"},
        .test = coverage_on_the_range,
        .tolerance = kSmallSystems,

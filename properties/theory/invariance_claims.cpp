@@ -101,7 +101,6 @@ void unbiased_second_scan(Trial& trial) {
   const int levels = trial.pick("signal levels", 2, 4);
   Random random = trial.random();
   Space space{{}, {}, {}, Vector::Ones(1), identity(1)};
-  const auto scalar = [](double value) { return Vector(Vector::Constant(1, value)); };
   for (int level = 0; level < levels; ++level) {
     // Each scan reads 1 with probability x and 0 otherwise: unbiased, neither additive nor
     // independent of the signal.
@@ -128,53 +127,52 @@ void unbiased_second_scan(Trial& trial) {
 }  // namespace
 
 std::vector<Claim> invariance_claims() {
-  const Hypothesis jointly{"(Y_I, Y) is jointly invariant", "invariance"};
-  return {
-      {.id = "invariant-sets",
-       .labels = {"rem:Iinv"},
-       .statement = "T commutes with P_I exactly when it is block-diagonal; for a permutation, "
-                    "when I consists of whole cycles.",
-       .test = commuting_sets,
-       .tolerance = kExact,
-       .cases = 200},
-      {.id = "joint-invariance",
-       .labels = {"lem:assump-to-joint"},
-       .statement = "An invariant signal, observed on an invariant set with invariant independent "
-                    "noise, is jointly invariant with its observation.",
-       .hypotheses = {{"Y is invariant", "invariant_signal"},
-                      {"the noise is invariant", "invariant_noise"},
-                      {"the noise is independent of Y", "independent_noise"},
-                      {"I is invariant", "invariant_input"}},
-       .rests_on = {"invariant-sets"},
-       .test = sufficient_conditions,
-       .tolerance = kSmallSystems,
-       .cases = 60},
-      {.id = "equivariant-regression",
-       .labels = {"lem:joint-to-ce", "def:equivariance"},
-       .statement = "Under joint invariance the regression function commutes with T wherever the "
-                    "input can fall.",
-       .hypotheses = {jointly},
-       .test = equivariant_regression,
-       .tolerance = kSmallSystems,
-       .cases = 60},
-      {.id = "global-version",
-       .labels = {"lem:global-version"},
-       .statement = "Averaging any version of the regression function over the group gives another "
-                    "version, which is equivariant everywhere.",
-       .hypotheses = {jointly, {"the T_l are closed under products", "group"}},
-       .rests_on = {"equivariant-regression"},
-       .test = global_version,
-       .tolerance = kSmallSystems,
-       .cases = 60},
-      {.id = "centred-noise",
-       .labels = {"rem:A4", "cond:noise"},
-       .statement = "A second, unbiased scan has centred noise given the signal and the first "
-                    "scan, even if its noise depends on the signal.",
-       .hypotheses = {{"the second scan is unbiased", "unbiased"},
-                      {"the scans are independent given X", "conditional_independence"}},
-       .test = unbiased_second_scan,
-       .tolerance = kSmallSystems,
-       .cases = 60}};
+  const Hypothesis jointly{"$(Y_I, Y)$ is jointly invariant", "invariance"};
+  return {{.id = "invariant-sets",
+           .labels = {"rem:Iinv"},
+           .statement = "$T$ commutes with $P_I$ exactly when it is block-diagonal; for a "
+                        "permutation, when $I$ consists of whole cycles.",
+           .test = commuting_sets,
+           .tolerance = kExact,
+           .cases = 200},
+          {.id = "joint-invariance",
+           .labels = {"lem:assump-to-joint"},
+           .statement = "An invariant signal, observed on an invariant set with invariant "
+                        "independent noise, is jointly invariant with its observation.",
+           .hypotheses = {{"$Y$ is invariant", "invariant_signal"},
+                          {"the noise is invariant", "invariant_noise"},
+                          {"the noise is independent of $Y$", "independent_noise"},
+                          {"$I$ is invariant", "invariant_input"}},
+           .rests_on = {"invariant-sets"},
+           .test = sufficient_conditions,
+           .tolerance = kSmallSystems,
+           .cases = 60},
+          {.id = "equivariant-regression",
+           .labels = {"lem:joint-to-ce", "def:equivariance"},
+           .statement = "Under joint invariance the regression function commutes with $T$ wherever "
+                        "the input can fall.",
+           .hypotheses = {jointly},
+           .test = equivariant_regression,
+           .tolerance = kSmallSystems,
+           .cases = 60},
+          {.id = "global-version",
+           .labels = {"lem:global-version"},
+           .statement = "Averaging any version of the regression function over the group gives "
+                        "another version, which is equivariant everywhere.",
+           .hypotheses = {jointly, {"the $T_ℓ$ are closed under products", "group"}},
+           .rests_on = {"equivariant-regression"},
+           .test = global_version,
+           .tolerance = kSmallSystems,
+           .cases = 60},
+          {.id = "centred-noise",
+           .labels = {"rem:A4", "cond:noise"},
+           .statement = "A second, unbiased scan has centred noise given the signal and the first "
+                        "scan, even if its noise depends on the signal.",
+           .hypotheses = {{"the second scan is unbiased", "unbiased"},
+                          {"the scans are independent given $X$", "conditional_independence"}},
+           .test = unbiased_second_scan,
+           .tolerance = kSmallSystems,
+           .cases = 60}};
 }
 
 }  // namespace elipps::claims

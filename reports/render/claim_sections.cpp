@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <map>
 
 #include "elipps/reports/render/digests.h"
+#include "elipps/reports/render/formulas.h"
 #include "elipps/reports/render/sections.h"
 
 namespace elipps::render {
@@ -10,15 +12,16 @@ namespace {
 
 std::string safe(const Json& object, const char* key) { return html_text(text_at(object, key)); }
 
+std::string prose(const Json& object, const char* key) { return typeset(text_at(object, key)); }
+
 std::string claim_link(const Json& id) {
   return fmt::format(R"(<a href="#claim-{0}">{0}</a>)", html_text(id.get<std::string>()));
 }
 
 std::string labels_of(const Json& item) {
-  std::string html;
-  for (const std::string label : item.at("paper_labels"))
-    html += "<code>" + html_text(label) + "</code> ";
-  return html;
+  std::string html = html_text(fmt::format("{}", fmt::join(places_of(item), ", ")));
+  const std::size_t subscript = html.find("_W)");  // of (A7_W)
+  return subscript == html.npos ? html : html.replace(subscript, 2, "<sub>W</sub>");
 }
 
 // A term and its description, or nothing if that is empty.
@@ -40,7 +43,11 @@ std::string failing_case(const Json& failure) {
 }
 
 std::string hypothesis_item(const std::string&, const Json& hypothesis) {
-  std::string text = safe(hypothesis, "text");
+  std::string text = prose(hypothesis, "text");
+  if (hypothesis.contains("argument")) {
+    return fmt::format("<details><summary>{}: not needed, by an argument</summary>{}</details>",
+                       text, prose(hypothesis, "argument"));
+  }
   if (!hypothesis.contains("counterexample")) return text;
   if (hypothesis["counterexample"].is_null()) {
     return fmt::format("{}: without it, no counterexample in {} cases", text,
@@ -62,20 +69,33 @@ std::string evidence_of(const Json& claim) {
                      claim.at("tolerance").get<double>(), safe(claim, "tolerance_reason"));
 }
 
+// A report from before calls were traced cannot say what ran.
+std::string code_fields(const Json& places) {
+  const auto item = [](const std::string&, const Json& code) {
+    return fmt::format("<details><summary>{}</summary><pre>{}</pre></details>", place_of(code),
+                       safe(code, "excerpt"));
+  };
+  const auto those_with = [&](const Json& ran) {
+    Json chosen = Json::array();
+    for (const Json& code : places) {
+      if (code.value("ran", Json()) == ran) chosen.push_back(code);
+    }
+    return list_of(chosen, item);
+  };
+  return field("Code that it ran", those_with(true)) +
+         field("Same label, not run", those_with(false)) + field("Same label", those_with(nullptr));
+}
+
 std::string claim_card(const Json& claim) {
   const Json none = Json::array();
   const auto value_item = [](const std::string& name, const Json& value) {
     return fmt::format("{} = {:.6g}", html_text(name), value.is_null() ? NAN : value.get<double>());
   };
-  const auto code_item = [](const std::string&, const Json& code) {
-    return fmt::format("<details><summary>{}</summary><pre>{}</pre></details>", place_of(code),
-                       safe(code, "excerpt"));
-  };
   const auto mutant_item = [](const std::string&, const Json& mutant) {
     return safe(mutant, "name") + (mutant.at("killed") == true ? "" : ": survived");
   };
   std::string fields = field("Paper", labels_of(claim)) + field("Evidence", evidence_of(claim));
-  if (claim.contains("witness")) fields += field("Witness", safe(claim, "witness"));
+  if (claim.contains("witness")) fields += field("Witness", prose(claim, "witness"));
   if (claim.contains("failure")) {
     fields += field("Failure", failing_case(claim["failure"]) + "<code>" +
                                    safe(claim["failure"], "replay") + "</code>");
@@ -85,27 +105,40 @@ std::string claim_card(const Json& claim) {
             field("Rests on", list_of(claim.at("rests_on"),
                                       [](const auto&, const Json& id) { return claim_link(id); })) +
             field("Faults caught", list_of(claim.value("mutants", none), mutant_item)) +
-            field("Code", list_of(claim.value("code", none), code_item));
+            code_fields(claim.value("code", none));
   if (claim.contains("test")) fields += field("Test", place_of(claim["test"]));
   return fmt::format(
-      R"(<details class="claim" id="claim-{0}"{4}><summary>{1} <b>{0}</b> <span>{2}</span></summary><dl>{3}</dl></details>)"
+      R"(<details class="claim" id="claim-{0}"{4}><summary>{1} <b>{5}</b> <code>{0}</code> <span>{2}</span></summary><dl>{3}</dl></details>)"
       "\n",
-      safe(claim, "id"), verdict_badge(claim.at("verdict")), safe(claim, "statement"), fields,
-      claim["verdict"] == "failed" ? " open" : "");
+      safe(claim, "id"), verdict_badge(claim.at("verdict")), prose(claim, "statement"), fields,
+      claim["verdict"] == "failed" ? " open" : "", html_text(places_of(claim).at(0)));
 }
 
 }  // namespace
 
 std::string findings_section(const Json& report) {
+  const std::map<std::string, std::string> headings = {
+      {"experiments", "Bearing on the experiments"},
+      {"theory", "Bearing on the theory"},
+      {"wording", "Details"}};
   std::string html;
-  for (const Json& claim : report.at("claims")) {
-    if (!claim.contains("finding") || claim.at("verdict") == "failed") continue;
-    html += fmt::format("<li><p>{} {} {}</p><p>{}<small>{} {}</small></p></li>",
-                        verdict_badge(claim["verdict"]), safe(claim, "statement"),
-                        claim.contains("witness") ? "<em>" + safe(claim, "witness") + "</em>" : "",
-                        safe(claim, "finding"), claim_link(claim.at("id")), labels_of(claim));
+  std::string subject;
+  for (const Json& claim : findings_by_consequence(report)) {
+    if (claim.value("bears_on", "") != subject) {
+      subject = claim["bears_on"];
+      html += "<h3>" + headings.at(subject) + "</h3>";
+    }
+    html +=
+        fmt::format("<div class=\"finding\"><p>{} {} {}</p><p>{}<small>{}; {}</small></p></div>",
+                    verdict_badge(claim["verdict"] == "holds" ? "note" : claim["verdict"]),
+                    prose(claim, "statement"),
+                    claim.contains("witness") ? "<em>" + prose(claim, "witness") + "</em>" : "",
+                    prose(claim, "finding"), labels_of(claim), claim_link(claim.at("id")));
   }
-  return html.empty() ? "" : "<ol class=\"findings\">" + html + "</ol>";
+  if (html.empty()) return "";
+  return "<p>A refuted statement is the paper's, with a witness against it. A note gives a fact "
+         "that was tested, and how it relates to the text.</p>" +
+         html;
 }
 
 std::string claims_section(const Json& report) {

@@ -40,6 +40,29 @@ std::string method_title(const Json& cell) {
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
+std::vector<std::string> places_of(const Json& item) {
+  return item.value("paper_numbers", item.at("paper_labels"));
+}
+
+std::string claim_title(const Json& claim) {
+  return places_of(claim).at(0) + ", " + text_at(claim, "id");
+}
+
+std::vector<Json> findings_by_consequence(const Json& report) {
+  std::vector<Json> findings;
+  for (const Json& claim : report.at("claims")) {
+    if (claim.contains("finding") && claim.at("verdict") != "failed") findings.push_back(claim);
+  }
+  const auto rank = [](const Json& claim) {
+    const std::string subject = claim.value("bears_on", "");
+    return std::tuple(subject != "experiments", subject != "theory",
+                      claim.at("verdict") != "refuted");
+  };
+  std::stable_sort(findings.begin(), findings.end(),
+                   [&](const Json& a, const Json& b) { return rank(a) < rank(b); });
+  return findings;
+}
+
 std::vector<std::string> claims_verdict(const Json& report) {
   const Json& claims = report.at("claims");
   long cases = 0;
@@ -53,8 +76,10 @@ std::vector<std::string> claims_verdict(const Json& report) {
     long dropped = 0;
     long needed = 0;
     for (const Json& claim : claims) {
-      dropped += static_cast<long>(claim.at("hypotheses").size());
-      for (const Json& one : claim["hypotheses"]) needed += !one.at("counterexample").is_null();
+      for (const Json& one : claim.at("hypotheses")) {
+        dropped += !one.contains("argument");
+        needed += !one.at("counterexample").is_null();
+      }
     }
     lines.push_back(fmt::format(
         "{} of {} injected faults were caught. Of {} hypotheses dropped in turn, {} gave a "

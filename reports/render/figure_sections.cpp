@@ -11,6 +11,7 @@
 #include "elipps/core/tomography/sampling.h"
 #include "elipps/reports/render/chart.h"
 #include "elipps/reports/render/digests.h"
+#include "elipps/reports/render/formulas.h"
 #include "elipps/reports/render/sections.h"
 
 namespace elipps::render {
@@ -158,9 +159,11 @@ std::string method_section() {
     bias.series[1].y.push_back(dose.approximate_log_bias(clean));
     bias.series[2].y.push_back(dose.exact_log_bias(clean, LogTransform::bias_corrected));
   }
-  return "<p>Each tile is labelled by the element T for which P<sub>S</sub>T reads it; r is the "
-         "quarter turn and s the mirror.</p><div class=\"figures\">" +
-         tiling_figure() + as_html(bias) + "</div>";
+  return "<p>" +
+         typeset(
+             "As in Figure 3.1, each tile is labelled by the element $T$ for which $P_S T$ reads "
+             "it; $r$ is the quarter turn and $s$ the mirror.") +
+         "</p><div class=\"figures\">" + tiling_figure() + as_html(bias) + "</div>";
 }
 
 }  // namespace elipps::render

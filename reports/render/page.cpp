@@ -4,6 +4,7 @@
 #include "elipps/core/io/files.h"
 #include "elipps/reports/provenance.h"
 #include "elipps/reports/render/digests.h"
+#include "elipps/reports/render/junit.h"
 #include "elipps/reports/render/render.h"
 #include "elipps/reports/render/sections.h"
 #include "elipps/reports/render/table_text.h"
@@ -118,7 +119,6 @@ void render_folder(const fs::path& folder) {
     };
     try {
       add(report);
-      page.credit(name, report);
     } catch (const Json::exception& error) {
       throw damaged(error);
     } catch (const std::out_of_range& error) {
@@ -126,19 +126,26 @@ void render_folder(const fs::path& folder) {
     }
     return true;
   };
-  const auto add_claims = [&](const Json& report) {
-    page.say(claims_verdict(report));
-    page.add("Findings", findings_section(report));
-    page.add("Claims", claims_section(report));
-  };
   const bool has_check = with_report("check.json", [&](const Json& report) {
     page.say(check_verdict(report));
     page.add("Your set-up", as_html(condition_grid(report)));
+    page.credit("check.json", report);
   });
-  const bool has_tables =
-      with_report("tables.json", [&](const Json& report) { add_tables(page, report, folder); });
-  const bool has_claims =
-      with_report("audit.json", add_claims) || with_report("verify.json", add_claims);
+  const bool has_tables = with_report("tables.json", [&](const Json& report) {
+    add_tables(page, report, folder);
+    page.credit("tables.json", report);
+  });
+  bool has_claims = false;
+  for (const std::string name : {"audit", "verify"}) {
+    has_claims |= with_report(name + ".json", [&](const Json& report) {
+      write_atomically(folder / (name + ".xml"), as_junit(report));
+      if (has_claims) return;  // the audit holds all that verify does
+      page.say(claims_verdict(report));
+      page.add("Findings", findings_section(report));
+      page.add("Claims", claims_section(report));
+      page.credit(name + ".json", report);
+    });
+  }
   if (!has_check && !has_tables && !has_claims) {
     throw InputError(folder.string() +
                      ": has no tables.json, verify.json, audit.json or check.json");

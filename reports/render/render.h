@@ -14,7 +14,8 @@ std::string summarize_tables(const Json& report);
 std::string summarize_check(const Json& report);
 
 // Writes index.html from whichever reports the folder holds, and for tables.json also tables.md
-// and tables.tex. Throws InputError if there is none, or one is damaged.
+// and tables.tex, and for verify.json and audit.json JUnit XML. Throws InputError if there is none,
+// or one is damaged.
 void render_folder(const std::filesystem::path& folder);
 
 }  // namespace elipps

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "elipps/reports/render/formulas.h"
 #include "elipps/reports/render/render.h"
 #include "elipps/reports/render/table_text.h"
 
@@ -48,12 +49,12 @@ std::string summarize_claims(const Json& report) {
   for (const Json& claim : report.at("claims")) {
     const std::string verdict = claim.at("verdict");
     if (verdict == "refuted") {
-      text +=
-          wrapped(fmt::format("refuted {}: {}", text_at(claim, "id"), text_at(claim, "statement")));
+      text += wrapped(fmt::format("refuted {}: {}", claim_title(claim),
+                                  without_dollars(claim.at("statement"))));
     }
     if (verdict != "failed") continue;
     const Json& failure = claim.at("failure");
-    text += fmt::format("FAILED   {}: {}\n", text_at(claim, "id"), text_at(failure, "message"));
+    text += fmt::format("FAILED   {}: {}\n", claim_title(claim), text_at(failure, "message"));
     for (const auto& [label, key] :
          {std::pair{"shrunk input", "input"}, {"case", "exhibit"}, {"replay", "replay"}}) {
       if (!text_at(failure, key).empty())

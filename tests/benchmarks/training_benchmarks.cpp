@@ -6,9 +6,11 @@
 #include <chrono>
 
 #include "elipps/core/learning/torch/unet.h"
+#include "elipps/core/learning/trainer.h"
 #include "elipps/core/parallel.h"
+#include "elipps/core/protocol/run_training.h"
+#include "elipps/experiments/tables/prepared_data.h"
 #include "elipps/experiments/tables/profile_request.h"
-#include "elipps/experiments/tables/running/training_plans.h"
 
 namespace elipps {
 namespace {
@@ -39,12 +41,14 @@ class Workbench {
     Profile profile = profile_for(read_request("paper"));
     profile.geometry = {size, size < 361 ? 32 : 128, size};
     profile.network.width = width;
-    profile.training.step = step;
-    profile.training.optimizer = optimizer;
+    profile.training.fused_step = std::string_view(step) == "fused";
+    if (std::string_view(optimizer) == "soap")
+      profile.training.optimizer.kind = OptimizerKind::soap;
     const std::vector<float> image = phantom_dataset({1, 1}, 0).train.image(0, size);
     split_.sinograms = {Projector(profile.geometry).project(image)};
     split_.scale = *std::max_element(split_.sinograms[0].begin(), split_.sinograms[0].end());
-    return plan_of(profile, {"main", "sparse", "elipps"}, split_);
+    return {training_of(profile, {Table::main, Task::sparse, Method::elipps}, split_),
+            profile.network};
   }
 
   PreparedSplit split_;

@@ -27,7 +27,7 @@ def test_the_examples_meet_the_conditions(elipps, name):
     subprocess.run([sys.executable, elipps.root / "ci/check_reports.py", "out"], check=True)
     for weighted in ["", "--weighted"]:
         elipps(f"mask --setup setup.json {weighted} --out supervision.npy --overwrite")
-        assert "thm:main" in elipps("check setup.json")
+        assert "Theorem 2.11" in elipps("check setup.json")
 
 
 def test_the_papers_setting_falls_under_the_stability_theorem(elipps):

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/learning/torch/masked_loss.h"
 #include "elipps/core/learning/torch/optimizer.h"
 
@@ -70,7 +71,9 @@ NamedTensors Learner::gradient() const {
 
 std::vector<double> Learner::flat_gradient() const { return to_vector<double>(parts_->gradient); }
 
+// @paper sec:3.4
 double Learner::update(long step, double learning_rate) {
+  note_call();
   const auto norm = std::sqrt(parts_->gradient.square().sum().item<double>());
   if (!std::isfinite(norm)) return norm;
   if (norm > parts_->gradient_clip) parts_->gradient *= parts_->gradient_clip / norm;

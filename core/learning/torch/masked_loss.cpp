@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/tomography/d4.h"
 #include "elipps/core/tomography/ramp.h"
 #include "elipps/core/tomography/sampling.h"
@@ -56,6 +57,7 @@ at::Tensor MaskedLoss::inputs_of(std::span<const Example> examples) const {
 
 // @paper eq:loss_elipps2
 at::Tensor MaskedLoss::operator()(const UNet& network, std::span<const Example> examples) const {
+  note_call();
   const at::Tensor images = inputs_of(examples);
   return misfit(symmetrize_ ? (*symmetrize_)(network, images) : network(images), examples);
 }
@@ -66,6 +68,7 @@ at::Tensor MaskedLoss::of_inputs(std::span<const Example> examples) const {
 
 // @paper thm:main, cor:subclass, eq:loss_elipps2, prop:orbit, rem:weights, rem:mmse
 at::Tensor MaskedLoss::misfit(const at::Tensor& images, std::span<const Example> examples) const {
+  note_call();
   const std::size_t measurements = objective_.geometry.measurements();
   std::vector<std::int64_t> sources;
   std::vector<double> measured;

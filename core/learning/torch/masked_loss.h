@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "elipps/core/learning/objective.h"
 #include "elipps/core/learning/torch/projection.h"
 #include "elipps/core/learning/torch/unet.h"
+#include "elipps/core/protocol/objective.h"
 
 namespace elipps {
 

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "elipps/core/call_trace.h"
+
 namespace elipps {
 namespace {
 
@@ -66,8 +68,9 @@ at::Tensor Optimizer::rotate(const at::Tensor& flat, bool back) const {
   return result;
 }
 
-// @paper sec:experiments
+// @paper sec:3.4
 void Optimizer::update(const at::Tensor& gradient, long step, double learning_rate) {
+  note_call();
   const double decay = square_decay(kind_);
   const at::Tensor rotated = rotate(gradient, false);
   mean_.lerp_(gradient, 1 - kMeanDecay);

@@ -5,6 +5,7 @@
 
 #include <cmath>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/learning/learner.h"
 #include "elipps/core/tomography/projector.h"
 
@@ -76,6 +77,7 @@ Projection::Projection(const Geometry& geometry, const Execution& execution)
 
 // @paper eq:symmetrized_network_g
 at::Tensor Projection::operator()(const at::Tensor& images) const {
+  note_call();
   if (!crossings_.defined()) {
     return NativeProjection::apply(images, geometry_, threads_).view({images.size(0), -1});
   }

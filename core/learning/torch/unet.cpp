@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/learning/kernels/multiply.h"
 #include "elipps/core/random.h"
 
@@ -103,8 +104,9 @@ TensorViews UNet::by_parameter(const at::Tensor& flat, const std::string& suffix
   return views;
 }
 
-// @paper sec:experiments
+// @paper sec:3.4
 at::Tensor UNet::operator()(const at::Tensor& images) const {
+  note_call();
   const std::int64_t size = images.size(1);
   const std::int64_t multiple = std::int64_t{1} << architecture_.depth;
   const std::int64_t padding = (multiple - size % multiple) % multiple;
@@ -153,6 +155,7 @@ Symmetrizer::Symmetrizer(const Action& group, const at::TensorOptions& options) 
 
 // @paper thm:Xnet, eq:symmetrized_network, lem:global-version, cor:equivariant
 at::Tensor Symmetrizer::operator()(const UNet& network, const at::Tensor& images) const {
+  note_call();
   const std::int64_t count = images.size(0);
   const std::int64_t size = images.size(1);
   const std::int64_t order = sources_.size(0);

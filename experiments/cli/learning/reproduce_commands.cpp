@@ -3,6 +3,7 @@
 #include "elipps/core/error.h"
 #include "elipps/experiments/cli/learning/machine_options.h"
 #include "elipps/experiments/tables/running/study.h"
+#include "elipps/experiments/tables/shard.h"
 
 namespace elipps::cli {
 namespace {
@@ -28,7 +29,7 @@ int reproduce(const ReproduceOptions& options, const Invocation& invocation) {
   const Profile profile =
       options.out.empty() ? profile_for(request) : folder.profile_to_run(request);
   const Shard shard = options.shard.empty() ? Shard() : Shard::parse(options.shard);
-  const std::vector<Run> runs = shard.take_from(runs_of(profile, options.seed));
+  const std::vector<Run> runs = shard.take_from(runs_of(profile, options.seed, profile.seeds));
   if (options.dry) {
     fmt::print("{}", dry_run(profile, runs, options.machine.execution()));
     return kAsExpected;

@@ -140,18 +140,18 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
   model.image_scale = 3 * model.sinogram_scale / model.geometry.image_size;
 
   const TrainingPlan plan{
-      model.architecture,
-      {model.geometry, weights, true, options.loss == "ramp" ? Loss::ramp : Loss::plain,
-       model.sinogram_scale / model.image_scale},
-      {options.optimizer == "soap" ? OptimizerKind::soap : OptimizerKind::adam},
-      schedule_of(options),
-      options.seed,
-      inputs.count(),
-      [&](std::size_t index, long) {
-        std::vector<double> target = targets[index];
-        for (double& value : target) value /= model.sinogram_scale;
-        return Example{inputs.initial_image(index, model.image_scale), {{0, std::move(target)}}};
-      }};
+      {{model.geometry, weights, true, options.loss == "ramp" ? Loss::ramp : Loss::plain,
+        model.sinogram_scale / model.image_scale},
+       {options.optimizer == "soap" ? OptimizerKind::soap : OptimizerKind::adam},
+       schedule_of(options),
+       options.seed,
+       inputs.count(),
+       [&](std::size_t index, long) {
+         std::vector<double> target = targets[index];
+         for (double& value : target) value /= model.sinogram_scale;
+         return Example{inputs.initial_image(index, model.image_scale), {{0, std::move(target)}}};
+       }},
+      model.architecture};
 
   TrainingContext context = options.machine.join();
   const auto lock = lock_if_leading(options.out, context.team);

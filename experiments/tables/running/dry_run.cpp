@@ -4,9 +4,10 @@
 #include <algorithm>
 #include <chrono>
 
+#include "elipps/core/protocol/run_training.h"
+#include "elipps/core/protocol/workload.h"
 #include "elipps/experiments/tables/running/progress.h"
 #include "elipps/experiments/tables/running/study.h"
-#include "elipps/experiments/tables/running/training_plans.h"
 
 namespace elipps {
 namespace {
@@ -21,7 +22,7 @@ double bytes_of_data(const Profile& profile) {
   const Subset& subset = profile.subset;
   std::size_t values = (subset.train + subset.test) * profile.geometry.measurements() +
                        subset.test * profile.geometry.pixels();
-  for (const Profile& stage : profile.warm_start) {
+  for (const Protocol& stage : profile.warm_start) {
     values += subset.train * stage.geometry.measurements();
   }
   return static_cast<double>(values * sizeof(float));
@@ -34,8 +35,9 @@ double seconds_per_pass(const Profile& profile, const Execution& execution) {
       phantom_dataset({1, 1}, 0).train.image(0, profile.geometry.image_size);
   PreparedSplit split{{Projector(profile.geometry).project(image)}};
   split.scale = *std::max_element(split.sinograms[0].begin(), split.sinograms[0].end());
-  const TrainingPlan plan = plan_of(profile, {"main", profile.tasks[0], "elipps"}, split);
-  Network network(plan.architecture, 0, execution);
+  const Training plan =
+      training_of(profile, {Table::main, profile.tasks[0], Method::elipps}, split);
+  Network network(profile.network, 0, execution);
   Learner learner(network, plan.objective, plan.optimizer);
   const auto take_step = [&] {
     learner.backpropagate(std::vector{plan.example(0, 0)});

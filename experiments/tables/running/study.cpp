@@ -7,10 +7,11 @@
 #include "elipps/core/io/files.h"
 #include "elipps/core/learning/model.h"
 #include "elipps/core/parallel.h"
+#include "elipps/core/protocol/run_training.h"
+#include "elipps/core/protocol/statistics.h"
+#include "elipps/core/protocol/workload.h"
 #include "elipps/core/tomography/d4.h"
 #include "elipps/experiments/tables/running/progress.h"
-#include "elipps/experiments/tables/running/training_plans.h"
-#include "elipps/experiments/tables/statistics.h"
 
 namespace elipps {
 namespace {
@@ -34,8 +35,8 @@ NamedTensors warm_weights(const Profile& profile, const Run& run, const Prepared
   NamedTensors weights;
   context.checkpoints_end = true;
   for (std::size_t stage = 0; stage < profile.warm_start.size(); ++stage) {
-    TrainingPlan plan = plan_of(profile.warm_start[stage], run, data.warm_start[stage]);
-    plan.initial_weights = std::move(weights);
+    const TrainingPlan plan{training_of(profile.warm_start[stage], run, data.warm_start[stage]),
+                            profile.network, std::move(weights)};
     context.checkpoint = folder.warm_start_of(run, stage);
     weights = train_as(name_of_stage(run, stage), plan, context, progress).network.weights();
   }
@@ -44,18 +45,18 @@ NamedTensors warm_weights(const Profile& profile, const Run& run, const Prepared
 
 void train_and_store(const Profile& profile, const Run& run, const PreparedData& data,
                      const StudyFolder& folder, TrainingContext context, Progress& progress) {
-  TrainingPlan plan = plan_of(profile, run, data.train);
-  plan.initial_weights = warm_weights(profile, run, data, folder, context, progress);
+  const TrainingPlan plan{training_of(profile, run, data.train), profile.network,
+                          warm_weights(profile, run, data, folder, context, progress)};
   const Action group = d4_on_images(profile.geometry.image_size);
-  const auto score = [&](const Network& network, bool averaged) {
-    return evaluate(profile, run, data.test, [&](const std::vector<double>& initial) {
-      return averaged ? network.apply_symmetrized(initial, group) : network.apply(initial);
-    });
+  const auto forms_of = [&](const Network& network) {
+    return Refiner{
+        .plain = [&](const auto& image) { return network.apply(image); },
+        .averaged = [&](const auto& image) { return network.apply_symmetrized(image, group); }};
   };
   Scores latest;  // the trainer monitors the final weights too
   context.checkpoint = folder.checkpoint_of(run);
   context.monitor = [&](const Network& network) {
-    latest = score(network, run.symmetrized());
+    latest = score_as_trained(profile, run, data.test, forms_of(network));
     return std::vector{mean_of(latest.psnr), mean_of(latest.ssim)};
   };
   const TrainingResult trained = train_as(run.id(), plan, context, progress);
@@ -71,15 +72,14 @@ void train_and_store(const Profile& profile, const Run& run, const PreparedData&
     history["ssim"].push_back(snapshot.monitored.at(1));
   }
   write_atomically(folder.model_of(run), encode_model({profile.geometry,
-                                                       {task_named(run.task), profile.stride},
+                                                       {run.task, profile.stride},
                                                        profile.network,
                                                        run.symmetrized(),
                                                        data.train.scale,
                                                        1,
                                                        trained.network.weights()}));
-  const Scores averaged = run.symmetrized() ? Scores() : score(trained.network, true);
-  folder.store(run, latest, run.symmetrized() ? nullptr : &averaged, history,
-               name_of(trained.defect));
+  folder.store(run, latest, score_averaged(profile, run, data.test, forms_of(trained.network)),
+               history, name_of(trained.defect));
   if (trained.defect != Defect::none) {
     fmt::print(stderr, "warning: {} {}\n", run.id(), warning_about(trained.defect));
   }
@@ -87,6 +87,14 @@ void train_and_store(const Profile& profile, const Run& run, const PreparedData&
 }
 
 }  // namespace
+
+double passes_of_stage(const Profile& profile, std::size_t stage, const Run& run,
+                       std::size_t training_images) {
+  const Protocol& coarse = profile.warm_start[stage];
+  return workload_of(coarse, run, training_images).passes() *
+         profile.network.floating_point_operations(coarse.geometry.image_size) /
+         profile.network.floating_point_operations(profile.geometry.image_size);
+}
 
 int concurrent_runs(std::size_t runs, const Execution& execution, int ranks) {
   if (ranks > 1 || execution.device != "cpu") return 1;
@@ -110,9 +118,8 @@ void carry_out(const Profile& profile, const std::vector<Run>& runs, const Prepa
         progress.expect(name_of_stage(run, stage), passes_of_stage(profile, stage, run, images));
       }
     } else if (shared.team.leads()) {
-      const Scores scores =
-          evaluate(profile, run, data.test, [](const auto& initial) { return initial; });
-      folder.store(run, scores, nullptr, nullptr, name_of(Defect::none));
+      folder.store(run, score_as_trained(profile, run, data.test, {}), std::nullopt, nullptr,
+                   name_of(Defect::none));
     }
   }
   shared.team.require_agreement(names, "which runs are left");

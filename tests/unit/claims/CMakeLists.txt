@@ -1,1 +1,1 @@
-elipps_test(claim_tests . elipps::claims elipps::paper)
+elipps_test(claim_tests . elipps::audit)

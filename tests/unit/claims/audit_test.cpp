@@ -3,13 +3,15 @@
 
 #include <gmock/gmock.h>
 
+#include "elipps/core/metrics/image_quality.h"
+
 namespace elipps::claims {
 namespace {
 
 class SmallSuite : public testing::Test {
  protected:
   SmallSuite() {
-    suite.printed.labels = {"thm:one"};
+    suite.printed.places = {{"thm:one", "Theorem 1.1"}};
     suite.unchecked = {};
     suite.claims = {{.id = "psnr-of-a-tenth",
                      .labels = {"thm:one"},
@@ -21,7 +23,11 @@ class SmallSuite : public testing::Test {
                          },
                      .cases = 5}};
     suite.mutants = {off_by(1)};
-    suite.sources = {{"core/a.cpp", "\n// @paper thm:one\nvoid f() {\n}\n"},
+    suite.code.psnr.function = [](View truth, View image, double range) {
+      note_call("/checkout/core/a.cpp", 4);
+      return psnr(truth, image, range);
+    };
+    suite.sources = {{"core/a.cpp", "\n// @paper thm:one\nvoid f() {\n  note_call();\n}\n"},
                      {"properties/a_claims.cpp", "{.id = \"psnr-of-a-tenth\",\n"}};
   }
 
@@ -43,6 +49,28 @@ TEST_F(SmallSuite, PassesWhenSound) {
   const Json report = audit(suite, {});
   EXPECT_EQ(report["problems"].dump(), "[]");
   EXPECT_EQ(report["claims"][0]["code"][0]["line"].get<int>(), 3);
+  EXPECT_TRUE(report["claims"][0]["code"][0]["ran"].get<bool>());
+}
+
+TEST_F(SmallSuite, FailsOnATaggedFunctionThatNoClaimRuns) {
+  suite.sources["core/a.cpp"] =
+      "\n// @paper thm:one\nvoid f() {\n}\n// @paper thm:one\nvoid g() {\n}\n";
+  const Json report = audit(suite, {});
+  EXPECT_THAT(report["problems"].get<std::vector<std::string>>(),
+              testing::ElementsAre(testing::HasSubstr("core/a.cpp:6 is tagged with Theorem 1.1")));
+  EXPECT_FALSE(report["claims"][0]["code"][1]["ran"].get<bool>());
+}
+
+TEST_F(SmallSuite, FailsOnAClaimThatRunsNoneOfItsLabelledCode) {
+  suite.code.psnr.function = psnr;
+  expect_problem("no function carries one of its labels and ran");
+}
+
+TEST_F(SmallSuite, DoesNotSearchWhereAnArgumentIsGiven) {
+  suite.claims[0].hypotheses = {{.text = "something", .needed = false, .argument = "because"}};
+  const Json report = audit(suite, {});
+  EXPECT_EQ(report["problems"].dump(), "[]");
+  EXPECT_EQ(report["claims"][0]["hypotheses"][0]["cases"].get<int>(), 0);
 }
 
 TEST_F(SmallSuite, FailsOnAnUnknownTag) {
@@ -67,8 +95,8 @@ TEST_F(SmallSuite, FailsOnATestThatComparesNothing) {
 }
 
 TEST_F(SmallSuite, FailsOnATheoremWithNoClaim) {
-  suite.printed.labels.emplace_back("lem:two");
-  expect_problem("lem:two has no claim");
+  suite.printed.places.push_back({"lem:two", "Lemma 1.2"});
+  expect_problem("Lemma 1.2 has no claim");
 }
 
 TEST_F(SmallSuite, FailsOnASurvivingMutant) {

@@ -3,8 +3,7 @@
 
 #include <algorithm>
 
-#include "elipps/experiments/paper/printed.h"
-#include "elipps/properties/audit/audit.h"
+#include "elipps/experiments/audit/paper_suite.h"
 
 namespace elipps::claims {
 
@@ -16,8 +15,8 @@ class Statement : public testing::TestWithParam<Claim> {};
 
 TEST_P(Statement, GoesAsRecorded) {
   const Claim& claim = GetParam();
-  const ClaimResult result =
-      run_claim(claim, Implementation(), printed_from(printed_in_paper()), {});
+  static const Suite suite = paper_suite();
+  const ClaimResult result = run_claim(claim, suite.code, suite.printed, {});
   if (result.verdict == "not_run") GTEST_SKIP() << "this build has no LibTorch";
   if (result.failure) {
     FAIL() << result.failure->message << "\nshrunk input: " << result.failure->input

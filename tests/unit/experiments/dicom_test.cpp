@@ -4,8 +4,8 @@
 #include <fstream>
 #include <sstream>
 
+#include "elipps/core/protocol/statistics.h"
 #include "elipps/experiments/data/sources.h"
-#include "elipps/experiments/tables/statistics.h"
 
 namespace elipps {
 namespace {

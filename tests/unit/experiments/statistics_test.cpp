@@ -1,4 +1,4 @@
-#include "elipps/experiments/tables/statistics.h"
+#include "elipps/core/protocol/statistics.h"
 
 #include <gtest/gtest.h>
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "elipps/experiments/tables/statistics.h"
+#include "elipps/core/protocol/statistics.h"
 
 namespace elipps {
 
@@ -23,7 +23,7 @@ struct TrainingRecord {
 // How far a score moved over the second half of a training; NaN if the curve cannot tell.
 double late_change(std::span<const double> steps, std::span<const double> scores);
 
-struct Evidence {
+struct Grounds {
   Interval interval;
   double threshold = 0;
   std::size_t seeds = 0;
@@ -36,6 +36,6 @@ struct Verdict {
   std::vector<std::string> reasons;  // why it is inconclusive
 };
 
-Verdict judge(const Evidence& evidence);
+Verdict judge(const Grounds& grounds);
 
 }  // namespace elipps

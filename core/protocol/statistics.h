@@ -1,3 +1,4 @@
+// Means, deviations and intervals of scores.
 #pragma once
 
 #include <cstdint>

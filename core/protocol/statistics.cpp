@@ -1,10 +1,12 @@
-#include "elipps/experiments/tables/statistics.h"
+#include "elipps/core/protocol/statistics.h"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <numbers>
 #include <numeric>
+
+#include "elipps/core/call_trace.h"
 
 namespace elipps {
 
@@ -50,8 +52,10 @@ double student_quantile(double level, double degrees_of_freedom) {
   return std::sqrt(degrees_of_freedom) * std::tan(steps * step);
 }
 
+// @paper sec:results-discussion
 Interval interval_over_seeds_and_patients(const SeedsByImages& differences,
                                           std::span<const std::int64_t> patients) {
+  note_call();
   const std::vector<double> by_image = means_over_seeds(differences);
   const double mean = mean_of(by_image);
   std::map<std::int64_t, double> residual_by_patient;

@@ -1,0 +1,165 @@
+#include "elipps/core/protocol/conclusions.h"
+
+#include <algorithm>
+
+#include "elipps/core/call_trace.h"
+#include "elipps/core/protocol/workload.h"
+
+namespace elipps {
+namespace {
+
+// A row of any task, with its factor.
+struct Term {
+  Table table = Table::main;
+  Method method = Method::elipps;
+  bool averaged = false;
+  Loss loss = Loss::plain;
+  Variant variant = Variant::none;
+  double factor = 1;
+
+  Term times(double by) const {
+    Term scaled = *this;
+    scaled.factor *= by;
+    return scaled;
+  }
+  Term operator-() const { return times(-1); }
+};
+
+struct Conclusion {
+  const char* id;
+  const char* statement;
+  std::vector<Term> terms;
+  double threshold = 0;
+  bool in_paper = true;
+};
+
+// @paper sec:results-discussion, sec:ablation
+std::vector<Conclusion> all_conclusions() {
+  note_call();
+  using enum Method;
+  const Term ours{Table::main, elipps};
+  const Term plain_naive{Table::main, naive};
+  const Term averaged_naive{.table = Table::main, .method = naive, .averaged = true};
+  const Term reference{Table::main, supervised};
+  const Term averaged_reference{.table = Table::extra, .method = supervised, .averaged = true};
+  const Term ablated{Table::ablation, elipps};
+  const Term ramp{.table = Table::extra, .loss = Loss::ramp};
+  return {
+      {"beats_naive", "ELIPPS beats naive training", {ours, -plain_naive}},
+      {"beats_naive_tta", "ELIPPS beats naive + TTA", {ours, -averaged_naive}},
+      {"close_to_supervised",
+       "ELIPPS is at most 0.5 dB behind supervised",
+       {ours, -reference},
+       -kCloseMargin},
+      {"training_over_averaging",
+       "Equivariant training adds more than test-time averaging",
+       {ours, averaged_naive.times(-2), plain_naive}},
+      {"survives_without_augmentation",
+       "Without augmentation ELIPPS still beats naive + TTA",
+       {ablated, -Term{.table = Table::ablation, .method = naive, .averaged = true}}},
+      {"close_without_augmentation",
+       "Without augmentation ELIPPS is at most 0.5 dB behind supervised",
+       {ablated, -Term{Table::ablation, supervised}},
+       -kCloseMargin},
+      {.id = "averaging_helps_supervised",
+       .statement = "Test-time averaging improves the supervised reference",
+       .terms = {averaged_reference, -reference},
+       .in_paper = false},
+      {.id = "close_to_supervised_tta",
+       .statement = "ELIPPS is at most 0.5 dB behind supervised + TTA",
+       .terms = {ours, -averaged_reference},
+       .threshold = -kCloseMargin,
+       .in_paper = false},
+      {.id = "one_orientation_suffices",
+       .statement = "One random orientation an object costs at most 0.5 dB",
+       .terms = {{.table = Table::extra, .variant = Variant::random_orientation}, -ours},
+       .threshold = -kCloseMargin,
+       .in_paper = false},
+      {.id = "ramp_helps",
+       .statement = "The ramp loss improves ELIPPS",
+       .terms = {ramp, -ours},
+       .in_paper = false},
+      {.id = "ramp_beats_naive_tta",
+       .statement = "With the ramp loss ELIPPS beats naive + TTA",
+       .terms = {ramp,
+                 -Term{
+                     .table = Table::extra, .method = naive, .averaged = true, .loss = Loss::ramp}},
+       .in_paper = false}};
+}
+
+// The row of each term. Empty if one was not run.
+std::vector<Row> rows_for(const Protocol& protocol, const std::vector<Term>& terms, Task task) {
+  const std::vector<Row> rows = rows_of(protocol);
+  std::vector<Row> found;
+  for (const Term& term : terms) {
+    const auto row = std::find_if(rows.begin(), rows.end(), [&](const Row& r) {
+      return r.scheduled && r.source.task == task && r.table == term.table &&
+             r.source.method == term.method && r.averaged == term.averaged &&
+             r.source.loss == term.loss && r.source.variant == term.variant;
+    });
+    if (row == rows.end()) return {};
+    found.push_back(*row);
+  }
+  return found;
+}
+
+// Paired by seed and image.
+SeedsByImages paired_difference(const Results& results, const std::vector<Term>& terms,
+                                const std::vector<Row>& rows) {
+  SeedsByImages total;
+  for (std::size_t term = 0; term < terms.size(); ++term) {
+    const SeedsByImages scores = results.scores(rows[term], Metric::psnr);
+    total.resize(scores.size(), std::vector<double>(scores[0].size()));
+    for (std::size_t seed = 0; seed < scores.size(); ++seed) {
+      for (std::size_t i = 0; i < scores[0].size(); ++i)
+        total[seed][i] += terms[term].factor * scores[seed][i];
+    }
+  }
+  return total;
+}
+
+TrainingRecord training_behind(const Results& results, const Row& row) {
+  const Workload work = workload_of(results.protocol, row.source, results.training_images);
+  const auto mean_psnr = [&](const Row& of) { return cell_of(results, of, Metric::psnr).mean; };
+  const Row fbp = rows_for(results.protocol, {{Table::main, Method::fbp}}, row.source.task).at(0);
+  TrainingRecord record{.epochs = work.epochs(),
+                        .pairs_seen = work.schedule.steps * work.pairs_per_step(),
+                        .gain_over_fbp = mean_psnr(row) - mean_psnr(fbp)};
+  for (const Protocol& stage : results.protocol.warm_start) {
+    record.epochs += workload_of(stage, row.source, results.training_images).epochs();
+  }
+  std::vector<double> changes;
+  for (const std::uint64_t seed : results.seeds) {
+    const RunResult& run = results.run_of(row, seed);
+    changes.push_back(late_change(run.monitored_steps, run.monitored_psnr));
+    record.defective |= run.defective;
+  }
+  record.late_change = mean_of(changes);
+  return record;
+}
+
+}  // namespace
+
+// @paper sec:results-discussion
+std::vector<JudgedConclusion> judge_conclusions(const Results& results) {
+  note_call();
+  std::vector<JudgedConclusion> judged;
+  for (const Conclusion& conclusion : all_conclusions()) {
+    for (const Task task : results.protocol.tasks) {
+      const std::vector<Row> rows = rows_for(results.protocol, conclusion.terms, task);
+      if (rows.empty()) continue;
+      Grounds grounds{
+          .interval = interval_over_seeds_and_patients(
+              paired_difference(results, conclusion.terms, rows), results.test_patients),
+          .threshold = conclusion.threshold,
+          .seeds = results.seeds.size(),
+          .real_images = results.real_images};
+      for (const Row& row : rows) grounds.trainings.push_back(training_behind(results, row));
+      judged.push_back({conclusion.id, conclusion.statement, conclusion.in_paper, task, grounds,
+                        judge(grounds)});
+    }
+  }
+  return judged;
+}
+
+}  // namespace elipps

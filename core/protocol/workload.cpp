@@ -1,0 +1,47 @@
+#include "elipps/core/protocol/workload.h"
+
+#include "elipps/core/call_trace.h"
+
+namespace elipps {
+
+double Workload::epochs() const {
+  return static_cast<double>(schedule.steps) /
+         static_cast<double>(schedule.steps_per_epoch(examples));
+}
+
+double Workload::passes() const {
+  return epochs() * static_cast<double>(examples) * passes_per_example;
+}
+
+// @paper sec:3.4, sec:ablation
+Workload workload_of(const Protocol& protocol, const Run& run, std::size_t training_images) {
+  note_call();
+  const TrainingSettings& training = protocol.training;
+  const bool as_ablation = training.same_pairs ? run.table == Table::ablation : !run.augmented();
+  const bool fused = training.fused_step && run.symmetrized() && run.augmented();
+  std::size_t pairs_per_step = training.batch;
+  if (training.equal_passes) {
+    if (run.symmetrized() && !fused) pairs_per_step /= kOrbitSize;
+  } else if (as_ablation) {
+    pairs_per_step = training.ablation_batch.value_or(training.batch);
+  }
+  Workload work;
+  work.pairs_per_example = fused ? kOrbitSize : 1;
+  work.passes_per_example = run.symmetrized() ? kOrbitSize : 1;
+  const std::size_t augmented_examples = kOrbitSize * training_images / work.pairs_per_example;
+  work.examples = run.augmented() ? augmented_examples : training_images;
+
+  Schedule& schedule = work.schedule;
+  schedule.batch = pairs_per_step / work.pairs_per_example;
+  // A length in epochs counts those of the table whose schedule the run follows.
+  const long epoch = schedule.steps_per_epoch(as_ablation ? training_images : augmented_examples);
+  const long unit = training.counts_epochs ? epoch : 1;
+  schedule.steps = unit * (as_ablation ? training.ablation_length : training.length);
+  schedule.monitor_every = unit * training.evaluate_every;
+  schedule.learning_rate = training.learning_rate;
+  schedule.warmup_steps = training.warmup_steps;
+  schedule.cosine_decay = training.cosine_decay;
+  return work;
+}
+
+}  // namespace elipps

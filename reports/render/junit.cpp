@@ -1,0 +1,111 @@
+#include "elipps/reports/render/junit.h"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "elipps/reports/render/digests.h"
+#include "elipps/reports/render/formulas.h"
+#include "elipps/reports/render/grid.h"
+
+namespace elipps::render {
+namespace {
+
+// XML has no way to write most control characters.
+std::string xml_text(std::string text) {
+  std::erase_if(text,
+                [](unsigned char byte) { return byte < ' ' && byte != '\n' && byte != '\t'; });
+  return html_text(text);
+}
+
+class TestSuite {
+ public:
+  explicit TestSuite(const char* name) : name_(name) {}
+
+  void pass(const std::string& name, const std::string& output) {
+    add(name, fmt::format("<system-out>{}</system-out>", xml_text(output)));
+  }
+
+  void skip(const std::string& name, const std::string& reason) {
+    ++skipped_;
+    add(name, fmt::format(R"(<skipped message="{}"/>)", xml_text(reason)));
+  }
+
+  void fail(const std::string& name, const std::string& message, const std::string& details) {
+    ++failures_;
+    add(name,
+        fmt::format(R"(<failure message="{}">{}</failure>)", xml_text(message), xml_text(details)));
+  }
+
+  std::string xml() const {
+    if (tests_ == 0) return "";
+    return fmt::format(
+        "  <testsuite name=\"{}\" tests=\"{}\" failures=\"{}\" errors=\"0\" skipped=\"{}\">\n{}  "
+        "</testsuite>\n",
+        name_, tests_, failures_, skipped_, cases_);
+  }
+
+ private:
+  void add(const std::string& name, const std::string& content) {
+    ++tests_;
+    cases_ += fmt::format("    <testcase classname=\"{}\" name=\"{}\">{}</testcase>\n", name_,
+                          xml_text(name), content);
+  }
+
+  const char* name_;
+  int tests_ = 0;
+  int failures_ = 0;
+  int skipped_ = 0;
+  std::string cases_;
+};
+
+void add_claim(TestSuite& suite, const Json& claim) {
+  const std::string name = claim_title(claim);
+  const std::string verdict = claim.at("verdict");
+  const std::string statement = without_dollars(claim.at("statement"));
+  if (verdict == "not_run") return suite.skip(name, claim.value("reason", ""));
+  if (verdict == "failed") {
+    const Json& failure = claim.at("failure");
+    return suite.fail(name, failure.at("message"),
+                      fmt::format("{}\nshrunk input: {}\nreplay: {}", statement,
+                                  text_at(failure, "input"), text_at(failure, "replay")));
+  }
+  const std::string witness =
+      claim.contains("witness") ? "\n" + without_dollars(claim["witness"]) : "";
+  suite.pass(name, fmt::format("{}: {}{}", verdict, statement, witness));
+}
+
+}  // namespace
+
+std::string as_junit(const Json& report) {
+  TestSuite claims("elipps.claims");
+  TestSuite mutants("elipps.mutants");
+  TestSuite others("elipps.audit");
+  std::set<std::string> shown;  // the problems that have a test case of their own
+  for (const Json& claim : report.at("claims")) {
+    add_claim(claims, claim);
+    if (claim.contains("failure"))
+      shown.insert(text_at(claim, "id") + " failed: " + text_at(claim["failure"], "message"));
+  }
+  for (const Json& mutant : report.value("mutants", Json::array())) {
+    const std::string name = mutant.at("name");
+    if (mutant.at("killed") == true) {
+      mutants.pass(name, mutant.at("fault"));
+    } else {
+      mutants.fail(name, "no claim catches it", mutant.at("fault"));
+      shown.insert("the mutant " + name + " survives");
+    }
+  }
+  std::vector<std::string> problems = report.at("problems");
+  std::erase_if(problems, [&](const std::string& problem) { return shown.contains(problem); });
+  const char* title = "hypotheses, labels and links to code";
+  if (!problems.empty()) {
+    others.fail(title, problems[0], fmt::format("{}", fmt::join(problems, "\n")));
+  } else if (report.contains("mutants")) {
+    others.pass(title, "as recorded");
+  }
+  return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n" + claims.xml() +
+         mutants.xml() + others.xml() + "</testsuites>\n";
+}
+
+}  // namespace elipps::render
