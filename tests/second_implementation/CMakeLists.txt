@@ -1,0 +1,6 @@
+if(ELIPPS_WITH_TORCH)
+  add_executable(elipps_draws draws.cpp)
+  elipps_configure(elipps_draws)
+  target_link_libraries(elipps_draws PRIVATE elipps::core)
+  elipps_script_tests(test_second_implementation.py)
+endif()

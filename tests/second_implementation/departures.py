@@ -1,0 +1,122 @@
+"""What the paper lacks: the extra rows and the reduced profiles, after docs/reproducing.md."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import torch
+from experiment import D4, Experiment, Pair, Stage, ram_lak, transform
+from torch import Tensor, nn
+
+
+@dataclass(kw_only=True)
+class Departure(Experiment):
+    """The fields are named as in profiles and reports. The defaults change nothing."""
+
+    variant: str = "none"
+    ramp: bool = False
+    leak: float = 0
+    output: str = "direct"
+    step: str = "literal"
+    unit: str = "epochs"
+    ablation_batch: int | None = None
+    warmup_steps: int = 0
+    decay: str = "none"
+    metric_range: str = "image"
+    sinogram_maximum: str = "split"
+    noise: str = "fixed"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for module in self.network.modules():
+            if isinstance(module, Stage):
+                module.activation = partial(nn.functional.leaky_relu, negative_slope=self.leak)
+        if self.sinogram_maximum == "training":
+            self.test_maximum = self.train_maximum
+        if not self.augmented:
+            self.batch = self.ablation_batch or self.batch
+        self.steps = self.length if self.augmented else self.ablation_length
+        if self.unit == "epochs":
+            self.steps *= math.ceil(len(super().pairs()) / self.batch)
+        self.fused = self.step == "fused" and len(self.pairs()) > len(self.train_images)
+        self.weights = torch.ones(self.angles, self.size).double()
+        if self.variant == "weighted_mask":  # W, on the closed sector
+            edge, center = self.angles // 4, self.size // 2
+            self.supervision_mask[edge, center:] = True
+            self.weights[[0, edge]] /= 2
+            self.weights[:, center] /= 2
+
+    def count(self, clean: Tensor, masks: Tensor) -> Tensor:
+        if self.variant != "thinning":
+            return super().count(clean, masks)
+        counts = torch.zeros(masks.shape).double()
+        scanned = masks.any(-1)
+        shares = []
+        for mean in self.mean_counts(clean)[scanned].tolist():
+            (total,) = self.draws.poisson([mean])
+            heads = self.draws.heads(total)
+            shares.append([heads, total - heads])
+        counts[scanned] = torch.tensor(shares).double()
+        return counts
+
+    def line_integrals(self, counts: Tensor) -> Tensor:
+        if self.variant == "thinning":
+            return -torch.log(counts.clamp(min=1) / (self.photons / 2)) / self.attenuation
+        integrals = super().line_integrals(counts)
+        if self.variant == "bias_corrected":  # only the target, which then needs no floor
+            integrals[..., 1] = -torch.log((counts[..., 1] + 0.5) / self.photons) / self.attenuation
+        return integrals
+
+    def examples(self, pairs: list[Pair], epoch: int) -> list[tuple[Tensor, Tensor]]:
+        example = self.copy_of_example if self.fused else self.example
+        return [example(pair, epoch if self.noise == "fresh" else 0) for pair in pairs]
+
+    def copy_of_example(self, pair: Pair, draw: int) -> tuple[Tensor, Tensor]:
+        """The copies of an image share their input noise. The loss on them stays the literal one,
+        so that the fused step is held against 64 passes, not against the same shortcut."""
+        image, element = pair
+        initial, target = self.example((image, 0), draw)
+        if element != 0:
+            self.draws.stream(f"training noise, {self.task}", *pair, draw)
+            nowhere = torch.zeros_like(self.input_mask)
+            _, target = self.measure(self.clean_sinogram(pair), nowhere, self.supervision_mask)
+        return transform(initial, element), target
+
+    def refine(self, images: Tensor) -> Tensor:
+        return super().refine(images) + (images if self.output == "residual" else 0)
+
+    def squared_norm(self, residuals: Tensor) -> Tensor:
+        if self.ramp:  # the residuals vanish outside S, which cuts H to the supervised bins
+            return (residuals @ ram_lak(self.size) * residuals).sum()
+        return super().squared_norm(residuals * self.weights.sqrt())
+
+    def pairs(self) -> list[Pair]:
+        if self.variant != "random_orientation":
+            return super().pairs()
+        images = range(len(self.train_images))
+        return [(image, self.draws.stream("orientation", image).below(8)) for image in images]
+
+    def order(self, epoch: int) -> list[Pair]:
+        if not self.fused:
+            return super().order(epoch)
+        orbits = self.draws.stream("batch order", epoch).permutation(len(self.train_images))
+        pairs = [*itertools.product(orbits, D4)]
+        if self.method == "elipps":
+            return pairs
+        steps_left = self.steps - epoch * math.ceil(len(pairs) / self.batch)
+        visited = min(len(pairs), steps_left * self.batch)
+        return [pairs[i] for i in self.draws.stream("pair order", epoch).permutation(visited)]
+
+    def batches(self) -> Iterator[tuple[list[Pair], int]]:
+        endless = (batch for epoch in itertools.count() for batch in self.batches_of(epoch))
+        for step, batch in enumerate(itertools.islice(endless, self.steps)):
+            warmup = min(1, (step + 1) / (self.warmup_steps + 1))
+            cosine = (1 + math.cos(math.pi * step / self.steps)) / 2
+            factor = warmup * (cosine if self.decay == "cosine" else 1)
+            self.optimizer.param_groups[0]["lr"] = self.learning_rate * factor
+            yield batch
+
+    def data_range(self, truth: Tensor) -> float:
+        return 1 if self.metric_range == "unit" else super().data_range(truth)
