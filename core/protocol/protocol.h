@@ -41,6 +41,8 @@ struct TrainingSettings {
   int length = 0;
   int ablation_length = 0;
   int evaluate_every = 0;
+
+  bool operator==(const TrainingSettings&) const = default;
 };
 
 struct Protocol {

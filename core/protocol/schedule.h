@@ -13,6 +13,8 @@ enum class OptimizerKind {
 struct OptimizerSettings {
   OptimizerKind kind = OptimizerKind::adam;
   double gradient_clip = 1;  // the largest 2-norm of a step's whole gradient
+
+  bool operator==(const OptimizerSettings&) const = default;
 };
 
 struct Schedule {

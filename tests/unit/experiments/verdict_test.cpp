@@ -66,6 +66,7 @@ TEST(LateChange, SpansAtLeastTheSecondHalf) {
   const Values scores = {1, 2, 4, 8};
   EXPECT_EQ(late_change(Values{60, 120, 180, 240}, scores), 8 - 2);
   EXPECT_EQ(late_change(Values{100, 200, 300, 350}, scores), 8 - 1);
+  EXPECT_EQ(late_change(Values{50, 100, 150, 200}, scores), 8 - 2);
   EXPECT_TRUE(std::isnan(late_change(Values{6, 12, 18, 24}, scores)));
   EXPECT_TRUE(std::isnan(late_change(Values{1000}, Values{8})));
 }

@@ -19,9 +19,11 @@ Defect collapse_at(double gain) {
 
 TEST(Diagnosis, FindsACollapseBehindAPattern) {
   EXPECT_EQ(collapse_at(0), Defect::constant);
-  EXPECT_EQ(collapse_at(0.02), Defect::constant);
+  EXPECT_EQ(collapse_at(0.09), Defect::constant);
+  EXPECT_EQ(collapse_at(0.11), Defect::none);
+  EXPECT_EQ(collapse_at(0.989), Defect::none);
+  EXPECT_EQ(collapse_at(0.991), Defect::identity);
   EXPECT_EQ(collapse_at(1), Defect::identity);
-  EXPECT_EQ(collapse_at(0.9), Defect::none);
 }
 
 TEST(Diagnosis, AShortTrainingFromABlankImageHasNotDiverged) {

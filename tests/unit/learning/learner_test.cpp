@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "elipps/core/random.h"
@@ -122,28 +123,36 @@ TEST(Learner, GradientIsTheSlopeOfTheLoss) {
   }
 }
 
-TEST(Learner, FollowsAdamWithAClippedGradient) {
+// SOAP does not rotate a bias, so there it is Adam with a shorter memory and a bounded step.
+void expect_adam_on_a_bias(OptimizerKind kind, double decay, double bound) {
   const Problem problem(9);
   Network network = lively_network({2, 1}, {.double_precision = true});
-  Learner learner(network, problem.objective, {OptimizerKind::adam, 0.5});
+  Learner learner(network, problem.objective, {kind, 0.5});
   const std::string name = "output.bias";
   double weight = network.weights()[name].values[0];
   double mean = 0;
   double square = 0;
-  for (int step = 1; step <= 4; ++step) {
+  for (int step = 1; step <= 12; ++step) {
     learner.backpropagate(problem.examples);
     double norm = 0;
     for (const double value : learner.flat_gradient()) norm = std::hypot(norm, value);
     ASSERT_GT(norm, 0.5);
     const double slope = learner.gradient()[name].values[0] * 0.5 / norm;
     mean = 0.9 * mean + 0.1 * slope;
-    square = 0.999 * square + 0.001 * slope * slope;
-    weight -= 0.01 * mean / (1 - std::pow(0.9, step)) /
-              (std::sqrt(square / (1 - std::pow(0.999, step))) + 1e-8);
+    square = decay * square + (1 - decay) * slope * slope;
+    const double direction =
+        mean / (1 - std::pow(0.9, step)) / (std::sqrt(square / (1 - std::pow(decay, step))) + 1e-8);
+    weight -= 0.01 * std::clamp(direction, -bound, bound);
     learner.update(step - 1, 0.01);
     EXPECT_NEAR(network.weights()[name].values[0], weight, 1e-7);  // read back as float
   }
 }
+
+TEST(Learner, FollowsAdamWithAClippedGradient) {
+  expect_adam_on_a_bias(OptimizerKind::adam, 0.999, HUGE_VAL);
+}
+
+TEST(Learner, SoapFollowsAdamOnABias) { expect_adam_on_a_bias(OptimizerKind::soap, 0.99, 1); }
 
 TEST(Learner, ReadsNoTargetOutsideTheMask) {
   Problem problem(13);
@@ -171,6 +180,19 @@ TEST(Network, TheOutputFormsDifferByTheInput) {
   for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += image[i];
   EXPECT_TRUE(check_equal(lively_network({2, 2, 0, OutputForm::residual}, exact).apply(image), sum,
                           1e-14));  // rounding in double
+}
+
+TEST(Network, HesWeightsHaveTheVarianceOfTheirFanIn) {
+  for (const auto& [name, tensor] : Network({.width = 32, .depth = 1}, 0).weights()) {
+    if (name.ends_with("bias") || name.starts_with("output")) continue;
+    // An up-sampled pixel reads one tap of each input channel, and passes no ReLU.
+    const double expected =
+        name.starts_with("upsample") ? 1.0 / tensor.shape[0] : 2.0 / (9 * tensor.shape[1]);
+    const auto count = static_cast<double>(tensor.values.size());
+    double variance = 0;
+    for (const double value : tensor.values) variance += value * value / count;
+    EXPECT_NEAR(variance / expected, 1, 5 * std::sqrt(2 / count)) << name;  // five deviations
+  }
 }
 
 TEST(Network, IcnrStartsEachUpsamplingWithFourEqualTaps) {

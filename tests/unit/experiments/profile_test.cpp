@@ -1,0 +1,119 @@
+// Every key of a profile reaches the setting that it names.
+#include <gmock/gmock.h>
+
+#include "elipps/core/io/json_values.h"
+#include "elipps/experiments/tables/profile_request.h"
+
+namespace elipps {
+namespace {
+
+using testing::ElementsAre;
+
+// Each value differs from the paper's, and each number from all others.
+constexpr const char* kEverythingChanged = R"({
+  "name": "mine",
+  "geometry": {"image_size": 41, "angles": 20, "stride": 2},
+  "dose": {"photons": 333, "attenuation": 1.5},
+  "data": {"train": 17, "test": 5, "order": "patient", "score_on": "validation"},
+  "network": {"width": 6, "depth": 4, "leak": 0.25, "output": "residual", "initialization": "icnr"},
+  "training": {
+    "optimizer": "soap", "learning_rate": 0.125, "warmup_steps": 7, "decay": "cosine",
+    "gradient_clip": 2.5, "batch": 24, "ablation_batch": 3, "step": "fused", "same_pairs": false,
+    "equal_passes": true, "unit": "steps", "length": 11, "ablation_length": 13, "evaluate_every": 9,
+    "warm_start": [{"image_size": 21, "angles": 12, "photons": 99, "length": 19, "learning_rate": 0.75}]
+  },
+  "conventions": {"metric_range": "unit", "sinogram_maximum": "training", "noise": "fresh"},
+  "seeds": 14,
+  "tasks": ["sparse"],
+  "tables": ["ablation"],
+  "extra": ["thinning", "ramp"]
+})";
+
+Profile paper_with(const char* changes) {
+  return profile_for({"test", "paper", Json::parse(changes)});
+}
+
+TEST(Profile, TheChangedOneLeavesOutNoKey) {
+  const Json paper = built_in_settings("paper");
+  const Json changed = Json::parse(kEverythingChanged);
+  EXPECT_EQ(keys_of(changed), keys_of(paper));
+  for (const char* section : {"geometry", "dose", "data", "network", "training"}) {
+    EXPECT_EQ(keys_of(changed[section]), keys_of(paper[section]));
+  }
+}
+
+TEST(Profile, ReadsTheScanAndTheRows) {
+  const Profile profile = paper_with(kEverythingChanged);
+  EXPECT_EQ(profile.name, "mine");
+  EXPECT_EQ(profile.geometry, (Geometry{41, 20, 41}));
+  EXPECT_EQ(profile.stride, 2);
+  EXPECT_EQ(profile.dose, (CountModel{333, 1.5}));
+  EXPECT_EQ(profile.subset.train, 17);
+  EXPECT_EQ(profile.subset.test, 5);
+  EXPECT_TRUE(profile.subset.sort_by_patient && profile.scores_on_validation);
+  EXPECT_TRUE(profile.unit_metric_range && profile.training_maximum && profile.fresh_noise);
+  EXPECT_EQ(profile.seeds, 14);
+  EXPECT_THAT(profile.tasks, ElementsAre(Task::sparse));
+  EXPECT_THAT(profile.tables, ElementsAre(Table::ablation));
+  EXPECT_THAT(profile.extra, ElementsAre(Extra::thinning, Extra::ramp));
+}
+
+TEST(Profile, ReadsTheTraining) {
+  const Profile profile = paper_with(kEverythingChanged);
+  EXPECT_EQ(profile.network,
+            (Architecture{6, 4, 0.25, OutputForm::residual, Initialization::icnr}));
+  TrainingSettings expected{.optimizer = {OptimizerKind::soap, 2.5},
+                            .learning_rate = 0.125,
+                            .warmup_steps = 7,
+                            .cosine_decay = true,
+                            .batch = 24,
+                            .ablation_batch = 3,
+                            .fused_step = true,
+                            .same_pairs = false,
+                            .equal_passes = true,
+                            .counts_epochs = false,
+                            .length = 11,
+                            .ablation_length = 13,
+                            .evaluate_every = 9};
+  EXPECT_EQ(profile.training, expected);
+
+  ASSERT_EQ(profile.warm_start.size(), 1);
+  const Protocol& stage = profile.warm_start[0];
+  expected.learning_rate = 0.75;
+  expected.length = expected.ablation_length = 19;
+  EXPECT_EQ(stage.training, expected);
+  EXPECT_EQ(stage.geometry, (Geometry{21, 12, 21}));
+  EXPECT_EQ(stage.dose, (CountModel{99, 1.5}));
+}
+
+TEST(Profile, WhatThePaperLeavesOpenIsAsDocumented) {
+  const Profile profile = paper_with("{}");
+  EXPECT_EQ(profile.network.output, OutputForm::direct);
+  EXPECT_EQ(profile.network.initialization, Initialization::pytorch);
+  EXPECT_EQ(profile.network.leak, 0);
+  EXPECT_FALSE(profile.unit_metric_range || profile.training_maximum || profile.fresh_noise ||
+               profile.subset.sort_by_patient);
+}
+
+TEST(Profile, DepartsFromThePaperOnlyWhereItChangesARow) {
+  EXPECT_THAT(
+      departures_from_paper(paper_with(R"({"training": {"ablation_batch": 8}})"), /*learned=*/true),
+      ElementsAre());
+  const Profile profile = paper_with(R"({"dose": {"photons": 500}, "training": {"batch": 16}})");
+  const char* dose = "dose.photons is 500, not 1000";
+  EXPECT_THAT(departures_from_paper(profile, /*learned=*/false), ElementsAre(dose));
+  EXPECT_THAT(departures_from_paper(profile, /*learned=*/true),
+              ElementsAre(dose, "training.batch is 16, not 8"));
+}
+
+TEST(Profile, TheFbpRowKeepsTheDataAndConventionsAtThePapersScan) {
+  const Profile profile =
+      profile_for(fbp_request({"test", "quick", Json::parse(kEverythingChanged)}));
+  EXPECT_EQ(profile.geometry, Geometry());
+  EXPECT_EQ(profile.dose, CountModel());
+  EXPECT_EQ(profile.subset.test, 5);
+  EXPECT_TRUE(profile.unit_metric_range && profile.tables.empty());
+}
+
+}  // namespace
+}  // namespace elipps
