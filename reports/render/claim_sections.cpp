@@ -63,7 +63,7 @@ std::string place_of(const Json& location) {
 
 std::string evidence_of(const Json& claim) {
   const Json& residual = claim.at("worst_residual");
-  return fmt::format("{} cases, {} comparisons. Worst residual {:.2g}, tolerance {:.2g}: {}.",
+  return fmt::format("Cases: {}. Comparisons: {}. Worst residual {:.2g}, tolerance {:.2g}: {}.",
                      claim.at("cases").get<int>(), claim.at("comparisons").get<long>(),
                      residual.is_null() ? HUGE_VAL : residual.get<double>(),
                      claim.at("tolerance").get<double>(), safe(claim, "tolerance_reason"));
@@ -128,12 +128,12 @@ std::string findings_section(const Json& report) {
       subject = claim["bears_on"];
       html += "<h3>" + headings.at(subject) + "</h3>";
     }
-    html +=
-        fmt::format("<div class=\"finding\"><p>{} {} {}</p><p>{}<small>{}; {}</small></p></div>",
-                    verdict_badge(claim["verdict"] == "holds" ? "note" : claim["verdict"]),
-                    prose(claim, "statement"),
-                    claim.contains("witness") ? "<em>" + prose(claim, "witness") + "</em>" : "",
-                    prose(claim, "finding"), labels_of(claim), claim_link(claim.at("id")));
+    html += fmt::format(
+        "<div class=\"finding\"><p>{} {} {}</p><p>{}<small>{}; {}</small></p></div>",
+        verdict_badge(claim["verdict"] == "holds" ? "note" : claim["verdict"]),
+        prose(claim, "statement"),
+        claim.contains("witness") ? "<em>Witness: " + prose(claim, "witness") + "</em>" : "",
+        prose(claim, "finding"), labels_of(claim), claim_link(claim.at("id")));
   }
   if (html.empty()) return "";
   return "<p>A refuted statement is the paper's, with a witness against it. A note gives a fact "

@@ -61,7 +61,10 @@ std::string mathml(std::string_view rest) {
       take(rest, 1);
       continue;
     }
-    const std::string base = take_symbol(rest);
+    // A browser spaces a minus as a difference unless it is told that it is a sign.
+    const bool is_sign = rest[0] == '-' && row.ends_with("</mo>") && !row.ends_with(")</mo>");
+    std::string base = take_symbol(rest);
+    if (is_sign) base = R"(<mo form="prefix">−</mo>)";
     if (rest.size() < 2 || !is_one_of(rest[0], "_^")) {
       row += base;
       continue;

@@ -185,7 +185,7 @@ class Experiment:
         return self.network(images)
 
     def symmetrized(self, images: Tensor) -> Tensor:
-        """f of thm:Xnet."""
+        """f of Theorem 2.20."""
         terms = [transform_back(self.refine(transform(images, each)), each) for each in D4]
         return torch.stack(terms).mean(0)
 
