@@ -36,7 +36,7 @@ SECONDS_A_CHECK = 600
 
 @dataclass(frozen=True)
 class Fault:
-    """`old` occurs once in `file`. In C++ it is an expression, or a statement with its semicolon."""
+    """`old` occurs once in `file`. In C++ it is an expression, or a statement with its `;`."""
 
     name: str
     file: str
