@@ -33,5 +33,18 @@ TEST(Random, CountsArePoissonOnBothSidesOfTheChangeOfMethod) {
   }
 }
 
+// Another method of the same law would change the numbers that a seed has promised.
+TEST(Random, ASmallCountIsTheArrivalsOfAPoissonProcess) {
+  Random counts(1);
+  Random arrivals(1);
+  for (int tenths = 1; tenths < 100; ++tenths) {
+    const double mean = tenths / 10.0;
+    int expected = -1;
+    double time = 0;
+    for (; time < mean; ++expected) time -= std::log(arrivals.uniform());
+    EXPECT_EQ(counts.poisson(mean), expected) << mean;
+  }
+}
+
 }  // namespace
 }  // namespace elipps
