@@ -85,18 +85,13 @@ TrainingSettings parse_training(const SettingsReader& reader) {
   return training;
 }
 
-void require_usable(const Protocol& profile, const Architecture& network,
-                    const std::string& origin) {
+void require_usable(const Protocol& profile, const std::string& origin) {
   try {
     if (profile.geometry.angles % 2 != 0) d4_on_sinograms(profile.geometry);
     for (const Task task : profile.tasks) {
       require_invariant_lattice(profile.geometry, {task, profile.stride});
     }
     if (profile.tasks.empty()) throw InputError("\"tasks\" is empty");
-    if (network.width << network.depth > Architecture::kMaxChannels) {
-      throw InputError(fmt::format("the network's width times 2^depth must not exceed {}",
-                                   Architecture::kMaxChannels));
-    }
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", origin, error.what()));
   }
@@ -120,7 +115,7 @@ std::vector<Protocol> parse_warm_start(const SettingsReader& training, const Pro
     reader.read("length", stage.training.length, 1, kLongest);
     reader.read("learning_rate", stage.training.learning_rate, 1e-12, 1e30);
     stage.training.ablation_length = stage.training.length;
-    require_usable(stage, profile.network, fmt::format("{}: {}", origin, place));
+    require_usable(stage, fmt::format("{}: {}", origin, place));
   }
   return stages;
 }
@@ -187,7 +182,11 @@ Profile parse_profile(const Json& settings, const std::string& origin) {
       reader, "extra",
       {Extra::supervised_tta, Extra::ramp, Extra::ramp_baselines, Extra::random_orientation,
        Extra::weighted_mask, Extra::thinning, Extra::bias_corrected});
-  require_usable(profile, profile.network, origin);
+  require_usable(profile, origin);
+  if (profile.network.width << profile.network.depth > Architecture::kMaxChannels) {
+    throw InputError(fmt::format("{}: the network's width times 2^depth must not exceed {}", origin,
+                                 Architecture::kMaxChannels));
+  }
   profile.warm_start = parse_warm_start(section("training"), profile, origin);
   return profile;
 }

@@ -31,10 +31,10 @@ double bytes_of_data(const Profile& profile) {
 // Real steps of eight passes on a phantom. The first pays for fresh memory, and is not counted.
 double seconds_per_pass(const Profile& profile, const Execution& execution) {
   using Clock = std::chrono::steady_clock;
-  const std::vector<float> image =
-      phantom_dataset({1, 1}, 0).train.image(0, profile.geometry.image_size);
-  PreparedSplit split{{Projector(profile.geometry).project(image)}};
-  split.scale = *std::max_element(split.sinograms[0].begin(), split.sinograms[0].end());
+  const auto phantom = [&](std::size_t index) {
+    return phantom_dataset({1, 1}, 0).train.image(index, profile.geometry.image_size);
+  };
+  const PreparedSplit split = prepare_splits(profile, {1, phantom}, {}, 1).train;
   const Training plan =
       training_of(profile, {Table::main, profile.tasks[0], Method::elipps}, split);
   Network network(profile.network, 0, execution);
