@@ -13,6 +13,7 @@ enum class OptimizerKind {
 struct OptimizerSettings {
   OptimizerKind kind = OptimizerKind::adam;
   double gradient_clip = 1;  // the largest 2-norm of a step's whole gradient
+  double weight_decay = 0;   // a step shrinks each filter by this times the learning rate
 
   bool operator==(const OptimizerSettings&) const = default;
 };

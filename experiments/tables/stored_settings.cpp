@@ -9,7 +9,7 @@ namespace {
 // Without one, the stored folders in tests/fixtures stop continuing, and their tests fail.
 constexpr std::string_view kAbsentFromProfile = R"({
   "network": {"output": "residual", "initialization": "he", "normalization": "none"},
-  "training": {"ablation_batch": null, "same_pairs": false},
+  "training": {"weight_decay": 0, "ablation_batch": null, "same_pairs": false},
   "conventions": {"initial_image": "not_clamped", "image_in_loss": "masked_to_disc",
                   "scored_image": "masked_and_clamped"}
 })";

@@ -77,6 +77,7 @@ Json completed_train_settings(const Json& stored) {
                    {"warmup_steps", usual_warmup(stored["steps"])},
                    {"decay", "cosine"},
                    {"gradient_clip", 1},
+                   {"weight_decay", 0},
                    {"evaluate_every", usual_evaluation(stored["steps"])},
                    {"image_scale", "auto"},
                    {"warm_start", nullptr}},

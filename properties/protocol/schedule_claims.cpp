@@ -125,8 +125,7 @@ void schedules(Trial& trial) {
                  run.id() + " trains for its table's length");
     trial.expect(schedule.monitor_every == unit * settings.evaluate_every,
                  run.id() + " is monitored as often as stated");
-    trial.expect(training.seed == run.seed && training.optimizer.kind == settings.optimizer.kind &&
-                     training.optimizer.gradient_clip == settings.optimizer.gradient_clip,
+    trial.expect(training.seed == run.seed && training.optimizer == settings.optimizer,
                  run.id() + " has its seed and the stated optimiser");
     if (run.table != Table::extra) expect_rates(trial, schedule, settings);
   }
@@ -174,6 +173,7 @@ void paper_profile(Trial& trial) {
     for (const long step : {0L, schedule.steps - 1})
       expect_as_printed("learning_rate", trial.code.rate(schedule, step));
     trial.expect(training.optimizer.kind == OptimizerKind::adam, "the optimiser is Adam");
+    trial.expect(training.optimizer.weight_decay == 0, "no weight decay is added to it");
   }
   std::set<std::string> printed;
   for (const auto& entry : trial.printed.means) {

@@ -39,6 +39,7 @@ class Departure(Experiment):
     ablation_batch: int | None = None
     warmup_steps: int = 0
     decay: str = "none"
+    weight_decay: float = 0
     metric_range: str = "image"
     sinogram_maximum: str = "split"
     noise: str = "fixed"
@@ -74,6 +75,12 @@ class Departure(Experiment):
                 for stage in network.get_submodule(path):
                     stages.append(nn.ModuleList(map(normalized_by_groups, stage)))
         return network
+
+    def new_optimizer(self) -> torch.optim.Optimizer:
+        filters = [each for each in self.network.parameters() if each.dim() == 4]
+        others = [each for each in self.network.parameters() if each.dim() != 4]
+        groups = [{"params": filters, "weight_decay": self.weight_decay}, {"params": others}]
+        return torch.optim.AdamW(groups, self.learning_rate, weight_decay=0)
 
     def initial_image(self, noisy: Tensor, maximum: Tensor) -> Tensor:
         if self.initial not in ("cgls", "least_squares") or self.method == "fbp":
@@ -161,7 +168,8 @@ class Departure(Experiment):
             warmup = min(1, (step + 1) / (self.warmup_steps + 1))
             cosine = (1 + math.cos(math.pi * step / self.steps)) / 2
             factor = warmup * (cosine if self.decay == "cosine" else 1)
-            self.optimizer.param_groups[0]["lr"] = self.learning_rate * factor
+            for group in self.optimizer.param_groups:
+                group["lr"] = self.learning_rate * factor
             yield batch
 
     def data_range(self, truth: Tensor) -> float:

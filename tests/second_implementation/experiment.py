@@ -225,9 +225,12 @@ class Experiment:
         for epoch in range(self.length if self.augmented else self.ablation_length):
             yield from self.batches_of(epoch)
 
+    def new_optimizer(self) -> torch.optim.Optimizer:
+        return torch.optim.Adam(self.network.parameters(), self.learning_rate)
+
     def train(self) -> Iterator[float]:
         """Yields each step's loss, after the step."""
-        self.optimizer = torch.optim.Adam(self.network.parameters(), self.learning_rate)
+        self.optimizer = self.new_optimizer()
         for pairs, epoch in self.batches():
             self.optimizer.zero_grad()
             loss = self.loss(pairs, epoch)

@@ -305,6 +305,7 @@ def test_a_reduced_profile(compare):
             "learning_rate": 4e-3,
             "warmup_steps": 2,
             "decay": "cosine",
+            "weight_decay": 3,
             "ablation_batch": 2,
             "step": "fused",
             "unit": "steps",
@@ -319,6 +320,9 @@ def test_a_reduced_profile(compare):
     )
     comparison.assert_agreement(rows=2 * 5 + 6)
     comparison.assert_detects("main-detector-naive", SCORES, scored_image=without_clamp)
+    comparison.assert_detects(
+        "main-detector-naive", ["weights"], new_optimizer=Experiment.new_optimizer
+    )
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ struct Learner::Parts {
 
 Learner::Learner(Network& network, const Objective& objective, const OptimizerSettings& optimizer)
     : parts_(new Parts{network.unet(), MaskedLoss(objective, network.unet().execution()),
-                       Optimizer(network.unet(), optimizer.kind), optimizer.gradient_clip,
+                       Optimizer(network.unet(), optimizer), optimizer.gradient_clip,
                        at::zeros_like(network.unet().flat())}) {}
 
 Learner::~Learner() = default;

@@ -17,14 +17,16 @@ double square_decay(OptimizerKind kind) { return kind == OptimizerKind::adam ? 0
 
 }  // namespace
 
-Optimizer::Optimizer(const UNet& network, OptimizerKind kind)
+Optimizer::Optimizer(const UNet& network, const OptimizerSettings& settings)
     : network_(&network),
-      kind_(kind),
+      kind_(settings.kind),
+      weight_decay_(settings.weight_decay),
       mean_(at::zeros_like(network.flat())),
       square_(at::zeros_like(network.flat())) {
-  if (kind != OptimizerKind::soap) return;
-  for (const auto& [name, view] : network.by_parameter(mean_)) {
+  for (const auto& [name, view] : network.by_parameter(network.flat())) {
     if (view.dim() != 4) continue;
+    filters_.push_back(view);
+    if (kind_ != OptimizerKind::soap) continue;
     const std::int64_t taps = view.size(2) * view.size(3);
     std::vector<std::int64_t> modes = {view.size(0), view.size(1), taps};
     if (modes[1] * taps <= kLargestMergedMode) modes = {modes[0], modes[1] * taps};
@@ -82,6 +84,10 @@ void Optimizer::update(const at::Tensor& gradient, long step, double learning_ra
   const double correction = root_weight / mean_weight;
   // Just after a change of basis the second moments are stale, and the ratio is not bounded.
   if (kind_ == OptimizerKind::soap) direction.clamp_(-1 / correction, 1 / correction);
+  // Decoupled (Loshchilov and Hutter 2019), so it also reaches what the loss does not see.
+  if (weight_decay_ > 0) {
+    for (const at::Tensor& filter : filters_) filter.mul_(1 - learning_rate * weight_decay_);
+  }
   network_->flat().add_(rotate(direction, /*back=*/true), -learning_rate * correction);
   track_covariances(gradient, step);
 }

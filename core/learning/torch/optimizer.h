@@ -9,7 +9,7 @@ namespace elipps {
 // their state differently from release to release; here it goes by parameter name.
 class Optimizer {
  public:
-  Optimizer(const UNet& network, OptimizerKind kind);
+  Optimizer(const UNet& network, const OptimizerSettings& settings);
 
   void update(const at::Tensor& gradient, long step, double learning_rate);
   TensorViews state() const;
@@ -29,8 +29,10 @@ class Optimizer {
 
   const UNet* network_;
   OptimizerKind kind_;
-  at::Tensor mean_;    // of the gradient
-  at::Tensor square_;  // of the rotated gradient
+  double weight_decay_;
+  std::vector<at::Tensor> filters_;  // views of the convolutions' weights, without their biases
+  at::Tensor mean_;                  // of the gradient
+  at::Tensor square_;                // of the rotated gradient
   std::vector<Rotation> rotations_;
 };
 

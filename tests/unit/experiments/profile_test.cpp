@@ -19,8 +19,9 @@ constexpr const char* kEverythingChanged = R"({
               "normalization": "group"},
   "training": {
     "optimizer": "soap", "learning_rate": 0.125, "warmup_steps": 7, "decay": "cosine",
-    "gradient_clip": 2.5, "batch": 24, "ablation_batch": 3, "step": "fused", "same_pairs": false,
-    "equal_passes": true, "unit": "steps", "length": 11, "ablation_length": 13, "evaluate_every": 9,
+    "gradient_clip": 2.5, "weight_decay": 0.375, "batch": 24, "ablation_batch": 3, "step": "fused",
+    "same_pairs": false, "equal_passes": true, "unit": "steps", "length": 11, "ablation_length": 13,
+    "evaluate_every": 9,
     "warm_start": [{"image_size": 21, "angles": 12, "photons": 99, "length": 19, "learning_rate": 0.75}]
   },
   "conventions": {"metric_range": "unit", "sinogram_maximum": "training", "noise": "fresh",
@@ -70,7 +71,7 @@ TEST(Profile, ReadsTheTraining) {
                                            .normalization = Normalization::group,
                                            .clamps_input = true}));
   EXPECT_FALSE(profile.masks_image_in_loss);
-  TrainingSettings expected{.optimizer = {OptimizerKind::soap, 2.5},
+  TrainingSettings expected{.optimizer = {OptimizerKind::soap, 2.5, 0.375},
                             .learning_rate = 0.125,
                             .warmup_steps = 7,
                             .cosine_decay = true,

@@ -172,6 +172,31 @@ TEST(Learner, FollowsAdamWithAClippedGradient) {
 
 TEST(Learner, SoapFollowsAdamOnABias) { expect_adam_on_a_bias(OptimizerKind::soap, 0.99, 1); }
 
+TEST(Learner, WeightDecayShrinksTheFiltersAndNothingElse) {
+  const Lesson lesson(9);
+  const Architecture architecture{.width = 4, .depth = 1, .normalization = Normalization::group};
+  const NamedTensors start = lively_network(architecture, {}).weights();
+  for (const OptimizerKind kind : {OptimizerKind::adam, OptimizerKind::soap}) {
+    const auto after_a_step = [&](double weight_decay) {
+      Network network = lively_network(architecture, {});
+      Learner learner(network, lesson.objective, {.kind = kind, .weight_decay = weight_decay});
+      learner.backpropagate(lesson.examples);
+      learner.update(0, 0.01);
+      return network.weights();
+    };
+    NamedTensors expected = after_a_step(0);
+    const NamedTensors decayed = after_a_step(5);
+    for (auto& [name, tensor] : expected) {
+      const double share = name.ends_with(".bias") || name.starts_with("norm.") ? 0 : 0.05;
+      for (std::size_t i = 0; i < tensor.values.size(); ++i) {
+        EXPECT_NEAR(decayed.at(name).values[i], tensor.values[i] - share * start.at(name).values[i],
+                    1e-6)  // a few roundings to float, of weights near 1
+            << name;
+      }
+    }
+  }
+}
+
 TEST(Learner, ReadsNoTargetOutsideTheMask) {
   Lesson lesson(13);
   const NamedTensors expected = gradient_of(lesson, {8, 1}, {});
