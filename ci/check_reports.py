@@ -32,6 +32,13 @@ def schema_faults(folder: Path) -> list[str]:
     return faults
 
 
+def protocol_of(provenance: Any) -> Any:
+    """The settings that decide a seed's scores. A run that states no weight decay had none."""
+    settings = provenance["settings"]
+    training = {"weight_decay": 0} | settings["training"]
+    return settings | {"training": training, "seeds": None, "name": None, "base": None}
+
+
 def drift(found: Any, reference: Any) -> list[str]:
     """Each cell must lie near the reference's for the same seed.
 
@@ -40,8 +47,7 @@ def drift(found: Any, reference: Any) -> list[str]:
     their wider spread comes from the initial weights, which the same seed repeats.
     """
     ours, theirs = found["provenance"], reference["provenance"]
-    same = {"seeds": None, "name": None, "base": None}
-    if ours["settings"] | same != theirs["settings"] | same:
+    if protocol_of(ours) != protocol_of(theirs):
         return ["the reference was made with other settings"]
     place = theirs["seeds"].index(ours["seeds"][0])
     faults = []
