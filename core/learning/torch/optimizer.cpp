@@ -84,7 +84,7 @@ void Optimizer::update(const at::Tensor& gradient, long step, double learning_ra
   const double correction = root_weight / mean_weight;
   // Just after a change of basis the second moments are stale, and the ratio is not bounded.
   if (kind_ == OptimizerKind::soap) direction.clamp_(-1 / correction, 1 / correction);
-  // Decoupled (Loshchilov and Hutter 2019), so it also reaches what the loss does not see.
+  // Apart from the gradient, as in AdamW, so that it also reaches what the loss does not see.
   if (weight_decay_ > 0) {
     for (const at::Tensor& filter : filters_) filter.mul_(1 - learning_rate * weight_decay_);
   }
