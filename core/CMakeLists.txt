@@ -2,15 +2,17 @@ find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 
-elipps_library(core *.cpp symmetry/*.cpp tomography/*.cpp metrics/*.cpp)
-elipps_highway_source(tomography/lane_kernels.cpp tomography/fan_kernels.cpp)
+elipps_library(core *.cpp symmetry/*.cpp tomography/*.cpp tomography/*/*.cpp metrics/*.cpp)
+elipps_highway_source(tomography/kernels/lane_kernels.cpp tomography/kernels/fan_kernels.cpp)
 target_link_libraries(elipps_core PRIVATE fmt::fmt hwy::hwy Threads::Threads)
 
 if(ELIPPS_BUILD_PROGRAM)
   # Apart from the installed library, which then needs no Eigen.
   find_package(Eigen3 REQUIRED)
-  elipps_library(problems problems/*.cpp protocol/*.cpp)
+  elipps_library(problems problems/*.cpp inspection/*.cpp)
   target_link_libraries(elipps_problems PUBLIC elipps::core PRIVATE Eigen3::Eigen fmt::fmt)
+  elipps_library(methods training/*.cpp protocol/*.cpp)
+  target_link_libraries(elipps_methods PUBLIC elipps::problems PRIVATE fmt::fmt)
 
   add_subdirectory(io)
   if(ELIPPS_WITH_TORCH)

@@ -1,5 +1,5 @@
 find_package(fmt REQUIRED)
 
-foreach(part paper data setup pairs scans training tables audit cli)
+foreach(part datasets jobs own_data paper cli)
   add_subdirectory(${part})
 endforeach()

@@ -11,7 +11,7 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/tomography/d4.h"
-#include "elipps/core/tomography/fan_sampling.h"
+#include "elipps/core/tomography/fan/sampling.h"
 
 namespace elipps {
 namespace {

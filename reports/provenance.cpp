@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/json_fields.h"
+#include "elipps/core/io/json/json_fields.h"
 
 namespace elipps {
 namespace embedded {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "elipps/core/io/json_file.h"
+#include "elipps/core/io/json/json_file.h"
 
 namespace elipps {
 

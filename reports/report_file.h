@@ -1,7 +1,7 @@
 // A whole report file is its provenance, then the keys of its body.
 #pragma once
 
-#include "elipps/core/io/json_fields.h"
+#include "elipps/core/io/json/json_fields.h"
 #include "elipps/reports/provenance.h"
 
 namespace elipps {

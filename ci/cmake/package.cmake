@@ -31,7 +31,8 @@ if(ELIPPS_WITH_TORCH)
 endif()
 set_target_properties(${programs} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)  # libraries outside /usr
 install(TARGETS ${programs})
-install(DIRECTORY reports/schemas experiments/tables/profiles DESTINATION ${CMAKE_INSTALL_DATADIR}/elipps)
+install(DIRECTORY reports/schemas experiments/paper/profiles DESTINATION ${CMAKE_INSTALL_DATADIR}/elipps
+        FILES_MATCHING PATTERN *.json)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 

@@ -10,9 +10,9 @@ find_path(ZIP_INCLUDE_DIR zip.h REQUIRED)
 find_library(LZF_LIBRARY lzf REQUIRED)
 find_path(LZF_INCLUDE_DIR lzf.h PATH_SUFFIXES liblzf REQUIRED)
 
-elipps_library(io *.cpp)
+elipps_library(io */*.cpp)
 elipps_optimize_lightly(elipps_io)
-target_link_libraries(elipps_io PUBLIC elipps::problems nlohmann_json::nlohmann_json
+target_link_libraries(elipps_io PUBLIC elipps::methods nlohmann_json::nlohmann_json
                                 PRIVATE fmt::fmt OpenSSL::Crypto HDF5::HDF5 PNG::PNG)
 target_include_directories(elipps_io SYSTEM PRIVATE ${ZIP_INCLUDE_DIR} ${LZF_INCLUDE_DIR})
 target_link_libraries(elipps_io PRIVATE ZLIB::ZLIB Iconv::Iconv ${ZIP_LIBRARY} ${LZF_LIBRARY})

@@ -1,13 +1,11 @@
 include(${PROJECT_SOURCE_DIR}/ci/cmake/libtorch.cmake)
 
-elipps_library(learning *.cpp kernels/*.cpp torch/*.cpp)
+elipps_library(learning *.cpp */*.cpp)
 elipps_highway_source(kernels/multiply.cpp kernels/selection.cpp kernels/winograd_transforms.cpp)
-# Only torch/ includes LibTorch. It calls into compiled kernels, so it gains nothing from -O3,
-# and it keeps clear of fmt, of which LibTorch 2.x brings another version.
-file(GLOB torch_sources torch/*.cpp)
+# One unit, since LibTorch's headers are slow to compile. It calls into compiled kernels, so it gains
+# nothing from -O3, and it keeps clear of fmt, of which LibTorch 2.x brings another version.
+file(GLOB torch_sources CONFIGURE_DEPENDS *.cpp distributed/*.cpp losses/*.cpp networks/*.cpp)
 set_source_files_properties(${torch_sources} PROPERTIES UNITY_GROUP torch)
-file(GLOB plain_sources *.cpp)
-set_source_files_properties(${plain_sources} PROPERTIES UNITY_GROUP plain)
 set_target_properties(elipps_learning PROPERTIES UNITY_BUILD_MODE GROUP)
 elipps_optimize_lightly(elipps_learning)
 file(GLOB kernel_sources kernels/*.cpp)

@@ -1,8 +1,8 @@
 #include "elipps/core/learning/checkpoint.h"
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/files.h"
-#include "elipps/core/io/json_file.h"
+#include "elipps/core/io/folders/files.h"
+#include "elipps/core/io/json/json_file.h"
 
 namespace elipps {
 

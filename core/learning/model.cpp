@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/setup_file.h"
+#include "elipps/core/io/setups/setup_file.h"
 
 namespace elipps {
 namespace {

@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <string>
 
-#include "elipps/core/learning/network.h"
+#include "elipps/core/learning/networks/network.h"
 
 namespace elipps {
 

@@ -7,8 +7,8 @@
 #include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 #include "elipps/core/learning/checkpoint.h"
-#include "elipps/core/learning/replicas.h"
-#include "elipps/core/protocol/feeder.h"
+#include "elipps/core/learning/distributed/replicas.h"
+#include "elipps/core/training/feeder.h"
 
 namespace elipps {
 namespace {

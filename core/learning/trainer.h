@@ -10,10 +10,10 @@
 #include <string>
 #include <vector>
 
-#include "elipps/core/learning/diagnosis.h"
-#include "elipps/core/learning/interrupted.h"
 #include "elipps/core/learning/learner.h"
-#include "elipps/core/protocol/training.h"
+#include "elipps/core/training/diagnosis.h"
+#include "elipps/core/training/interrupted.h"
+#include "elipps/core/training/training.h"
 
 namespace elipps {
 

@@ -11,7 +11,7 @@
 #include "elipps/core/error.h"
 #include "elipps/core/problems/image_shape.h"
 #include "elipps/core/problems/sparse_matrix.h"
-#include "elipps/core/tomography/fan_geometry.h"
+#include "elipps/core/tomography/fan/geometry.h"
 #include "elipps/core/tomography/sampling.h"
 
 namespace elipps {

@@ -1,8 +1,8 @@
 // Parallel-beam and fan-beam CT, under D4.
 #include "elipps/core/problems/modality.h"
 #include "elipps/core/tomography/d4.h"
-#include "elipps/core/tomography/fan_projector.h"
-#include "elipps/core/tomography/fan_sampling.h"
+#include "elipps/core/tomography/fan/projector.h"
+#include "elipps/core/tomography/fan/sampling.h"
 #include "elipps/core/tomography/projector.h"
 
 namespace elipps {

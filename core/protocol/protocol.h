@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "elipps/core/problems/setup.h"
-#include "elipps/core/protocol/schedule.h"
 #include "elipps/core/tomography/count_model.h"
+#include "elipps/core/training/schedule.h"
 
 namespace elipps {
 

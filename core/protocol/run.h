@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "elipps/core/protocol/objective.h"
 #include "elipps/core/protocol/protocol.h"
+#include "elipps/core/training/objective.h"
 
 namespace elipps {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "elipps/core/protocol/splits.h"
-#include "elipps/core/protocol/training.h"
+#include "elipps/core/training/training.h"
 
 namespace elipps {
 

@@ -4,8 +4,8 @@
 #include <functional>
 #include <vector>
 
+#include "elipps/core/problems/scanner.h"
 #include "elipps/core/protocol/run.h"
-#include "elipps/core/protocol/scanner.h"
 
 namespace elipps {
 

@@ -6,8 +6,8 @@
 
 #include "elipps/core/call_trace.h"
 #include "elipps/core/parallel.h"
-#include "elipps/core/tomography/octant_layout.h"
-#include "elipps/core/tomography/stacks.h"
+#include "elipps/core/tomography/kernels/octant_layout.h"
+#include "elipps/core/tomography/kernels/stacks.h"
 
 namespace elipps {
 namespace {

@@ -2,7 +2,7 @@ find_package(CLI11 REQUIRED)
 
 elipps_library(cli *.cpp)
 elipps_optimize_lightly(elipps_cli)
-target_link_libraries(elipps_cli PUBLIC elipps::render elipps::tables fmt::fmt
+target_link_libraries(elipps_cli PUBLIC elipps::render elipps::tables elipps::training fmt::fmt
                                  PRIVATE elipps::scans CLI11::CLI11)
 
 function(elipps_program name)

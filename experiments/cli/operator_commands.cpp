@@ -5,11 +5,11 @@
 #include <memory>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/array_file.h"
-#include "elipps/core/io/files.h"
-#include "elipps/core/io/result_limit.h"
-#include "elipps/core/tomography/consistency.h"
-#include "elipps/core/tomography/fan_projector.h"
+#include "elipps/core/inspection/consistency.h"
+#include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/arrays/result_limit.h"
+#include "elipps/core/io/folders/files.h"
+#include "elipps/core/tomography/fan/projector.h"
 #include "elipps/core/tomography/projector.h"
 #include "elipps/experiments/cli/command.h"
 

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string>
 
-#include "elipps/core/io/files.h"
+#include "elipps/core/io/folders/files.h"
 #include "elipps/reports/render/render.h"
 
 namespace elipps::cli {

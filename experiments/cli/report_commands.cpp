@@ -3,10 +3,10 @@
 #include <memory>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/files.h"
+#include "elipps/core/io/folders/files.h"
 #include "elipps/experiments/cli/command.h"
 #include "elipps/experiments/cli/publish.h"
-#include "elipps/experiments/tables/study_folder.h"
+#include "elipps/experiments/paper/tables/study_folder.h"
 
 namespace elipps::cli {
 namespace {

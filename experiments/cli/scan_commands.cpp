@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "elipps/experiments/cli/command.h"
-#include "elipps/experiments/scans/held_out.h"
-#include "elipps/experiments/scans/import_scan.h"
+#include "elipps/experiments/own_data/scans/held_out.h"
+#include "elipps/experiments/own_data/scans/import_scan.h"
 
 namespace elipps::cli {
 namespace {

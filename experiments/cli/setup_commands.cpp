@@ -3,14 +3,14 @@
 #include <memory>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/array_file.h"
-#include "elipps/core/io/files.h"
-#include "elipps/core/io/setup_file.h"
+#include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/folders/files.h"
+#include "elipps/core/io/setups/setup_file.h"
 #include "elipps/core/symmetry/mask_design.h"
 #include "elipps/experiments/cli/command.h"
 #include "elipps/experiments/cli/publish.h"
-#include "elipps/experiments/setup/check.h"
-#include "elipps/experiments/setup/examples.h"
+#include "elipps/experiments/own_data/setups/check.h"
+#include "elipps/experiments/own_data/setups/examples.h"
 
 namespace elipps::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "elipps/experiments/cli/command.h"
-#include "elipps/experiments/pairs/simulation.h"
+#include "elipps/experiments/own_data/pairs/simulation.h"
 
 namespace elipps::cli {
 

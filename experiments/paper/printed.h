@@ -1,6 +1,6 @@
 #pragma once
 
-#include "elipps/core/io/json_file.h"
+#include "elipps/core/io/json/json_file.h"
 
 namespace elipps {
 

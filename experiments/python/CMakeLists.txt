@@ -25,7 +25,9 @@ find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 
 # The program's own libraries would bring in its file formats, and with them HDF5 and OpenSSL.
-elipps_library(python_problems ${PROJECT_SOURCE_DIR}/core/problems/*.cpp ../setup/problem_check.cpp)
+set(core ${PROJECT_SOURCE_DIR}/core)
+elipps_library(python_problems ${core}/problems/*.cpp ${core}/inspection/*.cpp
+               ../own_data/setups/problem_check.cpp)
 elipps_optimize_lightly(elipps_python_problems)
 target_link_libraries(elipps_python_problems PUBLIC elipps::laws PRIVATE Eigen3::Eigen fmt::fmt)
 

@@ -1,7 +1,7 @@
 // The bodies of verify.json and audit.json.
 #pragma once
 
-#include "elipps/core/io/json_file.h"
+#include "elipps/core/io/json/json_file.h"
 #include "elipps/properties/audit/source_index.h"
 #include "elipps/properties/mutants/mutant.h"
 #include "elipps/properties/suite/runner.h"

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/settings_reader.h"
+#include "elipps/core/io/json/settings_reader.h"
 #include "elipps/properties/audit/audit.h"
 
 namespace elipps::claims {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/settings_reader.h"
+#include "elipps/core/io/json/settings_reader.h"
 #include "elipps/properties/audit/audit.h"
 
 namespace elipps::claims {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/array_file.h"
-#include "elipps/core/io/png.h"
+#include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/bytes/png.h"
 #include "elipps/core/tomography/count_model.h"
 #include "elipps/core/tomography/d4.h"
 #include "elipps/core/tomography/sampling.h"

@@ -2,7 +2,7 @@
 #include <fmt/ranges.h>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/files.h"
+#include "elipps/core/io/folders/files.h"
 #include "elipps/reports/provenance.h"
 #include "elipps/reports/render/junit.h"
 #include "elipps/reports/render/render.h"

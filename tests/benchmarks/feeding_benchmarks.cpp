@@ -6,11 +6,11 @@
 #include <ctime>
 
 #include "elipps/core/learning/learner.h"
-#include "elipps/core/learning/torch/masked_loss.h"
-#include "elipps/core/protocol/feeder.h"
+#include "elipps/core/learning/losses/masked_loss.h"
 #include "elipps/core/protocol/run_training.h"
-#include "elipps/experiments/tables/prepared_data.h"
-#include "elipps/experiments/tables/profile_request.h"
+#include "elipps/core/training/feeder.h"
+#include "elipps/experiments/paper/profiles/profile_request.h"
+#include "elipps/experiments/paper/tables/prepared_data.h"
 
 namespace elipps {
 namespace {

@@ -2,7 +2,7 @@
 #include <benchmark/benchmark.h>
 
 #include "elipps/core/random.h"
-#include "elipps/core/tomography/fan_projector.h"
+#include "elipps/core/tomography/fan/projector.h"
 #include "elipps/core/tomography/projector.h"
 
 namespace elipps {

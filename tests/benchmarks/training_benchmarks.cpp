@@ -7,12 +7,12 @@
 #include <algorithm>
 #include <chrono>
 
-#include "elipps/core/learning/torch/unet.h"
+#include "elipps/core/learning/networks/unet.h"
 #include "elipps/core/learning/trainer.h"
 #include "elipps/core/parallel.h"
 #include "elipps/core/protocol/run_training.h"
-#include "elipps/experiments/tables/prepared_data.h"
-#include "elipps/experiments/tables/profile_request.h"
+#include "elipps/experiments/paper/profiles/profile_request.h"
+#include "elipps/experiments/paper/tables/prepared_data.h"
 
 namespace elipps {
 namespace {

@@ -76,7 +76,7 @@ def test_a_wide_file_loads_on_its_present_base(elipps):
     shutil.copy(elipps.root / "tests/fixtures/v1/slices.npy", ".")
     elipps(command(128))
     settings = elipps.report("out/plan.json")["provenance"]["settings"]
-    base = (elipps.root / "experiments/tables/profiles/full.json").read_text()
+    base = (elipps.root / "experiments/paper/profiles/full.json").read_text()
     base = json.loads(base[base.index("{") :])
     assert settings["network"]["depth"] == base["network"]["depth"]
     assert settings["training"] | base["training"] == settings["training"]

@@ -4,10 +4,10 @@
 #include <stdexcept>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/array_file.h"
-#include "elipps/core/io/file_kind.h"
-#include "elipps/core/io/gzip.h"
-#include "elipps/core/io/sparse_files.h"
+#include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/arrays/sparse_files.h"
+#include "elipps/core/io/bytes/file_kind.h"
+#include "elipps/core/io/bytes/gzip.h"
 
 namespace elipps {
 

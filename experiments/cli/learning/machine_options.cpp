@@ -3,7 +3,7 @@
 #include <csignal>
 
 #include "elipps/core/error.h"
-#include "elipps/core/protocol/example_cache.h"
+#include "elipps/core/training/example_cache.h"
 
 namespace elipps::cli {
 namespace {

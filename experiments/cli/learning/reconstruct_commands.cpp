@@ -4,7 +4,7 @@
 
 #include "elipps/experiments/cli/learning/machine_options.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
-#include "elipps/experiments/training/learning/reconstruction.h"
+#include "elipps/experiments/own_data/training/reconstruction.h"
 
 namespace elipps::cli {
 namespace {

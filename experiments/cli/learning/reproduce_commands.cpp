@@ -5,9 +5,9 @@
 #include "elipps/experiments/cli/learning/machine_options.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 #include "elipps/experiments/cli/publish.h"
-#include "elipps/experiments/tables/choices.h"
-#include "elipps/experiments/tables/running/reproduction.h"
-#include "elipps/experiments/tables/running/study.h"
+#include "elipps/experiments/paper/running/reproduction.h"
+#include "elipps/experiments/paper/running/study.h"
+#include "elipps/experiments/paper/sensitivity/choices.h"
 
 namespace elipps::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include "elipps/core/protocol/run.h"
 #include "elipps/experiments/cli/learning/machine_options.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
-#include "elipps/experiments/training/learning/pair_training.h"
+#include "elipps/experiments/own_data/training/pair_training.h"
 
 namespace elipps::cli {
 namespace {

@@ -3,9 +3,9 @@
 #include <memory>
 
 #include "elipps/core/error.h"
-#include "elipps/experiments/audit/paper_suite.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 #include "elipps/experiments/cli/publish.h"
+#include "elipps/experiments/paper/paper_suite.h"
 
 namespace elipps::cli {
 namespace {

@@ -1,5 +1,5 @@
 // elipps-torch, which elipps starts for the commands that use networks.
-#include "elipps/core/learning/network.h"
+#include "elipps/core/learning/networks/network.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 
 int main(int argc, char** argv) {

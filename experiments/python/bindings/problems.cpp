@@ -1,8 +1,8 @@
 // A problem from Python. The package has checked that all parts fit each other in size.
+#include "elipps/core/inspection/inspectable_beam.h"
 #include "elipps/core/problems/cgls.h"
-#include "elipps/core/problems/inspectable_beam.h"
+#include "elipps/experiments/own_data/setups/problem_check.h"
 #include "elipps/experiments/python/bindings/convert.h"
-#include "elipps/experiments/setup/problem_check.h"
 
 namespace elipps::python {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "elipps/experiments/audit/paper_suite.h"
+#include "elipps/experiments/paper/paper_suite.h"
 
 namespace elipps::claims {
 

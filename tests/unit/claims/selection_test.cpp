@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "elipps/core/error.h"
-#include "elipps/experiments/audit/paper_suite.h"
+#include "elipps/experiments/paper/paper_suite.h"
 
 namespace elipps::claims {
 namespace {

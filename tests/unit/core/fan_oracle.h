@@ -8,7 +8,7 @@
 #include <numbers>
 #include <vector>
 
-#include "elipps/core/tomography/fan_geometry.h"
+#include "elipps/core/tomography/fan/geometry.h"
 
 namespace elipps::fan::oracle {
 

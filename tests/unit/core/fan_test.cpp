@@ -7,8 +7,8 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/parallel.h"
-#include "elipps/core/tomography/fan_projector.h"
-#include "elipps/core/tomography/fan_sampling.h"
+#include "elipps/core/tomography/fan/projector.h"
+#include "elipps/core/tomography/fan/sampling.h"
 #include "elipps/tests/unit/core/fan_oracle.h"
 #include "elipps/tests/unit/core/projector_checks.h"
 

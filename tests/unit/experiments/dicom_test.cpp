@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "elipps/core/protocol/statistics.h"
-#include "elipps/experiments/data/sources.h"
+#include "elipps/experiments/datasets/sources.h"
 
 namespace elipps {
 namespace {

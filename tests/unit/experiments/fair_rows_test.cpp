@@ -5,7 +5,7 @@
 #include <set>
 
 #include "elipps/core/protocol/workload.h"
-#include "elipps/experiments/tables/profile_request.h"
+#include "elipps/experiments/paper/profiles/profile_request.h"
 
 namespace elipps {
 namespace {

@@ -4,11 +4,11 @@
 #include <algorithm>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/array_file.h"
-#include "elipps/core/io/files.h"
+#include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/folders/files.h"
 #include "elipps/core/random.h"
-#include "elipps/experiments/data/lodopab_files.h"
-#include "elipps/experiments/data/sources.h"
+#include "elipps/experiments/datasets/lodopab_files.h"
+#include "elipps/experiments/datasets/sources.h"
 
 namespace elipps {
 namespace {

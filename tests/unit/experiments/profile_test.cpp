@@ -1,8 +1,8 @@
 // Every key of a profile reaches the setting that it names.
 #include <gmock/gmock.h>
 
-#include "elipps/core/io/json_values.h"
-#include "elipps/experiments/tables/profile_request.h"
+#include "elipps/core/io/json/json_values.h"
+#include "elipps/experiments/paper/profiles/profile_request.h"
 
 namespace elipps {
 namespace {

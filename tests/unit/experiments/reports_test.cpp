@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/files.h"
-#include "elipps/experiments/tables/study_folder.h"
+#include "elipps/core/io/folders/files.h"
+#include "elipps/experiments/paper/tables/study_folder.h"
 #include "elipps/reports/render/render.h"
 #include "elipps/reports/train_report.h"
 

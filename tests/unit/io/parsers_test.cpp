@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "elipps/core/io/json_file.h"
+#include "elipps/core/io/json/json_file.h"
 #include "elipps/core/random.h"
 #include "elipps/tests/fuzz/parse_anything.h"
 

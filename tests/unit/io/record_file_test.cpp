@@ -1,12 +1,12 @@
-#include "elipps/core/io/record_file.h"
+#include "elipps/core/io/arrays/record_file.h"
 
 #include <gmock/gmock.h>
 
 #include <numeric>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/array_file.h"
-#include "elipps/core/io/hdf5_records.h"
+#include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/arrays/hdf5_records.h"
 
 namespace elipps {
 namespace {

@@ -1,4 +1,4 @@
-#include "elipps/core/io/writer_claim.h"
+#include "elipps/core/io/folders/writer_claim.h"
 
 #include <gtest/gtest.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-#include "elipps/core/learning/diagnosis.h"
+#include "elipps/core/training/diagnosis.h"
 
 #include <gtest/gtest.h>
 

@@ -2,8 +2,8 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
-#include "elipps/core/learning/torch/convert.h"
-#include "elipps/core/learning/torch/layers.h"
+#include "elipps/core/learning/convert.h"
+#include "elipps/core/learning/networks/layers.h"
 // After those, which Clang needs first.
 #include <torch/csrc/autograd/autograd.h>
 

@@ -1,4 +1,4 @@
-#include "elipps/core/learning/process_group.h"
+#include "elipps/core/learning/distributed/process_group.h"
 
 #include <gmock/gmock.h>
 #include <unistd.h>
@@ -8,7 +8,7 @@
 #include <map>
 
 #include "elipps/core/error.h"
-#include "elipps/core/learning/replicas.h"
+#include "elipps/core/learning/distributed/replicas.h"
 
 namespace elipps {
 namespace {

@@ -1,4 +1,4 @@
-#include "elipps/core/protocol/feeder.h"
+#include "elipps/core/training/feeder.h"
 
 #include <gtest/gtest.h>
 

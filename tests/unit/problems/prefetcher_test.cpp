@@ -1,4 +1,4 @@
-#include "elipps/core/protocol/prefetcher.h"
+#include "elipps/core/training/prefetcher.h"
 
 #include <gtest/gtest.h>
 

@@ -1,0 +1,192 @@
+#include "elipps/core/inspection/consistency.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "elipps/core/inspection/convention_faults.h"
+#include "elipps/core/inspection/view_sums.h"
+
+namespace elipps {
+namespace {
+
+constexpr std::size_t kSinogramsToJudge = 7;
+constexpr std::size_t kValuesToJudge = std::size_t{1} << 23U;  // fewer sinograms, if they are large
+constexpr double kLeastOffset = 0.75;  // in bins; half a bin is a matter of convention
+
+bool is_constant(const Views& views) {
+  const auto [low, high] = std::minmax_element(views.values.begin(), views.values.end());
+  return *low == *high;
+}
+
+struct StackSample {
+  std::vector<Views> matrices, crosscuts;
+
+  StackSample(std::size_t count, const std::function<Views(std::size_t)>& matrix) {
+    std::size_t values = 1;
+    for (const std::size_t index : spread_indices(count, count < 8 ? 1 : 64)) {
+      const Views views = matrix(index);
+      values = views.values.size();
+      const std::vector<std::size_t> rows = spread_indices(views.count(), 5);
+      crosscuts.resize(rows.size(), Views{views.bins});
+      for (std::size_t i = 0; i < rows.size(); ++i) {
+        crosscuts[i].append(views[static_cast<int>(rows[i])]);
+      }
+    }
+    const std::size_t most = std::clamp<std::size_t>(kValuesToJudge / values, 1, kSinogramsToJudge);
+    for (const std::size_t index : spread_indices(count, most)) matrices.push_back(matrix(index));
+    std::erase_if(matrices, is_constant);
+    std::erase_if(crosscuts, is_constant);
+    change_values([](double value, double largest) { return value / largest; });  // no overflow
+  }
+
+  // `change` gets a value and the largest size in its matrix.
+  void change_values(double (*change)(double, double)) {
+    for (std::vector<Views>* group : {&matrices, &crosscuts}) {
+      for (Views& views : *group) {
+        const auto [low, high] = std::minmax_element(views.values.begin(), views.values.end());
+        const double largest = std::max(-*low, *high);
+        for (double& value : views.values) value = change(value, largest);
+      }
+    }
+  }
+
+  // Some slices hold only air, or a round part of the object; one stray slice is no evidence.
+  bool enough(std::size_t found) const { return found > 0 && 4 * found >= matrices.size(); }
+  template <class Test>
+  bool shows(const Test& test) const {
+    return enough(std::count_if(matrices.begin(), matrices.end(), test));
+  }
+};
+
+// `bin_stride` bins of the detector lie between the matrices' columns.
+std::vector<std::string> convention_warnings(StackSample sample, int bin_stride) {
+  std::vector<std::string> warnings;
+  if (sample.matrices.empty()) return warnings;
+  if (sample.shows(holds_intensities)) {
+    warnings.emplace_back(
+        "seems to hold intensities, from before the logarithm: the air is bright and the object "
+        "dark; give line integrals, -log(counts / flat), as `elipps import` makes them");
+    sample.change_values(
+        [](double value, double largest) { return -std::log(std::max(value / largest, 1e-4)); });
+  }
+  if (in_projection_order(sample.matrices, sample.crosscuts)) {
+    warnings.emplace_back(
+        "seems to be in projection order, [angle, slice, bin]: the object turns from one matrix to "
+        "the next; swap the first two axes, or use `elipps import --order angle,slice,bin`");
+    return warnings;
+  }
+  std::string transposed;
+  if (sample.shows([&](const Views& views) {
+        const auto warning = transposition_warning(views.values, views.bins);
+        if (warning) transposed = *warning;
+        return warning.has_value();
+      })) {
+    warnings.push_back(transposed);
+    return warnings;
+  }
+  if (sample.shows(covers_full_turn)) {
+    warnings.emplace_back(
+        "seems to cover a full turn of 360 degrees, but the views must span 180; keep the first "
+        "half of them, or fold them with `elipps import --range 360`");
+    return warnings;
+  }
+  std::vector<double> offsets;
+  for (const Views& views : sample.matrices) {
+    // Sampling an edge on a coarse lattice moves it by a part of a lattice step.
+    const auto offset = axis_offset(views, std::max(kLeastOffset / bin_stride, 0.35));
+    if (offset) offsets.push_back(*offset * bin_stride);
+  }
+  if (sample.enough(offsets.size())) {
+    const double offset = series_median(offsets);
+    const double middle = (sample.matrices[0].bins - 1) * bin_stride / 2.0;
+    warnings.push_back(fmt::format(
+        "seems to have its rotation axis near bin {:.1f}, {:.1f} bins off the centre of the "
+        "detector at {:g}; shift or crop the views to centre it, as `elipps import` does",
+        middle + offset, std::abs(offset), middle));
+  }
+  return warnings;
+}
+
+// The entries of I alone: a sinogram with fewer views, or with fewer bins.
+Views input_lattice(const Geometry& geometry, const Sampling& sampling, const Mask& input,
+                    const std::vector<double>& sinogram) {
+  Views lattice{sampling.task == Task::detector ? (geometry.bins - 1) / sampling.stride + 1
+                                                : geometry.bins};
+  for (std::size_t i = 0; i < input.size(); ++i) {
+    if (input[i] != 0) lattice.values.push_back(sinogram[i]);
+  }
+  return lattice;
+}
+
+// Where I and S meet, input and target measure the same line integrals.
+std::optional<std::string> unit_warning(const Mask& input, const Mask& supervision,
+                                        std::span<const SinogramPair> pairs) {
+  std::vector<double> inputs, targets;
+  double largest = 0;
+  for (const SinogramPair& pair : pairs) {
+    for (std::size_t i = 0; i < input.size(); ++i) {
+      if (input[i] != 0) largest = std::max(largest, std::abs(pair.input[i]));
+      if (input[i] == 0 || supervision[i] == 0) continue;
+      inputs.push_back(pair.input[i]);
+      targets.push_back(pair.target[i]);
+    }
+  }
+  if (inputs.size() < 8) return std::nullopt;
+  const double input_mean = series_mean(inputs);
+  const double target_mean = series_mean(targets);
+  // Means are not biased by noise in the inputs, as the slope of a regression would be.
+  const double ratio = target_mean / input_mean;
+  if (!(std::abs(input_mean) > 0.01 * largest)) return std::nullopt;
+  std::vector<double> misfits(inputs.size());
+  double covariance = 0;
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    misfits[i] = targets[i] - ratio * inputs[i];
+    covariance += (inputs[i] - input_mean) * (targets[i] - target_mean);
+  }
+  const auto count = static_cast<double>(inputs.size());
+  const double correlation =
+      covariance / count / series_deviation(inputs) / series_deviation(targets);
+  if (ratio > 0 && correlation < -std::max(0.5, 5 / std::sqrt(count))) {
+    return "has targets that fall where the inputs rise, on the entries that both measure: one of "
+           "them seems to be from before the logarithm; give both as line integrals in one unit";
+  }
+  const double error = series_deviation(misfits) / std::sqrt(count) / std::abs(input_mean);
+  // The logarithm's bias differs between doses by up to a tenth.
+  if (std::abs(ratio - 1) <
+      std::max(0.15 * std::min(1.0, ratio), 6 * error / std::max(1.0, ratio))) {
+    return std::nullopt;
+  }
+  return fmt::format(
+      "has targets that are {:.3g} times the inputs on the entries that both measure, so they seem "
+      "to be in another unit; scale both to one unit",
+      ratio);
+}
+
+}  // namespace
+
+std::vector<std::string> sinogram_warnings(
+    std::size_t count, int bins, const std::function<std::vector<double>(std::size_t)>& sinogram) {
+  return convention_warnings(StackSample(count,
+                                         [&](std::size_t index) {
+                                           return Views{bins, sinogram(index)};
+                                         }),
+                             1);
+}
+
+std::vector<std::string> pair_warnings(const Geometry& geometry, const Sampling& sampling,
+                                       const Mask& supervision,
+                                       std::span<const SinogramPair> pairs) {
+  const Mask input = input_set(geometry, sampling);
+  const StackSample sample(pairs.size(), [&](std::size_t index) {
+    return input_lattice(geometry, sampling, input, pairs[index].input);
+  });
+  std::vector<std::string> warnings =
+      convention_warnings(sample, sampling.task == Task::detector ? sampling.stride : 1);
+  if (const auto warning = unit_warning(input, supervision, pairs)) warnings.push_back(*warning);
+  return warnings;
+}
+
+}  // namespace elipps

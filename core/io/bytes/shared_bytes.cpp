@@ -1,0 +1,39 @@
+#include "elipps/core/io/bytes/shared_bytes.h"
+
+#include <fmt/format.h>
+#include <sys/mman.h>
+
+#include <cerrno>
+#include <cstdint>
+#include <cstdio>
+
+#include "elipps/core/error.h"
+
+namespace elipps {
+namespace {
+
+InputError cannot_map(const std::string& name, int code) {
+  return InputError(
+      fmt::format("{}: cannot read: {}", name, std::generic_category().message(code)));
+}
+
+}  // namespace
+
+SharedBytes map_descriptor(int descriptor, std::size_t size, const std::string& name) {
+  void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
+  if (reinterpret_cast<std::intptr_t>(start) == -1) throw cannot_map(name, errno);
+  return {{static_cast<const char*>(start), size},
+          std::shared_ptr<void>(start, [size](void* mapped) { munmap(mapped, size); })};
+}
+
+SharedBytes map_file(const std::filesystem::path& file) {
+  std::error_code error;
+  const std::size_t size = std::filesystem::file_size(file, error);
+  if (error) throw cannot_map(file.string(), error.value());
+  if (size == 0) throw InputError(file.string() + ": is empty");
+  const std::unique_ptr<FILE, int (*)(FILE*)> stream(std::fopen(file.c_str(), "rbe"), std::fclose);
+  if (!stream) throw cannot_map(file.string(), errno);
+  return map_descriptor(fileno(stream.get()), size, file.string());
+}
+
+}  // namespace elipps

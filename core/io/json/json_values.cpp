@@ -1,0 +1,24 @@
+#include "elipps/core/io/json/json_values.h"
+
+namespace elipps {
+
+Json overlaid(Json settings, const Json& changes) {
+  for (const auto& item : changes.items()) {
+    Json& setting = settings[item.key()];
+    setting = setting.is_object() && item.value().is_object() ? overlaid(setting, item.value())
+                                                              : item.value();
+  }
+  return settings;
+}
+
+bool same_values(const Json& left, const Json& right) {
+  return nlohmann::json(left) == nlohmann::json(right);
+}
+
+std::vector<std::string> keys_of(const Json& object) {
+  std::vector<std::string> keys;
+  for (const auto& item : object.items()) keys.push_back(item.key());
+  return keys;
+}
+
+}  // namespace elipps

@@ -1,0 +1,191 @@
+#include "elipps/core/learning/networks/unet.h"
+
+#include <torch/csrc/autograd/custom_function.h>
+
+#include <cmath>
+
+#include "elipps/core/call_trace.h"
+#include "elipps/core/learning/kernels/multiply.h"
+#include "elipps/core/random.h"
+
+namespace elipps {
+namespace {
+
+// signs ⊙ copies[·, ℓ, sources[ℓ]]. The backward pass of a permutation is its inverse, a gather
+// too, where autograd's own would fill zeros and scatter.
+struct PermuteCopies : torch::autograd::Function<PermuteCopies> {
+  static at::Tensor permute(const at::Tensor& copies, const at::Tensor& sources,
+                            const at::Tensor& signs) {
+    const at::Tensor moved = copies.gather(2, sources.expand(copies.sizes()));
+    return signs.numel() == 0 ? moved : moved.mul_(signs);
+  }
+
+  static at::Tensor forward(torch::autograd::AutogradContext* context, const at::Tensor& copies,
+                            const at::Tensor& sources, const at::Tensor& signs,
+                            const at::Tensor& inverse_sources, const at::Tensor& inverse_signs) {
+    context->save_for_backward({inverse_sources, inverse_signs});
+    return permute(copies, sources, signs);
+  }
+
+  static torch::autograd::variable_list backward(torch::autograd::AutogradContext* context,
+                                                 const torch::autograd::variable_list& gradients) {
+    const auto saved = context->get_saved_variables();
+    return {permute(gradients[0], saved[0], saved[1]), {}, {}, {}, {}};
+  }
+};
+
+}  // namespace
+
+UNet::UNet(const Architecture& architecture, std::uint64_t seed, const Execution& execution)
+    : architecture_(architecture),
+      execution_(execution),
+      layers_{execution.native_kernels && execution.device == "cpu" &&
+                  !execution.double_precision && architecture.width % kernels::kColumnMultiple == 0,
+              execution.threads, architecture.leak} {
+  std::vector<float> values;
+  const auto add = [&](const std::string& name, const std::vector<std::int64_t>& shape,
+                       std::int64_t outputs, double he_deviation) {
+    Random random(seed, name);
+    const bool uniform = architecture.initialization == Initialization::pytorch;
+    // PyTorch reads the fan-in off the second axis, also where that holds the output channels.
+    const double bound = 1 / std::sqrt(shape[1] * shape[2] * shape[3]);
+    slots_.push_back({name + ".weight", shape, static_cast<std::int64_t>(values.size())});
+    // Equal taps make a transposed convolution repeat each pixel.
+    const bool repeats =
+        architecture.initialization == Initialization::icnr && name.starts_with("upsample");
+    const std::int64_t equal_taps = repeats ? shape[2] * shape[3] : 1;
+    for (std::int64_t i = c10::multiply_integers(shape); i > 0; i -= equal_taps) {
+      const double value = uniform ? random.uniform(-bound, bound) : he_deviation * random.normal();
+      values.insert(values.end(), equal_taps, static_cast<float>(value));
+    }
+    slots_.push_back({name + ".bias", {outputs}, static_cast<std::int64_t>(values.size())});
+    for (std::int64_t i = 0; i < outputs; ++i) {
+      values.push_back(uniform ? static_cast<float>(random.uniform(-bound, bound)) : 0);
+    }
+  };
+  const auto add_normalization = [&](const std::string& name, std::int64_t count) {
+    if (architecture.normalization == Normalization::none) return;
+    for (const auto& [part, value] : {std::pair{".weight", 1.0F}, {".bias", 0.0F}}) {
+      slots_.push_back({name + part, {count}, std::ssize(values)});
+      values.insert(values.end(), count, value);
+    }
+  };
+  // He's initialisation keeps the activations' size through ReLU layers.
+  const auto add_stage = [&](const std::string& name, std::int64_t in, std::int64_t out) {
+    add(name + ".0", {out, in, 3, 3}, out, std::sqrt(2.0 / (9 * in)));
+    add_normalization("norm." + name + ".0", out);
+    add(name + ".1", {out, out, 3, 3}, out, std::sqrt(2.0 / (9 * out)));
+    add_normalization("norm." + name + ".1", out);
+  };
+  const auto channels = [&](int stage) { return std::int64_t{architecture.width} << stage; };
+  for (int stage = 0; stage <= architecture.depth; ++stage) {
+    add_stage("down." + std::to_string(stage),
+              stage == 0 ? architecture.channels : channels(stage - 1), channels(stage));
+  }
+  for (int stage = architecture.depth - 1; stage >= 0; --stage) {
+    add("upsample." + std::to_string(stage), {channels(stage + 1), channels(stage), 2, 2},
+        channels(stage), std::sqrt(1.0 / channels(stage + 1)));
+    add_stage("up." + std::to_string(stage), 2 * channels(stage), channels(stage));
+  }
+  add("output", {architecture.channels, channels(0), 1, 1}, architecture.channels, 0);
+
+  flat_ = to_tensor<float>(values, options_for(execution));
+  const TensorViews views = by_parameter(flat_);
+  for (std::size_t i = 0; i < views.size(); i += 2) {
+    weights_.push_back({views[i].second.detach().requires_grad_(true),
+                        views[i + 1].second.detach().requires_grad_(true)});
+  }
+}
+
+std::vector<at::Tensor> UNet::parameters() const {
+  std::vector<at::Tensor> all;
+  for (const LayerWeights& layer : weights_) all.insert(all.end(), {layer.weight, layer.bias});
+  return all;
+}
+
+TensorViews UNet::by_parameter(const at::Tensor& flat, const std::string& suffix) const {
+  TensorViews views;
+  for (const Slot& slot : slots_) {
+    views.emplace_back(
+        slot.name + suffix,
+        flat.narrow(0, slot.offset, c10::multiply_integers(slot.shape)).view(slot.shape));
+  }
+  return views;
+}
+
+// @paper sec:3.4
+at::Tensor UNet::operator()(const at::Tensor& images) const {
+  note_call();
+  // Each side is padded evenly to a multiple of 2^depth. ATen lists the last axis first.
+  const std::int64_t multiple = std::int64_t{1} << architecture_.depth;
+  std::vector<std::int64_t> padding;
+  std::vector<std::int64_t> cropping;
+  for (const int axis : {3, 2}) {
+    const std::int64_t missing = (multiple - images.size(axis) % multiple) % multiple;
+    padding.insert(padding.end(), {missing / 2, missing - missing / 2});
+    cropping.insert(cropping.end(), {-(missing / 2), missing / 2 - missing});
+  }
+  const at::Tensor input = architecture_.clamps_input ? images.clamp(0, 1) : images;
+  at::Tensor features = channels_last(at::constant_pad_nd(input, padding));
+
+  auto next = weights_.begin();
+  const auto convolve = [&](const at::Tensor& skip = {}) {
+    const LayerWeights& filters = *next++;
+    features = architecture_.normalization == Normalization::none
+                   ? layers_.convolve(features, filters, skip)
+                   : layers_.convolve_normalized(features, filters, *next++, skip);
+  };
+  std::vector<at::Tensor> skips;
+  for (int stage = 0; stage <= architecture_.depth; ++stage) {
+    if (stage > 0) {
+      skips.push_back(features);
+      features = layers_.pool(features);
+    }
+    convolve();
+    convolve();
+  }
+  for (; !skips.empty(); skips.pop_back()) {
+    features = layers_.upsample(features, *next++);
+    convolve(skips.back());
+    convolve();
+  }
+  const at::Tensor output =
+      at::constant_pad_nd(channels_first(layers_.convolve_pointwise(features, *next)), cropping);
+  if (architecture_.output == OutputForm::sigmoid) return output.sigmoid();
+  return architecture_.output == OutputForm::residual ? input + output : output;
+}
+
+Symmetrizer::Symmetrizer(const Action& group, const at::TensorOptions& options) {
+  const auto tabulate = [&](bool inverted, at::Tensor& sources, at::Tensor& signs) {
+    std::vector<at::Tensor> source_rows;
+    std::vector<at::Tensor> sign_rows;
+    for (const SignedPermutation& element : group) {
+      const SignedPermutation map = inverted ? element.inverse() : element;
+      source_rows.push_back(to_tensor<std::int32_t>(map.sources(), options.dtype(at::kLong)));
+      sign_rows.push_back(to_tensor<std::int8_t>(map.signs(), options));
+    }
+    sources = at::stack(source_rows);
+    signs = at::stack(sign_rows);
+    if (signs.min().item<double>() > 0) signs = at::empty({0}, options);
+  };
+  tabulate(/*inverted=*/false, sources_, signs_);
+  tabulate(/*inverted=*/true, inverse_sources_, inverse_signs_);
+}
+
+// @paper thm:Xnet, eq:symmetrized_network, lem:global-version, cor:equivariant
+at::Tensor Symmetrizer::operator()(const UNet& network, const at::Tensor& images) const {
+  note_call();
+  const std::int64_t count = images.size(0);
+  const std::int64_t order = sources_.size(0);
+  const at::Tensor copies =
+      PermuteCopies::apply(images.reshape({count, 1, -1}).expand({-1, order, -1}), sources_, signs_,
+                           inverse_sources_, inverse_signs_);
+  const at::Tensor outputs =
+      network(copies.view({-1, images.size(1), images.size(2), images.size(3)}))
+          .reshape({count, order, -1});
+  const at::Tensor restored =
+      PermuteCopies::apply(outputs, inverse_sources_, inverse_signs_, sources_, signs_);
+  return (restored.sum(1) / order).view(images.sizes());
+}
+
+}  // namespace elipps

@@ -1,0 +1,26 @@
+#include "elipps/core/training/feeder.h"
+
+namespace elipps {
+
+Feeder::Feeder(const Training& training, ExamplePacker packer, const Feeding& feeding)
+    : training_(&training),
+      packer_(std::move(packer)),
+      feeding_(feeding),
+      cache_(training.repeats_examples() ? feeding.cache_bytes : 0),
+      ahead_(feeding.first_step, training.schedule.steps, feeding.threads,
+             [this](long step) { return batch_at(step); }) {}
+
+PackedBatch Feeder::batch_at(long step) {
+  PackedBatch batch;
+  for (const auto& [index, epoch] : training_->visits_at(step, feeding_.rank, feeding_.ranks)) {
+    std::shared_ptr<const PackedExample> example = cache_.find(index);
+    if (!example) {
+      example = packer_.pack(training_->example(index, epoch));
+      cache_.offer(index, example);
+    }
+    batch.push_back(std::move(example));
+  }
+  return batch;
+}
+
+}  // namespace elipps

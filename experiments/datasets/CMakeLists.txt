@@ -1,0 +1,21 @@
+# GDCM's package file lists every tool and binding that is not installed; only its errors matter.
+block(PROPAGATE GDCM_FOUND GDCM_VERSION GDCM_INCLUDE_DIRS)
+  set(CMAKE_MESSAGE_LOG_LEVEL WARNING)
+  find_package(GDCM QUIET)
+endblock()
+if(GDCM_FOUND)  # conda-forge's has no headers
+  find_path(ELIPPS_GDCM_HEADERS gdcmReader.h PATHS ${GDCM_INCLUDE_DIRS} NO_DEFAULT_PATH)
+endif()
+
+if(GDCM_FOUND AND ELIPPS_GDCM_HEADERS)
+  elipps_library(data *.cpp dicom/*.cpp)
+  target_include_directories(elipps_data SYSTEM PRIVATE ${GDCM_INCLUDE_DIRS})
+  target_link_libraries(elipps_data PRIVATE gdcmMSFF)
+else()
+  message(WARNING "GDCM or its headers were not found, so this build does not read DICOM.")
+  set(GDCM_VERSION none)
+  elipps_library(data *.cpp without_gdcm/*.cpp)
+endif()
+set(ELIPPS_GDCM_VERSION ${GDCM_VERSION} CACHE INTERNAL "")
+target_compile_options(elipps_data PRIVATE -O2)
+target_link_libraries(elipps_data PUBLIC elipps::io PRIVATE fmt::fmt)

@@ -1,0 +1,20 @@
+#include "elipps/experiments/jobs/job.h"
+
+#include "elipps/core/io/bytes/digest.h"
+
+namespace elipps {
+
+std::unique_ptr<FolderLock> lock_if_leading(const std::filesystem::path& folder,
+                                            const ProcessGroup& processes) {
+  return processes.leads() ? std::make_unique<FolderLock>(folder) : nullptr;
+}
+
+void identify(Provenance& provenance, TrainingContext& context) {
+  provenance.threads = context.execution.threads;
+  // The unordered type sorts its keys.
+  const nlohmann::json run = {provenance.settings, provenance.seeds, provenance.data_hash};
+  context.identity = Digest().add(run.dump()).finish();
+  context.processes.require_agreement(context.identity, "settings, seeds or data");
+}
+
+}  // namespace elipps

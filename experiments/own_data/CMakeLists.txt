@@ -1,0 +1,19 @@
+find_package(Eigen3 REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(TIFF 4.5 REQUIRED)
+
+elipps_library(setup setups/*.cpp)
+elipps_optimize_lightly(elipps_setup)
+target_link_libraries(elipps_setup PUBLIC elipps::reports elipps::laws PRIVATE Eigen3::Eigen fmt::fmt)
+
+elipps_library(pairs pairs/*.cpp)
+elipps_optimize_lightly(elipps_pairs)
+target_link_libraries(elipps_pairs PUBLIC elipps::data elipps::setup PRIVATE fmt::fmt)
+
+elipps_library(scans scans/*.cpp scans/*/*.cpp)
+target_compile_options(elipps_scans PRIVATE -O2)
+target_link_libraries(elipps_scans PUBLIC elipps::reports PRIVATE fmt::fmt HDF5::HDF5 TIFF::TIFF)
+
+elipps_library(training training/*.cpp)
+elipps_optimize_lightly(elipps_training)
+target_link_libraries(elipps_training PUBLIC elipps::jobs elipps::pairs PRIVATE fmt::fmt)

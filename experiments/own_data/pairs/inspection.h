@@ -1,0 +1,13 @@
+// What the measurements themselves say about how they were stored. Only parallel beam has
+// consistency conditions here, so for any other problem this finds nothing.
+#pragma once
+
+#include "elipps/experiments/own_data/pairs/masked_stack.h"
+
+namespace elipps {
+
+// Each names a broken convention and its remedy, and reads on from the name of the file.
+std::vector<std::string> convention_warnings(const Problem& problem, const MaskedStack& inputs,
+                                             const MaskedStack& targets);
+
+}  // namespace elipps

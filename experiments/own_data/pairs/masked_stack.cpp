@@ -1,0 +1,114 @@
+#include "elipps/experiments/own_data/pairs/masked_stack.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace elipps {
+namespace {
+
+// One way to store a pair: its shape, and where each entry of the mask then lies.
+struct Packing {
+  Shape shape;
+  std::vector<std::size_t> places;
+};
+
+// Each axis keeps only the indices that some entry has.
+Packing touched_block(const Shape& whole, const std::vector<std::size_t>& entries) {
+  Packing block{{}, std::vector<std::size_t>(entries.size())};
+  std::size_t pitch =
+      std::accumulate(whole.begin(), whole.end(), std::size_t{1}, std::multiplies());
+  for (const std::size_t extent : whole) {
+    pitch /= extent;
+    std::vector<std::size_t> rank(extent);
+    for (const std::size_t entry : entries) rank[entry / pitch % extent] = 1;
+    std::partial_sum(rank.begin(), rank.end(), rank.begin());
+    block.shape.push_back(rank.back());
+    for (std::size_t i = 0; i < entries.size(); ++i) {
+      block.places[i] = block.places[i] * rank.back() + rank[entries[i] / pitch % extent] - 1;
+    }
+  }
+  return block;
+}
+
+InputError misfit(const RecordFile& file, const Problem& problem, const Shape& block,
+                  std::size_t entries) {
+  const Shape& whole = problem.measurement_shape;
+  const std::size_t axes = file.shape.size();
+  const Shape swapped = axes < 2 ? Shape() : Shape{file.shape[axes - 1], file.shape[axes - 2]};
+  const bool transposed =
+      swapped == whole || swapped == block ||
+      (axes == 2 && (swapped[1] == problem.measurements() || swapped[1] == entries));
+  const std::string wanted =
+      problem.has_views ? fmt::format("each sinogram must be [angle, bin] = {}, or {}",
+                                      describe(whole), describe(block))
+                        : fmt::format("it must be [pair, measurement] with {} measurements, or {}",
+                                      problem.measurements(), entries);
+  return InputError(fmt::format("{}: has shape {}{}, but {} with only the measured entries{}",
+                                file.name, describe(file.shape),
+                                file.is_complex ? " and complex values" : "", wanted,
+                                transposed ? "; it looks transposed" : ""));
+}
+
+}  // namespace
+
+MaskedStack::MaskedStack(const RecordFile& file, const Problem& problem, const Mask& mask)
+    : file_name_(file.name),
+      measurements_(mask.size()),
+      bins_(problem.has_views ? problem.measurement_shape.back() : 0) {
+  std::vector<std::size_t> entries;
+  for (std::size_t i = 0; i < mask.size(); ++i) {
+    if (mask[i] != 0) entries.push_back(i);
+  }
+  std::vector<std::size_t> in_order(entries.size());
+  std::iota(in_order.begin(), in_order.end(), 0);
+  const Packing block = touched_block(problem.measurement_shape, entries);
+  std::vector<Packing> packings = {{problem.measurement_shape, entries},
+                                   block,
+                                   {{measurements_}, entries},
+                                   {{entries.size()}, in_order}};
+  // Complex measurements are all real parts and then all imaginary parts, as complex images are.
+  if (file.is_complex && problem.image.is_complex() && measurements_ % 2 == 0) {
+    packings.push_back({{2, measurements_ / 2}, entries});
+    if (std::equal(mask.begin(), mask.begin() + std::ssize(mask) / 2,
+                   mask.begin() + std::ssize(mask) / 2)) {
+      packings.push_back({{2, entries.size() / 2}, in_order});
+    }
+  }
+  for (const Packing& packing : packings) {
+    if (file.is_complex && !problem.image.is_complex()) break;
+    const std::optional<RecordStack> stack = RecordStack::with_shape(file, packing.shape);
+    if (!stack) continue;
+    stack_ = *stack;
+    for (std::size_t i = 0; i < entries.size(); ++i)
+      places_.emplace_back(entries[i], packing.places[i]);
+    return;
+  }
+  throw misfit(file, problem, block.shape, entries.size());
+}
+
+std::string MaskedStack::name_of_pair(std::size_t index) const {
+  return fmt::format("{}: {} {}", file_name_, bins_ == 0 ? "pair" : "sinogram", index);
+}
+
+std::vector<double> MaskedStack::operator[](std::size_t index) const {
+  const std::vector<double> stored = stack_[index];
+  std::vector<double> measured(measurements_);
+  for (const auto& [entry, place] : places_) {
+    if (!std::isfinite(stored[place])) {
+      throw InputError(
+          fmt::format("{} is {} at {}, which must be measured; are the task, the stride and the "
+                      "mask right, and "
+                      "the axes not transposed?",
+                      name_of_pair(index), std::isnan(stored[place]) ? "NaN" : "infinite",
+                      bins_ == 0 ? fmt::format("measurement {}", entry)
+                                 : fmt::format("angle {}, bin {}", entry / bins_, entry % bins_)));
+    }
+    measured[entry] = stored[place];
+  }
+  return measured;
+}
+
+}  // namespace elipps

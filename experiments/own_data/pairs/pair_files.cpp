@@ -1,0 +1,157 @@
+#include "elipps/experiments/own_data/pairs/pair_files.h"
+
+#include "elipps/core/error.h"
+#include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/arrays/array_path.h"
+#include "elipps/core/io/bytes/digest.h"
+#include "elipps/core/io/folders/files.h"
+#include "elipps/core/io/setups/scan_settings.h"
+
+namespace elipps {
+
+namespace fs = std::filesystem;
+
+namespace {
+
+constexpr const char* kAttribute = "elipps_pairs";
+constexpr const char* kSetupFolder = "setup";
+
+bool names_hdf5(const fs::path& file) {
+  return file.extension() == ".h5" || file.extension() == ".hdf5";
+}
+
+PairLayout layout_of(const Json& description, const fs::path& file) {
+  const SettingsReader reader(
+      description, file.string(),
+      {"version", "setup", "angles", "bins", "task", "stride", "supervision", "simulation"});
+  int version = kPairsVersion;
+  reader.read("version", version, 1, 1000000);
+  if (version > kPairsVersion) reader.refuse("version", "is that of a later release of elipps");
+  PairLayout layout;
+  if (reader.has("setup")) {
+    const Json& setup = reader.at("setup");
+    layout.setup = setup.is_string() ? read_setup(file.parent_path() / setup.get<std::string>())
+                                     : parse_setup(setup, file.string(), arrays_beside(file));
+  }
+  for (const auto& [key, value] :
+       {std::pair{"angles", &layout.angles}, {"bins", &layout.bins}, {"stride", &layout.stride}}) {
+    if (reader.has(key)) reader.read(key, value->emplace(), 1, Geometry::kMaxExtent);
+  }
+  std::string word;
+  reader.read("task", word, {"detector", "sparse"});
+  if (reader.has("task")) layout.task = task_named(word);
+  reader.read("supervision", word, {"half_open", "weighted"});
+  if (reader.has("supervision")) layout.sector = sector_named(word);
+  return layout;
+}
+
+Json json_of_simulation(const SimulatedPairs& pairs) {
+  const Acquisition& acquisition = pairs.noise.acquisition;
+  Json json = {{"images_sha256", Digest().add(pairs.truth).finish()},
+               {"orientation", pairs.orientation}};
+  if (pairs.noise.deviation) {
+    json["deviation"] = *pairs.noise.deviation;
+  } else {
+    json["photons"] = acquisition.counts.photons;
+    json["attenuation"] = acquisition.counts.attenuation;
+  }
+  json["single_scan"] = acquisition.single_scan;
+  json["sinogram_maximum"] = pairs.largest_measurement;
+  json["seed"] = pairs.seed;
+  return json;
+}
+
+// A set-up with arrays of its own is a folder beside the pairs, and an HDF5 file has none.
+std::string description_of(const SimulatedPairs& pairs, bool has_setup_folder) {
+  const Setup& setup = pairs.problem->setup;
+  Json json = {{"version", kPairsVersion}};
+  if (setup.is_plain_parallel_beam()) {
+    json = {{"version", 1},
+            {"angles", setup.parallel_beam()->angles},
+            {"bins", setup.parallel_beam()->bins},
+            {"task", name_of(setup.sampling.task)},
+            {"stride", setup.sampling.stride},
+            {"supervision", name_of(setup.sector)}};
+  } else if (!setup.has_own_parts()) {
+    json["setup"] = json_of(setup, {});
+  } else if (has_setup_folder) {
+    json["setup"] = std::string(kSetupFolder) + "/setup.json";
+  }
+  json["simulation"] = json_of_simulation(pairs);
+  return format_json(json);
+}
+
+Shape stacked(std::size_t count, Shape shape) {
+  shape.insert(shape.begin(), count);
+  return shape;
+}
+
+}  // namespace
+
+PairFiles open_pairs(const fs::path& source) {
+  if (names_hdf5(source)) {
+    PairFiles files{open_hdf5_records(source, "input")};
+    if (has_hdf5_dataset(source, "target")) files.target = open_hdf5_records(source, "target");
+    if (const std::string text = read_hdf5_text(source, kAttribute); !text.empty()) {
+      files.layout = layout_of(parse_json(text, source.string()), source);
+    }
+    return files;
+  }
+  if (has_array(source, "input") && has_array(source, "target")) {
+    return {open_npy_records(array_in(source, "input")),
+            open_npy_records(array_in(source, "target"))};
+  }
+  if (!fs::is_directory(source)) return {open_npy_records(source)};
+  PairFiles files{open_npy_records(source / "input.npy")};
+  if (fs::exists(source / "target.npy")) files.target = open_npy_records(source / "target.npy");
+  if (const fs::path file = source / "pairs.json"; fs::exists(file)) {
+    files.layout = layout_of(read_json_file(file), file);
+  }
+  return files;
+}
+
+bool fits(const PairLayout& layout, const Setup& setup) {
+  if (!setup.scan) return true;
+  const bool has_lattice = setup.input_set.empty();
+  if (layout.setup && layout.setup->setup.scan) {
+    const Setup& stated = layout.setup->setup;
+    return stated.scan == setup.scan &&
+           (!has_lattice || !stated.input_set.empty() || stated.sampling == setup.sampling);
+  }
+  const Geometry* geometry = std::get_if<Geometry>(&*setup.scan);
+  if (geometry == nullptr) return !layout.angles && !layout.bins;
+  const Sampling& sampling = setup.sampling;
+  return layout.angles.value_or(geometry->angles) == geometry->angles &&
+         layout.bins.value_or(geometry->bins) == geometry->bins &&
+         (!has_lattice || sampling == Sampling{layout.task.value_or(sampling.task),
+                                               layout.stride.value_or(sampling.stride)});
+}
+
+void write_pairs(const fs::path& destination, const SimulatedPairs& pairs, bool overwrite) {
+  const Problem& problem = *pairs.problem;
+  const Shape shape = stacked(
+      pairs.count, problem.has_views ? problem.measurement_shape : Shape{problem.measurements()});
+  const std::string truth = encode_npy(stacked(pairs.count, problem.image.axes()), pairs.truth);
+  if (names_hdf5(destination)) {
+    write_new_file(destination,
+                   encode_hdf5(shape, {{"input", pairs.input}, {"target", pairs.target}},
+                               kAttribute, description_of(pairs, /*has_setup_folder=*/false)),
+                   overwrite);
+    return write_new_file(fs::path(destination).replace_extension(".truth.npy"), truth, overwrite);
+  }
+  // The description goes first: another simulation's is then refused before any array is touched.
+  const FolderLock lock(destination);
+  write_new_file(destination / "pairs.json", description_of(pairs, /*has_setup_folder=*/true),
+                 overwrite);
+  if (problem.setup.has_own_parts()) {
+    for (const auto& [name, content] : files_of(problem.setup)) {
+      write_new_file(destination / kSetupFolder / name, content, overwrite);
+    }
+  }
+  if (overwrite) fs::remove(destination / "target.npy");  // never left beside other inputs
+  write_new_file(destination / "truth.npy", truth, overwrite);
+  write_new_file(destination / "input.npy", encode_npy(shape, pairs.input), overwrite);
+  write_new_file(destination / "target.npy", encode_npy(shape, pairs.target), overwrite);
+}
+
+}  // namespace elipps

@@ -1,0 +1,54 @@
+// Training pairs (y_I, y_S) in files. docs/formats.md gives the format.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "elipps/core/io/arrays/record_file.h"
+#include "elipps/core/io/setups/setup_file.h"
+#include "elipps/core/problems/scanner.h"
+
+namespace elipps {
+
+// Version 2 holds a set-up. Pairs that version 1 can describe are still written as version 1.
+inline constexpr int kPairsVersion = 2;
+
+// How the pairs were measured: a set-up, or the few facts of a plain parallel beam. Whatever is
+// not known is empty.
+struct PairLayout {
+  std::optional<SetupFile> setup;
+  std::optional<int> angles;
+  std::optional<int> bins;
+  std::optional<int> stride;
+  std::optional<Task> task;
+  std::optional<Sector> sector;
+};
+
+struct PairFiles {
+  RecordFile input;
+  std::optional<RecordFile> target;
+  PairLayout layout;
+};
+
+// A folder with input.npy and target.npy, an HDF5, .npz or MATLAB file with both, or one array of
+// inputs.
+PairFiles open_pairs(const std::filesystem::path& source);
+
+// Whether nothing that the layout states contradicts the set-up's scan and lattice.
+bool fits(const PairLayout& layout, const Setup& setup);
+
+struct SimulatedPairs {
+  std::shared_ptr<const Problem> problem;
+  std::size_t count = 0;
+  std::vector<float> input, target, truth;
+  std::string orientation;
+  Noise noise;
+  double largest_measurement = 0;
+  std::uint64_t seed = 0;
+};
+
+// To an HDF5 file if the name ends in .h5 or .hdf5, and otherwise to a folder.
+void write_pairs(const std::filesystem::path& destination, const SimulatedPairs& pairs,
+                 bool overwrite);
+
+}  // namespace elipps

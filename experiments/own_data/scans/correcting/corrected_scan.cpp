@@ -1,0 +1,210 @@
+#include "elipps/experiments/own_data/scans/correcting/corrected_scan.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "elipps/core/error.h"
+#include "elipps/core/parallel.h"
+#include "elipps/experiments/own_data/scans/correcting/bad_pixels.h"
+#include "elipps/experiments/own_data/scans/correcting/beam_drift.h"
+#include "elipps/experiments/own_data/scans/correcting/flat_field.h"
+
+namespace elipps::scans {
+namespace {
+
+constexpr std::size_t kBatchValues = std::size_t{1} << 20U;
+constexpr std::size_t kBandPixels = std::size_t{1} << 18U;
+
+// A few rows of a few frames, with zero for what is not finite.
+Views sample_of(const Volume& views, const CorrectionPlan& plan) {
+  Views sample{static_cast<int>(plan.columns.count)};
+  for (const std::size_t view : spread_indices(views.shape[0], 4)) {
+    for (const std::size_t row : spread_indices(plan.rows.count, 5)) {
+      for (const float value : views.read(
+               {{view, plan.rows.first + row, plan.columns.first}, {1, 1, plan.columns.count}})) {
+        sample.values.push_back(std::isfinite(value) ? value : 0);
+      }
+    }
+  }
+  return sample;
+}
+
+// Air is the brightest part of intensities, and the lowest of line integrals.
+bool margins_are_bright(const Views& sample) {
+  const Views columns = sample.transposed();
+  const int width = std::max(1, sample.bins / 20);
+  const double margins = series_median(columns.mean_view(0, width)) +
+                         series_median(columns.mean_view(sample.bins - width, width));
+  return margins / 2 > series_mean(sample.values);
+}
+
+struct PixelCounts {
+  std::atomic<std::size_t> hot{0};
+  std::atomic<std::size_t> unusable{0};
+  std::atomic<std::size_t> clipped{0};
+};
+
+// Rows of one frame. Those outside `wanted` are neighbours, which only help to judge hot pixels.
+struct FrameBand {
+  std::size_t rows, columns;
+  IndexRange wanted;
+  const CorrectionPlan& plan;
+  const FlatField& field;
+
+  // `counts` is used up. Wanted row i goes to out[i · stride].
+  void correct(std::span<float> counts, float* out, std::size_t stride, PixelCounts& found) const {
+    const auto row_at = [&](std::size_t row) { return counts.subspan(row * columns, columns); };
+    for (std::size_t i = 0; plan.takes_logarithm && i < counts.size(); ++i) {
+      counts[i] = (counts[i] - field.dark[i]) / field.beam[i];
+    }
+    for (std::size_t row = 0; row < rows; ++row) {
+      const std::size_t gaps = fill_gaps(row_at(row), plan.takes_logarithm ? 1 : 0);
+      if (row >= wanted.first && row < wanted.end()) found.unusable += gaps;
+    }
+    for (std::size_t row = wanted.first; row < wanted.end(); ++row) {
+      const std::span<float> line(out + (row - wanted.first) * stride, columns);
+      std::copy_n(row_at(row).begin(), columns, line.begin());
+      if (!plan.takes_logarithm) continue;
+      if (plan.mends_hot_pixels) {
+        found.hot += rows == 1 ? mend_outliers(line, {}, {})
+                               : mend_outliers(line, row_at(row > 0 ? row - 1 : 1),
+                                               row_at(row + 1 < rows ? row + 1 : row - 1));
+      }
+      std::size_t clipped = 0;
+      for (std::size_t column = 0; column < columns; ++column) {
+        if (!(line[column] > 0)) {  // half a count, where the values are counts
+          const float beam = field.beam[row * columns + column];
+          line[column] = beam > 10 ? 0.5F / beam : 1e-6F;
+          ++clipped;
+        }
+        line[column] = -std::log(line[column]);
+      }
+      found.clipped += clipped;
+    }
+  }
+};
+
+}  // namespace
+
+CorrectionPlan plan_correction(const RawScan& scan, const CorrectionSettings& settings,
+                               Remarks& remarks) {
+  CorrectionPlan plan{
+      .rows = IndexRange::parse(settings.rows, scan.views.shape[1], "--rows"),
+      .columns = IndexRange::parse(settings.columns, scan.views.shape[2], "--columns"),
+      .row_binning = static_cast<std::size_t>(settings.row_binning),
+      .takes_logarithm = settings.values != "line-integrals",
+      .mends_hot_pixels = !settings.keep_hot_pixels};
+  if (plan.columns.count < 8) throw InputError("--columns must keep at least 8");
+  if (plan.row_binning > plan.rows.count) {
+    throw InputError(fmt::format("--row-binning is more than the {} rows", plan.rows.count));
+  }
+  plan.rows.count -= plan.rows.count % plan.row_binning;
+  if (!scan.flats && plan.takes_logarithm) {
+    Views sample = sample_of(scan.views, plan);
+    plan.takes_logarithm = scan.darks || !settings.values.empty() || margins_are_bright(sample);
+    std::sort(sample.values.begin(), sample.values.end());
+    const double bright = sample.values[sample.values.size() * 95 / 100];
+    if (!plan.takes_logarithm) {
+      remarks.notes.emplace_back(
+          "There are no flats and the margins are low, so the values were taken as line integrals "
+          "(--values).");
+    } else if (bright > 0.8 && bright < 1.25 && !scan.darks) {
+      remarks.notes.emplace_back(
+          "There are no flats and the air is near 1, so the values were taken as transmissions "
+          "(--values).");
+    } else {
+      plan.open_beam = bright;
+      remarks.warnings.push_back(
+          fmt::format("No flats were found, so the open beam was taken as {:.5g} in every pixel; "
+                      "name them with "
+                      "--flats, or give --values line-integrals if the logarithm has been taken.",
+                      bright));
+    }
+  }
+  if (plan.takes_logarithm && scan.flats && !scan.darks) {
+    remarks.notes.emplace_back("No darks were found, so none were subtracted (--darks).");
+  }
+  plan.evens_drift = plan.takes_logarithm && !settings.keep_drift;
+  return plan;
+}
+
+CorrectedScan::CorrectedScan(const RawScan& scan, const CorrectionPlan& plan,
+                             const Workspace& workspace)
+    : store_(workspace.folder, plan.rows.count, scan.views.shape[0], plan.columns.count),
+      row_binning_(plan.row_binning),
+      drift_(scan.views.shape[0]) {
+  const std::size_t views = scan.views.shape[0];
+  const std::size_t columns = plan.columns.count;
+  // A file that stores many frames together is read in lower bands.
+  const std::size_t together = std::min(scan.views.chunk[0], views);
+  const std::size_t height = std::clamp<std::size_t>(
+      std::min(kBandPixels, kBatchValues / together) / columns, 1, plan.rows.count);
+  const std::size_t batch =
+      together * std::max<std::size_t>(1, kBatchValues / (together * (height + 2) * columns));
+  Digest views_digest, fields_digest;
+  PixelCounts found;
+  std::vector<char> varies(views);
+  for (std::size_t top = plan.rows.first; top < plan.rows.end(); top += height) {
+    const std::size_t bottom = std::min(top + height, plan.rows.end());
+    const std::size_t first = top - std::min<std::size_t>(top, 1);
+    Box box{{0, first, plan.columns.first},
+            {1, std::min(bottom + 1, scan.views.shape[1]) - first, columns}};
+    const std::size_t pixels = box.values();
+    const FlatField field =
+        plan.takes_logarithm ? flat_field(scan, box, plan.open_beam, fields_digest) : FlatField{};
+    const FrameBand band{box.size[1], columns, {top - first, bottom - top}, plan, field};
+    for (; box.start[0] < views; box.start[0] += batch) {
+      box.size[0] = std::min(batch, views - box.start[0]);
+      std::vector<float> frames = scan.views.read(box);
+      views_digest.add(frames);
+      const std::size_t stride = box.size[0] * columns;
+      std::vector<float> rows(band.wanted.count * stride);
+      parallel_for(box.size[0], workspace.threads, [&](std::size_t i) {
+        const std::span<float> frame(&frames[i * pixels], pixels);
+        if (std::adjacent_find(frame.begin(), frame.end(), std::not_equal_to()) != frame.end()) {
+          varies[box.start[0] + i] = 1;
+        }
+        band.correct(frame, &rows[i * columns], stride, found);
+      });
+      for (std::size_t row = 0; row < band.wanted.count; ++row) {
+        store_.write(top - plan.rows.first + row, box.start[0], {&rows[row * stride], stride});
+      }
+    }
+  }
+  views_hash_ = views_digest.finish();
+  fields_hash_ = fields_digest.finish();
+  for (std::size_t view = 0; view < views; ++view) {
+    if (varies[view] == 0) blank_views_.push_back(view);
+  }
+  if (blank_views_.size() == views) {
+    throw InputError(scan.views.name +
+                     ": every view is blank; if the file links to others, are they beside it?");
+  }
+  if (2 * found.unusable > views * plan.rows.count * columns) {
+    throw InputError(scan.views.name +
+                     ": most pixels are NaN, or no brighter in the flats than in the darks; check "
+                     "--flats and --darks, or crop with --rows and --columns");
+  }
+  corrections_ = {.logarithm = plan.takes_logarithm,
+                  .hot_pixels = found.hot,
+                  .unusable_pixels = found.unusable,
+                  .clipped_pixels = found.clipped};
+  if (const auto drift = plan.evens_drift ? beam_drift(store_) : std::nullopt) {
+    drift_ = *drift;
+    const auto [low, high] = std::minmax_element(drift_.begin(), drift_.end());
+    corrections_.drift = std::expm1(*high - *low);
+  }
+}
+
+Views CorrectedScan::slice(std::size_t first, std::size_t count) const {
+  Views views = store_.mean(first * row_binning_, count * row_binning_);
+  for (int view = 0; view < views.count(); ++view) {
+    for (double& value : views[view]) value -= drift_[view];
+  }
+  return views;
+}
+
+}  // namespace elipps::scans

@@ -1,0 +1,54 @@
+// From frames to line integrals: flats and darks, bad pixels, the logarithm and the beam's drift.
+// The frames are read once, a few megabytes at a time, and wait in a scratch file as sinograms.
+#pragma once
+
+#include "elipps/core/io/bytes/digest.h"
+#include "elipps/experiments/own_data/scans/disk_files.h"
+#include "elipps/experiments/own_data/scans/reading/raw_scan.h"
+#include "elipps/experiments/own_data/scans/scan_report.h"
+
+namespace elipps::scans {
+
+// What is to be done with a scan's values, with nothing left open.
+struct CorrectionPlan {
+  IndexRange rows, columns;
+  std::size_t row_binning = 1;
+  bool takes_logarithm = true;
+  double open_beam = 1;  // stands in for missing flats
+  bool mends_hot_pixels = true;
+  bool evens_drift = true;
+};
+
+// Looks at a few frames, if there are no flats, to tell intensities from line integrals.
+CorrectionPlan plan_correction(const RawScan& scan, const CorrectionSettings& settings,
+                               Remarks& remarks);
+
+struct Workspace {
+  std::filesystem::path folder;  // for scratch files
+  int threads = 1;
+};
+
+class CorrectedScan {
+ public:
+  CorrectedScan(const RawScan& scan, const CorrectionPlan& plan, const Workspace& workspace);
+
+  std::size_t slices() const { return store_.slices() / row_binning_; }
+  // [view, column], as the mean of `count` slices.
+  Views slice(std::size_t first, std::size_t count = 1) const;
+
+  const Corrections& corrections() const { return corrections_; }
+  const std::string& views_hash() const { return views_hash_; }
+  const std::string& fields_hash() const { return fields_hash_; }
+  // Those in which all pixels are equal, as a lost frame's are.
+  const std::vector<std::size_t>& blank_views() const { return blank_views_; }
+
+ private:
+  SinogramStore store_;
+  std::size_t row_binning_;
+  std::vector<double> drift_;
+  Corrections corrections_;
+  std::string views_hash_, fields_hash_;
+  std::vector<std::size_t> blank_views_;
+};
+
+}  // namespace elipps::scans

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "elipps/core/inspection/views.h"
+
+namespace elipps::scans {
+
+// A PNG of a sinogram beside its FBP, in which a wrong axis shows as doubled edges or arcs.
+std::string preview_png(const Views& sinogram, int threads);
+
+}  // namespace elipps::scans

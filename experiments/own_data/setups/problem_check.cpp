@@ -1,0 +1,114 @@
+#include "elipps/experiments/own_data/setups/problem_check.h"
+
+#include <fmt/format.h>
+
+#include <Eigen/SparseCore>
+#include <algorithm>
+
+#include "elipps/properties/setup_check.h"
+
+namespace elipps {
+namespace {
+
+using Sparse = Eigen::SparseMatrix<double>;
+
+Sparse sparse_of(const SparseMatrix& matrix) {
+  std::vector<Eigen::Triplet<double>> triplets;
+  triplets.reserve(matrix.entries.size());
+  for (const auto& [row, column, value] : matrix.entries) triplets.emplace_back(row, column, value);
+  Sparse sparse(matrix.rows, matrix.columns);
+  sparse.setFromTriplets(triplets.begin(), triplets.end());
+  return sparse;
+}
+
+Sparse sparse_of(const SignedPermutation& map) {
+  const auto size = static_cast<std::int32_t>(map.size());
+  SparseMatrix matrix{size, size};
+  for (std::int32_t i = 0; i < size; ++i)
+    matrix.entries.push_back({i, map.sources()[i], 1.0 * map.signs()[i]});
+  return sparse_of(matrix);
+}
+
+// Entry by entry: to_ℓ F = F from_ℓ, relative to F's largest entry.
+Check compare_products(const Sparse& map, const Action& from, const Action& to, double tolerance,
+                       const char* left_name, const char* right_name) {
+  Check worst{0, tolerance};
+  if (map.nonZeros() == 0) return worst;
+  const double scale = map.coeffs().abs().maxCoeff();
+  for (std::size_t l = 0; l < from.order(); ++l) {
+    const Sparse left = sparse_of(to[l]) * map;
+    const Sparse right = map * sparse_of(from[l]);
+    const Sparse difference = left - right;
+    for (int column = 0; column < difference.outerSize(); ++column) {
+      for (Sparse::InnerIterator entry(difference, column); entry; ++entry) {
+        if (std::abs(entry.value()) <= worst.residual * scale) continue;
+        worst.residual = std::abs(entry.value()) / scale;
+        worst.witness =
+            fmt::format("under {}, entry ({}, {}) is {:.7g} in {} but {:.7g} in {}", from.name(l),
+                        entry.row(), column, left.coeff(entry.row(), column), left_name,
+                        right.coeff(entry.row(), column), right_name);
+      }
+    }
+  }
+  return worst;
+}
+
+Operator on_doubles(const ArrayMap& map) {
+  return [&map](std::span<const double> vector) { return map(vector); };
+}
+
+SetupOrigin origin_of(const Problem& problem) {
+  const Setup& setup = problem.setup;
+  SetupOrigin origin{.closure = check_group(problem),
+                     .has_group = problem.group_fault.empty(),
+                     .generators = setup.listed ? &*setup.listed : nullptr,
+                     .group_keeps_support = !setup.listed && setup.support.empty()};
+  if (!origin.has_group) {
+    origin.closure_advice =
+        setup.listed ? "Check each generator, or use a subgroup." : "Change the geometry so.";
+  }
+  if (!problem.lattice_fault.empty()) {
+    origin.input_set_advice = "Change the geometry: " + problem.lattice_fault + ".";
+  }
+  if (problem.initial_kind == InitialKind::cgls) origin.cgls_steps = setup.cgls_steps;
+  const Symmetry& tested = setup.listed ? *setup.listed : problem.group;
+  if (setup.forward) {
+    origin.forward_entries = compare_products(sparse_of(*setup.forward), tested.images,
+                                              tested.measurements, setup.tolerance, "T A", "A R");
+  }
+  if (setup.initial) {
+    SparseMatrix observed = *setup.initial;
+    std::erase_if(observed.entries,
+                  [&](const MatrixEntry& entry) { return problem.input_set[entry.column] == 0; });
+    origin.initial_entries = compare_products(sparse_of(observed), tested.measurements,
+                                              tested.images, setup.tolerance, "R B", "B T");
+  }
+  return origin;
+}
+
+}  // namespace
+
+Check check_group(const Problem& problem) {
+  if (!problem.group_fault.empty()) return {1, 0, problem.group_fault};
+  return problem.setup.lists_all_elements ? check_joint_closure(problem.group) : Check();
+}
+
+CheckReport check_problem(const Problem& problem, Adjoint adjoint) {
+  SetupParts parts{.forward = on_doubles(problem.forward),
+                   .adjoint = on_doubles(problem.adjoint),
+                   .initial = on_doubles(problem.initial),
+                   .input_set = problem.input_set,
+                   .supervision = problem.supervision,
+                   .support = problem.support,
+                   .views = problem.has_views ? static_cast<int>(problem.measurement_shape[0]) : 0,
+                   .tolerance = problem.setup.tolerance};
+  if (adjoint == Adjoint::missing) {
+    parts.adjoint = nullptr;
+    if (problem.initial_kind == InitialKind::cgls) parts.initial = nullptr;
+  }
+  SetupOrigin origin = origin_of(problem);
+  origin.adjoint_is_exact = adjoint == Adjoint::exact;
+  return check_setup(problem.group, parts, origin);
+}
+
+}  // namespace elipps

@@ -1,0 +1,103 @@
+#include "elipps/experiments/own_data/training/reconstruction.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/arrays/result_limit.h"
+#include "elipps/core/io/bytes/png.h"
+#include "elipps/core/io/folders/files.h"
+#include "elipps/core/io/setups/scan_settings.h"
+#include "elipps/core/learning/model.h"
+#include "elipps/core/problems/grey_images.h"
+#include "elipps/experiments/jobs/progress.h"
+#include "elipps/experiments/own_data/pairs/measured_inputs.h"
+#include "elipps/experiments/own_data/pairs/pair_files.h"
+
+namespace elipps {
+namespace {
+
+void require_fitting_layout(const Setup& setup, const PairLayout& layout,
+                            const std::string& origin) {
+  if (fits(layout, setup)) return;
+  throw InputError(fmt::format(
+      "{}: does not fit the model, which is for the {} task with stride {}, on {} with {}", origin,
+      name_of(setup.sampling.task), setup.sampling.stride, kScanNames[setup.scan->index()],
+      json_of(*setup.scan).dump()));
+}
+
+// Patients differ by a factor of two or so; other units differ by far more.
+void require_fitting_scale(const Model& model, double largest, const std::string& origin) {
+  if (largest >= model.measurement_scale / 8 && largest <= model.measurement_scale * 4) return;
+  throw InputError(fmt::format(
+      "{}: reaches {:.4g}, but the model was trained on inputs that reach {:.4g}; convert the "
+      "units, or give --any-scale",
+      origin, largest, model.measurement_scale));
+}
+
+std::vector<float> apply_model(const Model& model, const MeasuredInputs& inputs,
+                               const Execution& execution) {
+  const Problem& problem = *model.problem;
+  Network network(model.architecture, 0, execution);
+  network.set_weights(model.weights);
+  Progress progress;
+  progress.expect("reconstructing", 1);
+  std::vector<float> images;
+  for (std::size_t index = 0; index < inputs.count(); ++index) {
+    progress.report("reconstructing", static_cast<long>(index), static_cast<long>(inputs.count()));
+    const std::vector<double> image =
+        network.refine(inputs.initial_image(index, model.initial_gain), problem, model.symmetrized,
+                       model.image_scale);
+    for (std::size_t i = 0; i < image.size(); ++i) {
+      images.push_back(static_cast<float>(problem.support[i] * image[i]));
+      if (!std::isfinite(images.back()))
+        throw std::runtime_error("the reconstruction is not finite");
+    }
+  }
+  return images;
+}
+
+// All share one grey scale, from zero to the largest value.
+void write_previews(const WrittenImages& written, std::span<const float> images,
+                    const ImageShape& shape, bool overwrite) {
+  const auto grey = [&](std::size_t index) {
+    const std::span<const float> image = images.subspan(index * shape.values(), shape.values());
+    return grey_of(shape, std::vector<double>(image.begin(), image.end()));
+  };
+  double white = -HUGE_VAL;
+  for (std::size_t index = 0; index < written.count; ++index) {
+    for (const double value : grey(index)) white = std::max(white, value);
+  }
+  for (std::size_t index = 0; index < written.count; ++index) {
+    const std::string name = fmt::format("{}-{:04}.png", written.file.stem().string(), index);
+    write_new_file(written.file.parent_path() / name,
+                   encode_png(grey(index), shape.columns, 0, white), overwrite);
+  }
+}
+
+}  // namespace
+
+WrittenImages reconstruct(const ReconstructRequest& request, const Execution& execution) {
+  const Model model = read_model(request.model);
+  const Problem& problem = *model.problem;
+  const PairFiles files = open_pairs(request.input);
+  require_fitting_layout(problem.setup, files.layout, request.input);
+  require_result_fits(
+      MaskedStack(files.input, problem, problem.input_set).count() * problem.image.values(),
+      files.input.name);
+  const MeasuredInputs inputs(files.input, model.problem);
+  if (!request.any_scale) require_fitting_scale(model, inputs.largest(), files.input.name);
+  const std::vector<float> images = apply_model(model, inputs, execution);
+
+  WrittenImages written{inputs.count(), request.out};
+  if (written.file.extension() != ".npy") written.file /= "images.npy";
+  Shape shape = problem.image.axes();
+  if (inputs.stack().has_stack_axis()) shape.insert(shape.begin(), inputs.count());
+  write_new_file(written.file, encode_npy(shape, images), request.overwrite);
+  write_previews(written, images, problem.image, request.overwrite);
+  return written;
+}
+
+}  // namespace elipps

@@ -1,0 +1,20 @@
+// A data set at a profile's geometry: read once, measured, and fingerprinted.
+#pragma once
+
+#include "elipps/core/protocol/splits.h"
+#include "elipps/experiments/paper/profiles/profile.h"
+#include "elipps/reports/tables_report.h"
+
+namespace elipps {
+
+struct PreparedData : Splits {
+  std::vector<PreparedSplit> warm_start;  // the training split at each stage's geometry
+  std::string hash;
+  ImageShape image;
+  DataSummary summary;
+};
+
+// `source` is a folder or file, or empty for the phantoms. Notes on the data go to stderr.
+PreparedData prepare_data(const std::string& source, const Profile& profile, int threads);
+
+}  // namespace elipps

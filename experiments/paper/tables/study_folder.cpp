@@ -1,0 +1,197 @@
+#include "elipps/experiments/paper/tables/study_folder.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <set>
+
+#include "elipps/core/error.h"
+#include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/folders/files.h"
+#include "elipps/core/io/json/json_values.h"
+#include "elipps/experiments/paper/profiles/stored_settings.h"
+#include "elipps/experiments/paper/tables/table_report.h"
+
+namespace elipps {
+namespace fs = std::filesystem;
+namespace {
+
+template <class T>
+void write_picture(const fs::path& file, const std::vector<T>& image, std::size_t columns) {
+  write_atomically(file, encode_npy({image.size() / columns, columns},
+                                    std::vector<float>(image.begin(), image.end())));
+}
+
+// A run's file, if it has a score for each test image.
+RunReport read_finished_run(const fs::path& file, std::size_t images) {
+  RunReport stored = read_run_report(file);
+  const auto is_whole = [&](const ImageScores& scores) {
+    return scores.psnr.size() == images && scores.ssim.size() == images;
+  };
+  if (!is_whole(stored.scores) || !is_whole(stored.averaged_scores.value_or(stored.scores))) {
+    throw InputError(file.string() + ": is not this run's result; delete it to run again");
+  }
+  return stored;
+}
+
+// Settings that mean the same are the same, whichever release spelt them.
+void require_same_study(const fs::path& file, Provenance provenance) {
+  if (!fs::exists(file)) return;
+  const Json stored = read_provenance(file).settings;
+  if (same_values(completed_profile(stored), completed_profile(provenance.settings)))
+    provenance.settings = stored;
+  require_same_run(file, provenance);
+}
+
+void copy_if_present(const fs::path& from, const fs::path& to) {
+  if (fs::exists(from)) write_atomically(to, read_file(from, std::uintmax_t{2} << 30U));
+}
+
+}  // namespace
+
+fs::path StudyFolder::result_of(const Run& run) const {
+  return folder_ / "runs" / (run.id() + ".json");
+}
+fs::path StudyFolder::model_of(const Run& run) const {
+  return folder_ / "runs" / (run.id() + ".pt");
+}
+fs::path StudyFolder::checkpoint_of(const Run& run) const {
+  return folder_ / "runs" / (run.id() + ".checkpoint.pt");
+}
+fs::path StudyFolder::warm_start_of(const Run& run, std::size_t stage) const {
+  return folder_ / "runs" / fmt::format("{}.warm{}.pt", run.id(), stage);
+}
+fs::path StudyFolder::picture_of(const std::string& name) const {
+  return folder_ / "pictures" / (name + ".npy");
+}
+bool StudyFolder::has(const Run& run) const { return fs::exists(result_of(run)); }
+
+Profile StudyFolder::profile_to_run(const ProfileRequest& request) const {
+  const fs::path file = folder_ / "plan.json";
+  if (!fs::exists(file)) return profile_for(request);
+  const Provenance stored = read_provenance(file);
+  if (!started(request, read_report(file))) return profile_for(request);
+  Profile planned = profile_for(request, stored.settings, file.string());
+  if (!same_values(completed_profile(planned.settings), settings_for(request))) {
+    fmt::print(stderr,
+               "This folder continues with the settings in its plan.json, which an earlier release "
+               "chose.\nChoose another --out for today's \"{}\".\n",
+               request.base);
+  }
+  return planned;
+}
+
+void StudyFolder::claim(const ProfileRequest& request, const Provenance& provenance,
+                        const PreparedData& data) const {
+  require_same_study(folder_ / "plan.json", provenance);
+  require_same_study(folder_ / "tables.json", provenance);
+  if (!fs::exists(folder_ / "plan.json") && fs::exists(folder_ / "runs")) {
+    throw InputError(folder_.string() +
+                     ": has runs but no plan.json to say what they are; choose another --out");
+  }
+  for (const char* part : {"", "runs", "pictures"}) remove_drafts(folder_ / part);
+  if (!fs::exists(folder_ / "plan.json")) {
+    const PlanReport plan{.request = std::make_optional(request.recorded()), .data = data.summary};
+    write_json_file(folder_ / "plan.json", json_of(provenance, plan));
+  }
+  write_picture(picture_of("truth"), data.test.images[0], data.image.columns);
+}
+
+void StudyFolder::store(const Run& run, const Scores& scores, const std::optional<Scores>& averaged,
+                        const std::optional<RunHistory>& history, const std::string& defect) const {
+  const Build build = this_build();
+  RunReport result{.id = run.id(),
+                   .run = run,
+                   .commit = build.commit,
+                   .dirty = build.dirty,
+                   .history = history,
+                   .defect = defect,
+                   .scores = {scores.psnr, scores.ssim}};
+  write_picture(picture_of(run.id()), scores.first_image, scores.columns);
+  if (averaged) {
+    result.averaged_scores = {averaged->psnr, averaged->ssim};
+    write_picture(picture_of(run.id() + "-averaged"), averaged->first_image, averaged->columns);
+  }
+  write_json_file(result_of(run), json_of(result));
+  fs::remove(checkpoint_of(run));
+  for (std::size_t stage = 0; fs::remove(warm_start_of(run, stage));) ++stage;
+}
+
+void StudyFolder::merge(const std::vector<std::string>& shards) const {
+  const auto [planned, plan] = read_plan_report(fs::path(shards.at(0)) / "plan.json");
+  std::set<std::string> starting_commits;
+  for (const std::string& shard : shards) {
+    const fs::path file = fs::path(shard) / "plan.json";
+    const Provenance own = read_provenance(file);
+    starting_commits.insert(own.build.commit);
+    const std::string difference = run_difference(own, planned);
+    if (!difference.empty()) {
+      throw InputError(
+          fmt::format("{}: does not match the shard {}: {}", file.string(), shards[0], difference));
+    }
+  }
+  require_same_study(folder_ / "plan.json", planned);
+  require_same_study(folder_ / "tables.json", planned);
+
+  std::vector<std::pair<Run, StudyFolder>> found;
+  std::vector<std::string> missing;
+  std::optional<std::string> commit;
+  const Profile profile = parse_profile(planned.settings, shards[0]);
+  for (const Run& run : runs_of(profile, planned.seeds.at(0), profile.seeds)) {
+    std::optional<RunReport> first;
+    for (const std::string& shard : shards) {
+      const StudyFolder source(shard);
+      if (!source.has(run)) continue;
+      const RunReport result = read_run_report(source.result_of(run));
+      if (!commit) commit = result.commit;
+      // Shards that one release started may have been finished by a later one.
+      const bool foreign = result.commit != commit && starting_commits.size() > 1;
+      if (foreign || (first && json_of(result) != json_of(*first))) {
+        throw InputError(source.result_of(run).string() +
+                         ": does not match the other shards: another commit, or other numbers");
+      }
+      if (!first) found.emplace_back(run, source);
+      first = result;
+    }
+    if (!first) missing.push_back(run.id());
+  }
+  if (!missing.empty()) {
+    throw InputError(
+        fmt::format("a shard is missing or unfinished: no folder has these {} runs: {:.300}",
+                    missing.size(), fmt::format("{}", fmt::join(missing, ", "))));
+  }
+  write_json_file(folder_ / "plan.json", json_of(planned, plan));
+  copy_if_present(StudyFolder(shards[0]).picture_of("truth"), picture_of("truth"));
+  for (const auto& [run, source] : found) {
+    for (const std::string& name : {run.id(), run.id() + "-averaged"}) {
+      copy_if_present(source.picture_of(name), picture_of(name));
+    }
+    copy_if_present(source.model_of(run), model_of(run));
+    copy_if_present(source.result_of(run), result_of(run));
+  }
+}
+
+void StudyFolder::write_tables(Provenance provenance) const {
+  const auto [planned, plan] = read_plan_report(folder_ / "plan.json");
+  provenance.settings = completed_profile(planned.settings);
+  provenance.seeds = planned.seeds;
+  provenance.data_hash = planned.data_hash;
+  const Profile profile = parse_profile(provenance.settings, folder_.string());
+  const DataSummary& data = plan.data;
+  Results results{.protocol = static_cast<const Protocol&>(profile),
+                  .seeds = provenance.seeds,
+                  .training_images = data.train.images,
+                  .real_images = data.kind != "phantoms",
+                  .test_patients = data.test_patients};
+  TablesReport tables{.data = data};
+  for (const Run& run : runs_of(profile, provenance.seeds.at(0), profile.seeds)) {
+    tables.runs.push_back(read_finished_run(result_of(run), data.test.images));
+    results.runs[run.id()] = run_result_from(tables.runs.back());
+  }
+  tables.departures = departures_from_paper(profile, /*learned=*/true);
+  tables.cells = cells_of(results, profile, data.is_lodopab);
+  tables.conclusions = conclusions_of(results);
+  write_json_file(folder_ / "tables.json", json_of(provenance, tables));
+}
+
+}  // namespace elipps

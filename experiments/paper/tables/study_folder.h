@@ -1,0 +1,50 @@
+// The --out folder of `reproduce`:
+//   plan.json        the request, settings, seeds and data; any other run is refused here
+//   runs/ID.json     a finished run, written last, so its presence means that all of it is there
+//   runs/ID.pt       its model;  runs/ID.checkpoint.pt  while it trains,
+//                    and runs/ID.warmK.pt for stage K of its warm start
+//   pictures/        the first test image and its reconstructions
+//   tables.json
+#pragma once
+
+#include <filesystem>
+#include <span>
+
+#include "elipps/core/protocol/scoring.h"
+#include "elipps/experiments/paper/profiles/profile_request.h"
+#include "elipps/experiments/paper/tables/prepared_data.h"
+#include "elipps/reports/tables_report.h"
+
+namespace elipps {
+
+class StudyFolder {
+ public:
+  explicit StudyFolder(std::filesystem::path folder) : folder_(std::move(folder)) {}
+
+  // The folder's own profile if this request started it, and otherwise the request on today's base.
+  Profile profile_to_run(const ProfileRequest& request) const;
+  // Records the plan, or throws InputError if the folder holds another. Needs the folder's lock.
+  void claim(const ProfileRequest& request, const Provenance& provenance,
+             const PreparedData& data) const;
+
+  bool has(const Run& run) const;
+  std::filesystem::path model_of(const Run& run) const;
+  std::filesystem::path checkpoint_of(const Run& run) const;
+  std::filesystem::path warm_start_of(const Run& run, std::size_t stage) const;
+  void store(const Run& run, const Scores& scores, const std::optional<Scores>& averaged,
+             const std::optional<RunHistory>& history, const std::string& defect) const;
+
+  // Copies in the runs of all shards. Throws InputError if they disagree or leave a run out.
+  void merge(const std::vector<std::string>& shards) const;
+
+  // Writes tables.json from the stored runs. `provenance` supplies what the plan does not fix.
+  void write_tables(Provenance provenance) const;
+
+ private:
+  std::filesystem::path result_of(const Run& run) const;
+  std::filesystem::path picture_of(const std::string& name) const;
+
+  std::filesystem::path folder_;
+};
+
+}  // namespace elipps
