@@ -11,7 +11,7 @@ if(ELIPPS_BUILD_PROGRAM)
   find_package(Eigen3 REQUIRED)
   elipps_library(problems problems/*.cpp inspection/*.cpp)
   target_link_libraries(elipps_problems PUBLIC elipps::core PRIVATE Eigen3::Eigen fmt::fmt)
-  elipps_library(methods training/*.cpp protocol/*.cpp)
+  elipps_library(methods methods/*.cpp methods/*/*.cpp training/*.cpp protocol/*.cpp)
   target_link_libraries(elipps_methods PUBLIC elipps::problems PRIVATE fmt::fmt)
 
   add_subdirectory(io)

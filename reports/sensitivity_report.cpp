@@ -5,7 +5,7 @@
 namespace elipps {
 
 static void fields(Fields& field, EffectRecord& effect) {
-  field("method", effect.method);
+  field.named("method", effect.method, named_methods());
   field("psnr", effect.psnr);
   field("seed_means", effect.seed_means);
   field("effect", effect.effect, Null::is_nan);
@@ -34,7 +34,7 @@ Json json_of(const Provenance& provenance, const SensitivityReport& report) {
 
 StoredSensitivity read_sensitivity_report(const std::filesystem::path& file) {
   auto [provenance, report] = read_whole_report<SensitivityReport>(file);
-  ShownSettings settings = shown_settings(provenance, file);
+  Profile settings = profile_of(provenance, file);
   return {std::move(report), std::move(provenance), std::move(settings)};
 }
 

@@ -6,7 +6,7 @@
 namespace elipps {
 
 struct EffectRecord {
-  RowMethod method = RowMethod::naive;
+  Method method;
   double psnr = 0;
   std::vector<double> seed_means;
   // The change in PSNR, paired by seed and image, and its 95% interval. NaN where there is none.
@@ -32,7 +32,7 @@ struct SensitivityReport {
 
 struct StoredSensitivity : SensitivityReport {
   Provenance provenance;  // with the settings of the first choice
-  ShownSettings settings;
+  Profile settings;
 };
 
 Json json_of(const Provenance& provenance, const SensitivityReport& report);

@@ -7,25 +7,6 @@
 
 namespace elipps {
 
-RowMethod row_method(Method method, bool averaged) {
-  switch (method) {
-    case Method::fbp:
-      return RowMethod::fbp;
-    case Method::naive:
-      return averaged ? RowMethod::naive_tta : RowMethod::naive;
-    case Method::elipps:
-      return RowMethod::elipps;
-    case Method::supervised:
-      return averaged ? RowMethod::supervised_tta : RowMethod::supervised;
-  }
-  throw std::logic_error("a method has no row");
-}
-
-std::string_view name_of(RowMethod method) {
-  return std::array{"fbp", "naive", "naive_tta", "elipps", "supervised", "supervised_tta"}.at(
-      static_cast<std::size_t>(method));
-}
-
 std::string_view name_of(Metric metric) { return metric == Metric::psnr ? "psnr" : "ssim"; }
 
 std::string_view name_of(CellVerdict verdict) {
@@ -33,34 +14,12 @@ std::string_view name_of(CellVerdict verdict) {
       static_cast<std::size_t>(verdict));
 }
 
-std::string_view name_of(ConclusionVerdict verdict) {
-  return std::array{"supported", "inconclusive", "contradicted"}.at(
-      static_cast<std::size_t>(verdict));
-}
-
-static std::string_view name_of(ShownSettings::Problem problem) {
-  return std::array{"parallel_beam", "fan_beam", "mri", "inpainting", "setup"}.at(
-      static_cast<std::size_t>(problem));
-}
-
 static Table last_value(Table) { return Table::extra; }
 static Task last_value(Task) { return Task::sparse; }
-static Method last_value(Method) { return Method::supervised; }
-static Loss last_value(Loss) { return Loss::ramp; }
 static Variant last_value(Variant) { return Variant::bias_corrected; }
 static Metric last_value(Metric) { return Metric::ssim; }
 static CellVerdict last_value(CellVerdict) { return CellVerdict::not_run; }
 static ConclusionVerdict last_value(ConclusionVerdict) { return ConclusionVerdict::contradicted; }
-static ShownSettings::Problem last_value(ShownSettings::Problem) {
-  return ShownSettings::Problem::setup;
-}
-
-ConclusionVerdict conclusion_verdict_named(const std::string& name) {
-  for (const ConclusionVerdict verdict : all_values<ConclusionVerdict>()) {
-    if (name == name_of(verdict)) return verdict;
-  }
-  throw std::logic_error("there is no verdict " + name);
-}
 
 static void fields(Fields& field, SplitSummary& split) {
   field("images", split.images);
@@ -80,6 +39,7 @@ void fields(Fields& field, DataSummary& data) {
 
 static void fields(Fields& field, PlanReport& plan) {
   field.optional("request", plan.request);
+  field.optional("scales_images", plan.scales_images);
   field("data", plan.data);
 }
 
@@ -101,8 +61,10 @@ template <class Source>
 static void row_fields(Fields& field, Source& source) {
   field("table", source.table);
   field("task", source.task);
-  field("method", source.method);
-  field("loss", source.loss);
+  Loss loss = source.method.loss;
+  field.named("method", source.method, named_methods());
+  field.named("loss", loss, named_losses());
+  source.method.loss = loss;
   field("variant", source.variant);
 }
 
@@ -115,7 +77,7 @@ static void fields(Fields& field, RunReport& report) {
   field("history", report.history);
   field.optional("defect", report.defect);
   field("scores", report.scores);
-  field.required_if(report.run.method == Method::naive, "averaged_scores", report.averaged_scores);
+  field.optional("averaged_scores", report.averaged_scores);
 }
 
 static void fields(Fields& field, CellRecord& cell) {
@@ -156,20 +118,6 @@ static void fields(Fields& field, TablesReport& report) {
   field("runs", report.runs);
 }
 
-static void fields(Fields& field, ShownSettings& settings) {
-  field("name", settings.name);
-  field.defaulted("problem", settings.problem);
-  field.object("geometry", [&](Fields& geometry) {
-    if (settings.problem == ShownSettings::Problem::setup) return;
-    geometry("image_size", settings.image_size);
-    if (settings.is_tomography()) geometry("angles", settings.angles);
-    if (settings.problem != ShownSettings::Problem::mri) return;
-    geometry("stride", settings.stride);
-    geometry("center_lines", settings.center_lines);
-  });
-  field.object("dose", [&](Fields& dose) { dose.defaulted("deviation", settings.deviation); });
-}
-
 Json json_of(const Provenance& provenance, const PlanReport& plan) {
   return whole_report(provenance, plan);
 }
@@ -188,13 +136,13 @@ Json json_of(const Provenance& provenance, const TablesReport& report) {
   return whole_report(provenance, report);
 }
 
-ShownSettings shown_settings(const Provenance& provenance, const std::filesystem::path& file) {
-  return read_fields<ShownSettings>(provenance.settings, file.string(), "provenance.settings");
+Profile profile_of(const Provenance& provenance, const std::filesystem::path& file) {
+  return parse_profile(provenance.settings, file.string() + ": is damaged", "provenance.settings.");
 }
 
 StoredTables read_tables_report(const std::filesystem::path& file) {
   auto [provenance, report] = read_whole_report<TablesReport>(file);
-  ShownSettings settings = shown_settings(provenance, file);
+  Profile settings = profile_of(provenance, file);
   return {std::move(report), std::move(provenance), std::move(settings)};
 }
 

@@ -5,8 +5,9 @@
 #include <optional>
 #include <utility>
 
+#include "elipps/core/io/settings/profile.h"
 #include "elipps/core/protocol/results.h"
-#include "elipps/core/protocol/run.h"
+#include "elipps/core/protocol/verdict.h"
 #include "elipps/reports/provenance.h"
 
 namespace elipps {
@@ -29,6 +30,8 @@ struct DataSummary {
 
 struct PlanReport {
   std::optional<Json> request;  // changes to settings, as they were given; not in early plans
+  // Set where the image scale is "auto". The plans of commit 3c5cf4d lack it, and meant 1 by that.
+  std::optional<bool> scales_images;
   DataSummary data;
 };
 
@@ -66,26 +69,16 @@ struct RunReport {
 Json json_of(const RunReport& report);
 RunReport read_run_report(const std::filesystem::path& file);
 
-// The method of a row: that of its run, perhaps with averaging at test time.
-enum class RowMethod { fbp, naive, naive_tta, elipps, supervised, supervised_tta };
-
-RowMethod row_method(Method method, bool averaged);
-
 enum class CellVerdict { match, mismatch, not_comparable, not_run };
-enum class ConclusionVerdict { supported, inconclusive, contradicted };
 
-std::string_view name_of(RowMethod method);
 std::string_view name_of(Metric metric);
 std::string_view name_of(CellVerdict verdict);
-std::string_view name_of(ConclusionVerdict verdict);
-ConclusionVerdict conclusion_verdict_named(const std::string& name);
 
 // A number that does not exist is NaN.
 struct CellRecord {
   Table table = Table::main;
   Task task = Task::detector;
-  RowMethod method = RowMethod::fbp;
-  Loss loss = Loss::plain;
+  Method method;
   Variant variant = Variant::none;
   Metric metric = Metric::psnr;
   double mean = NAN;
@@ -123,33 +116,16 @@ struct TablesReport {
   std::vector<RunReport> runs;
 };
 
-// The few of a profile's settings that a reader of the tables is shown.
-struct ShownSettings {
-  enum class Problem { parallel_beam, fan_beam, mri, inpainting, setup };
-
-  std::string name;
-  Problem problem = Problem::parallel_beam;
-  int image_size = 0;
-  int angles = 0;                   // in CT
-  int stride = 0;                   // in MRI
-  int center_lines = 0;             // in MRI
-  std::optional<double> deviation;  // of Gaussian noise; empty with the count model
-
-  bool has_papers_problem() const { return problem == Problem::parallel_beam; }
-  bool is_tomography() const { return has_papers_problem() || problem == Problem::fan_beam; }
-};
-
 struct StoredTables : TablesReport {
   Provenance provenance;
-  ShownSettings settings;
+  Profile settings;
 };
 
 // For other reports that hold these.
 class Fields;
 void fields(Fields& field, DataSummary& data);
 void fields(Fields& field, ConclusionRecord& conclusion);
-constexpr RowMethod last_value(RowMethod) { return RowMethod::supervised_tta; }
-ShownSettings shown_settings(const Provenance& provenance, const std::filesystem::path& file);
+Profile profile_of(const Provenance& provenance, const std::filesystem::path& file);
 
 Json json_of(const Provenance& provenance, const TablesReport& report);
 StoredTables read_tables_report(const std::filesystem::path& file);

@@ -3,12 +3,12 @@
 #include "elipps/core/error.h"
 #include "elipps/core/io/folders/files.h"
 #include "elipps/core/io/json/json_file.h"
+#include "elipps/core/io/models/tensor_file.h"
 
 namespace elipps {
 
-void save_checkpoint(const TrainingPlan& plan, const TrainingContext& context,
-                     const Network& network, const Learner& learner,
-                     const TrainingProgress& progress) {
+void save_checkpoint(const Training& plan, const TrainingContext& context, const Network& network,
+                     const Learner& learner, const TrainingProgress& progress) {
   Json history = Json::array();
   for (const Snapshot& snapshot : progress.history) {
     history.push_back(

@@ -15,9 +15,8 @@ struct TrainingProgress {
   std::vector<Snapshot> history;
 };
 
-void save_checkpoint(const TrainingPlan& plan, const TrainingContext& context,
-                     const Network& network, const Learner& learner,
-                     const TrainingProgress& progress);
+void save_checkpoint(const Training& plan, const TrainingContext& context, const Network& network,
+                     const Learner& learner, const TrainingProgress& progress);
 
 // Throws InputError if the file is damaged, of a later release, or of another run.
 TrainingProgress load_checkpoint(const TrainingContext& context, Network& network,

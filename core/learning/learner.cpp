@@ -12,7 +12,7 @@
 namespace elipps {
 
 struct Learner::Parts {
-  const UNet& network;
+  const LayerStack& network;
   MaskedLoss loss;
   Optimizer optimizer;
   double gradient_clip;
@@ -32,9 +32,9 @@ struct Learner::Parts {
 };
 
 Learner::Learner(Network& network, const Objective& objective, const OptimizerSettings& optimizer)
-    : parts_(new Parts{network.unet(), MaskedLoss(objective, network.unet().execution()),
-                       Optimizer(network.unet(), optimizer), optimizer.gradient_clip,
-                       at::zeros_like(network.unet().flat())}) {}
+    : parts_(new Parts{network.stack(), MaskedLoss(objective, network.stack().execution()),
+                       Optimizer(network.stack(), optimizer), optimizer.gradient_clip,
+                       at::zeros_like(network.stack().flat())}) {}
 
 Learner::~Learner() = default;
 
@@ -66,7 +66,7 @@ double Learner::backpropagate(const PackedBatch& examples, const ProcessGroup& p
     parts_->gradient += at::cat(pieces);
     return loss;
   });
-  processes.sum(parts_->gradient);
+  if (processes.size() > 1) processes.link()->sum(parts_->gradient);
   return processes.sum(std::vector{own})[0];
 }
 

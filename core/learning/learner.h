@@ -5,10 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "elipps/core/learning/distributed/process_group.h"
 #include "elipps/core/learning/networks/network.h"
 #include "elipps/core/training/packed_example.h"
-#include "elipps/core/training/schedule.h"
 
 namespace elipps {
 

@@ -17,7 +17,7 @@ double square_decay(OptimizerKind kind) { return kind == OptimizerKind::adam ? 0
 
 }  // namespace
 
-Optimizer::Optimizer(const UNet& network, const OptimizerSettings& settings)
+Optimizer::Optimizer(const LayerStack& network, const OptimizerSettings& settings)
     : network_(&network),
       kind_(settings.kind),
       weight_decay_(settings.weight_decay),

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "elipps/core/learning/learner.h"
-#include "elipps/core/learning/networks/unet.h"
+#include "elipps/core/learning/networks/layer_stack.h"
 
 namespace elipps {
 
@@ -9,7 +9,7 @@ namespace elipps {
 // their state differently from release to release; here it goes by parameter name.
 class Optimizer {
  public:
-  Optimizer(const UNet& network, const OptimizerSettings& settings);
+  Optimizer(const LayerStack& network, const OptimizerSettings& settings);
 
   void update(const at::Tensor& gradient, long step, double learning_rate);
   TensorViews state() const;
@@ -27,7 +27,7 @@ class Optimizer {
   void track_covariances(const at::Tensor& gradient, long step);
   at::Tensor rotate(const at::Tensor& flat, bool back) const;
 
-  const UNet* network_;
+  const LayerStack* network_;
   OptimizerKind kind_;
   double weight_decay_;
   std::vector<at::Tensor> filters_;  // views of the convolutions' weights, without their biases

@@ -6,8 +6,8 @@
 
 #include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/io/folders/files.h"
+#include "elipps/core/io/models/tensor_file.h"
 #include "elipps/core/learning/convert.h"
-#include "elipps/core/learning/tensors.h"
 
 namespace elipps {
 namespace {

@@ -17,31 +17,44 @@ Diverged divergence(const TrainingContext& context, const std::string& symptom) 
   return Diverged(context.name + " diverged: " + symptom + "; lower the learning rate");
 }
 
-void take_snapshot(const TrainingContext& context, const Network& network,
+void take_snapshot(const TrainingContext& context, Model model, const Network& network,
                    TrainingProgress& progress) {
   require_identical_replicas(network, context.processes);
   const long since = progress.history.empty() ? 0 : progress.history.back().step;
   Snapshot snapshot{progress.step,
                     progress.loss_since_snapshot / static_cast<double>(progress.step - since)};
-  if (context.monitor && context.processes.leads()) snapshot.monitored = context.monitor(network);
-  const auto is_finite = [](double value) { return std::isfinite(value); };
-  if (!std::all_of(snapshot.monitored.begin(), snapshot.monitored.end(), is_finite)) {
-    throw divergence(context, "its reconstructions are not finite");
+  if (context.monitor && context.processes.leads()) {
+    model.weights = network.weights();
+    try {
+      snapshot.monitored = context.monitor(model);
+    } catch (const NotFinite&) {
+      throw divergence(context, "its reconstructions are not finite");
+    }
   }
   progress.history.push_back(std::move(snapshot));
   progress.loss_since_snapshot = 0;
 }
 
-Defect defect_of(const TrainingPlan& plan, const Network& network, const ProbeLosses& losses) {
+ImageMap load_network(const Model& model, const Execution& execution) {
+  const auto network = std::make_shared<Network>(model.network.value(), 0, execution);
+  network->set_weights(model.weights);
+  return [network, averaged = model.averaged, problem = model.problem](const Image& image) {
+    return averaged ? network->apply_symmetrized(image, problem->group.images)
+                    : network->apply(image);
+  };
+}
+
+Defect defect_of(const Training& plan, const Network& network, const ProbeLosses& losses) {
   constexpr std::size_t kProbes = 4;  // several, since one may be an empty slice
-  std::vector<std::vector<double>> inputs;
+  const Problem& problem = *plan.objective.problem;
+  std::vector<Image> inputs;
   for (const std::size_t index : shuffled_examples(plan.examples, plan.seed, 0)) {
-    if (inputs.size() < kProbes) inputs.push_back(plan.example(index, 0).input);
+    if (inputs.size() < kProbes) inputs.push_back({problem.image, plan.example(index, 0).input});
   }
   const Defect collapse = find_collapse(
-      [&](std::span<const double> image) {
-        return network.refine({image.begin(), image.end()}, *plan.objective.problem,
-                              plan.objective.symmetrized);
+      [&](const Image& image) {
+        return plan.objective.symmetrized ? network.apply_symmetrized(image, problem.group.images)
+                                          : network.apply(image);
       },
       inputs);
   return collapse == Defect::none && losses.far_behind_inputs() ? Defect::undertrained : collapse;
@@ -49,20 +62,17 @@ Defect defect_of(const TrainingPlan& plan, const Network& network, const ProbeLo
 
 }  // namespace
 
-int TrainingContext::feed_thread_count() const {
-  const bool on_one_core = execution.device == "cpu" && execution.threads == 1;
-  return feed_threads.value_or(on_one_core ? 0 : std::min(execution.threads, 16));
-}
+Engine libtorch_engine() { return {train, load_network}; }
 
 // @paper sec:3.4
-TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
+TrainingResult train(const Training& plan, const TrainingContext& context) {
   note_call();
   using Clock = std::chrono::steady_clock;
   const Schedule& schedule = plan.schedule;
   const ProcessGroup& processes = context.processes;
   if (plan.examples == 0 || schedule.batch == 0) throw InputError("there is nothing to train on");
-  Network network(plan.architecture, plan.seed, context.execution);
-  if (!plan.initial_weights.empty()) network.set_weights(plan.initial_weights);
+  Network network(plan.model.network.value(), plan.seed, context.execution);
+  if (!plan.model.weights.empty()) network.set_weights(plan.model.weights);
   Learner learner(network, plan.objective, plan.optimizer);
 
   TrainingProgress progress;
@@ -85,7 +95,7 @@ TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
 
   auto saved_at = Clock::now();
   while (progress.step < schedule.steps) {
-    if (context.on_progress) context.on_progress(progress.step);
+    if (context.on_progress) context.on_progress(progress.step, schedule.steps);
     const double own_wish = context.stop_requested && context.stop_requested() ? 1 : 0;
     const bool stopping = summed(own_wish) > 0;
     const std::chrono::duration<double> unsaved = Clock::now() - saved_at;
@@ -110,7 +120,7 @@ TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
     progress.loss_since_snapshot += loss;
     if (progress.step == schedule.steps ||
         (schedule.monitor_every > 0 && progress.step % schedule.monitor_every == 0)) {
-      take_snapshot(context, network, progress);
+      take_snapshot(context, plan.model, network, progress);
       if (progress.step < schedule.steps) {
         progress.lowest_loss = std::min(progress.lowest_loss, loss_of_first_batch());
       }
@@ -127,9 +137,9 @@ TrainingResult train(const TrainingPlan& plan, const TrainingContext& context) {
   }
   if (context.checkpoints_end && processes.leads())
     save_checkpoint(plan, context, network, learner, progress);
-  if (context.on_progress) context.on_progress(progress.step);
+  if (context.on_progress) context.on_progress(progress.step, schedule.steps);
   const Defect defect = processes.leads() ? defect_of(plan, network, losses) : Defect::none;
-  return {std::move(network), std::move(progress.history), defect};
+  return {network.weights(), std::move(progress.history), defect};
 }
 
 }  // namespace elipps

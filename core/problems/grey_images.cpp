@@ -43,14 +43,15 @@ std::vector<float> image_from_grey(const ImageShape& shape, std::span<const floa
   return image;
 }
 
-std::vector<double> grey_of(const ImageShape& shape, std::span<const double> image) {
-  if (shape.channels == 1) return {image.begin(), image.end()};
+Image grey_of(Image image) {
+  const ImageShape& shape = image.shape;
+  if (shape.channels == 1) return image;
   std::vector<double> lengths(shape.pixels());
-  for (std::size_t i = 0; i < image.size(); ++i) {
+  for (std::size_t i = 0; i < image.values.size(); ++i) {
     double& length = lengths[i % shape.pixels()];
-    length = std::hypot(length, image[i]);
+    length = std::hypot(length, image.values[i]);
   }
-  return lengths;
+  return {{shape.rows, shape.columns}, std::move(lengths)};
 }
 
 }  // namespace elipps

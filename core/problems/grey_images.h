@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "elipps/core/problems/image_shape.h"
+#include "elipps/core/problems/image.h"
 #include "elipps/core/random.h"
 
 namespace elipps {
@@ -18,6 +18,6 @@ std::vector<float> image_from_grey(const ImageShape& shape, std::span<const floa
                                    Random random);
 
 // One channel as it is, and the length over the channels of several.
-std::vector<double> grey_of(const ImageShape& shape, std::span<const double> image);
+Image grey_of(Image image);
 
 }  // namespace elipps

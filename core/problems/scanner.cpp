@@ -50,10 +50,6 @@ std::vector<float> Scanner::measure_target(std::span<const float> clean, Random&
   return measure_on(nowhere_, problem_->supervision, clean, random).target;
 }
 
-std::vector<double> Scanner::initial_reconstruction(std::span<const float> input) const {
-  return problem_->initial_image(input, scale_);
-}
-
 double largest_magnitude(std::span<const float> measurements) {
   float largest = 0;
   for (const float value : measurements) largest = std::max(largest, std::abs(value));

@@ -1,5 +1,5 @@
-// A problem's measurement chain: from clean measurements to a noisy pair, and from y_I back to x⁰.
-// Measurements are divided by `scale` before the noise, and multiplied by it again before B.
+// A problem's measurement chain: from clean measurements to a noisy pair.
+// Measurements are divided by `scale` before the noise.
 #pragma once
 
 #include <optional>
@@ -26,9 +26,6 @@ class Scanner {
   NoisyPair measure(std::span<const float> clean, Random& random) const;
   std::vector<float> measure_input(std::span<const float> clean, Random& random) const;
   std::vector<float> measure_target(std::span<const float> clean, Random& random) const;
-
-  // B of a normalised input.
-  std::vector<double> initial_reconstruction(std::span<const float> input) const;
 
  private:
   NoisyPair measure_on(const Mask& input_set, const Mask& supervision, std::span<const float> clean,

@@ -9,7 +9,7 @@
 #include <variant>
 
 #include "elipps/core/error.h"
-#include "elipps/core/problems/image_shape.h"
+#include "elipps/core/problems/image.h"
 #include "elipps/core/problems/sparse_matrix.h"
 #include "elipps/core/tomography/fan/geometry.h"
 #include "elipps/core/tomography/sampling.h"

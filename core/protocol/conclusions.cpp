@@ -11,9 +11,7 @@ namespace {
 // A row of any task, with its factor.
 struct Term {
   Table table = Table::main;
-  Method method = Method::elipps;
-  bool averaged = false;
-  Loss loss = Loss::plain;
+  Method method = method_named("elipps");
   Variant variant = Variant::none;
   double factor = 1;
 
@@ -36,55 +34,51 @@ struct Conclusion {
 // @paper sec:results-discussion, sec:ablation
 std::vector<Conclusion> all_conclusions() {
   note_call();
-  using enum Method;
-  const Term ours{Table::main, elipps};
-  const Term plain_naive{Table::main, naive};
-  const Term averaged_naive{.table = Table::main, .method = naive, .averaged = true};
-  const Term reference{Table::main, supervised};
-  const Term averaged_reference{.table = Table::extra, .method = supervised, .averaged = true};
-  const Term ablated{Table::ablation, elipps};
-  const Term ramp{.table = Table::extra, .loss = Loss::ramp};
-  return {
-      {"beats_naive", "ELIPPS beats naive training", {ours, -plain_naive}},
-      {"beats_naive_tta", "ELIPPS beats naive + TTA", {ours, -averaged_naive}},
-      {"close_to_supervised",
-       "ELIPPS is at most 0.5 dB behind supervised",
-       {ours, -reference},
-       -kCloseMargin},
-      {"training_over_averaging",
-       "Equivariant training adds more than test-time averaging",
-       {ours, averaged_naive.times(-2), plain_naive}},
-      {"survives_without_augmentation",
-       "Without augmentation ELIPPS still beats naive + TTA",
-       {ablated, -Term{.table = Table::ablation, .method = naive, .averaged = true}}},
-      {"close_without_augmentation",
-       "Without augmentation ELIPPS is at most 0.5 dB behind supervised",
-       {ablated, -Term{Table::ablation, supervised}},
-       -kCloseMargin},
-      {.id = "averaging_helps_supervised",
-       .statement = "Test-time averaging improves the supervised reference",
-       .terms = {averaged_reference, -reference},
-       .in_paper = false},
-      {.id = "close_to_supervised_tta",
-       .statement = "ELIPPS is at most 0.5 dB behind supervised + TTA",
-       .terms = {ours, -averaged_reference},
-       .threshold = -kCloseMargin,
-       .in_paper = false},
-      {.id = "one_orientation_suffices",
-       .statement = "One random orientation an object costs at most 0.5 dB",
-       .terms = {{.table = Table::extra, .variant = Variant::random_orientation}, -ours},
-       .threshold = -kCloseMargin,
-       .in_paper = false},
-      {.id = "ramp_helps",
-       .statement = "The ramp loss improves ELIPPS",
-       .terms = {ramp, -ours},
-       .in_paper = false},
-      {.id = "ramp_beats_naive_tta",
-       .statement = "With the ramp loss ELIPPS beats naive + TTA",
-       .terms = {ramp,
-                 -Term{
-                     .table = Table::extra, .method = naive, .averaged = true, .loss = Loss::ramp}},
-       .in_paper = false}};
+  const Term ours{Table::main};
+  const Term plain_naive{Table::main, method_named("naive")};
+  const Term averaged_naive{Table::main, method_named("naive_tta")};
+  const Term reference{Table::main, method_named("supervised")};
+  const Term averaged_reference{Table::extra, method_named("supervised_tta")};
+  const Term ablated{Table::ablation};
+  const Term ramp{Table::extra, ours.method.with(kRampLoss)};
+  return {{"beats_naive", "ELIPPS beats naive training", {ours, -plain_naive}},
+          {"beats_naive_tta", "ELIPPS beats naive + TTA", {ours, -averaged_naive}},
+          {"close_to_supervised",
+           "ELIPPS is at most 0.5 dB behind supervised",
+           {ours, -reference},
+           -kCloseMargin},
+          {"training_over_averaging",
+           "Equivariant training adds more than test-time averaging",
+           {ours, averaged_naive.times(-2), plain_naive}},
+          {"survives_without_augmentation",
+           "Without augmentation ELIPPS still beats naive + TTA",
+           {ablated, -Term{Table::ablation, averaged_naive.method}}},
+          {"close_without_augmentation",
+           "Without augmentation ELIPPS is at most 0.5 dB behind supervised",
+           {ablated, -Term{Table::ablation, reference.method}},
+           -kCloseMargin},
+          {.id = "averaging_helps_supervised",
+           .statement = "Test-time averaging improves the supervised reference",
+           .terms = {averaged_reference, -reference},
+           .in_paper = false},
+          {.id = "close_to_supervised_tta",
+           .statement = "ELIPPS is at most 0.5 dB behind supervised + TTA",
+           .terms = {ours, -averaged_reference},
+           .threshold = -kCloseMargin,
+           .in_paper = false},
+          {.id = "one_orientation_suffices",
+           .statement = "One random orientation an object costs at most 0.5 dB",
+           .terms = {{.table = Table::extra, .variant = Variant::random_orientation}, -ours},
+           .threshold = -kCloseMargin,
+           .in_paper = false},
+          {.id = "ramp_helps",
+           .statement = "The ramp loss improves ELIPPS",
+           .terms = {ramp, -ours},
+           .in_paper = false},
+          {.id = "ramp_beats_naive_tta",
+           .statement = "With the ramp loss ELIPPS beats naive + TTA",
+           .terms = {ramp, -Term{Table::extra, averaged_naive.method.with(kRampLoss)}},
+           .in_paper = false}};
 }
 
 // The row of each term. Empty if one was not run.
@@ -94,8 +88,7 @@ std::vector<Row> rows_for(const Protocol& protocol, const std::vector<Term>& ter
   for (const Term& term : terms) {
     const auto row = std::find_if(rows.begin(), rows.end(), [&](const Row& r) {
       return r.scheduled && r.source.task == task && r.table == term.table &&
-             r.source.method == term.method && r.averaged == term.averaged &&
-             r.source.loss == term.loss && r.source.variant == term.variant;
+             r.method == term.method && r.source.variant == term.variant;
     });
     if (row == rows.end()) return {};
     found.push_back(*row);
@@ -121,12 +114,12 @@ SeedsByImages paired_difference(const Results& results, const std::vector<Term>&
 TrainingRecord training_behind(const Results& results, const Row& row) {
   const Workload work = workload_of(results.protocol, row.source, results.training_images);
   const auto mean_psnr = [&](const Row& of) { return cell_of(results, of, Metric::psnr).mean; };
-  const Row fbp = rows_for(results.protocol, {{Table::main, Method::fbp}}, row.source.task).at(0);
-  TrainingRecord record{.epochs = work.epochs(),
-                        .pairs_seen = work.schedule.steps * work.pairs_per_step(),
+  const Row fbp =
+      rows_for(results.protocol, {{Table::main, method_named("fbp")}}, row.source.task).at(0);
+  TrainingRecord record{.pairs_seen = work.schedule.steps * work.pairs_per_step(),
                         .gain_over_fbp = mean_psnr(row) - mean_psnr(fbp)};
-  for (const Protocol& stage : results.protocol.warm_start) {
-    record.epochs += workload_of(stage, row.source, results.training_images).epochs();
+  for (const Protocol* stage : results.protocol.stages()) {
+    record.epochs += workload_of(*stage, row.source, results.training_images).epochs();
   }
   std::vector<double> changes;
   for (const std::uint64_t seed : results.seeds) {

@@ -4,7 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "elipps/core/problems/setup.h"
+#include "elipps/core/methods/architecture.h"
+#include "elipps/core/problems/problem.h"
 #include "elipps/core/tomography/count_model.h"
 #include "elipps/core/training/schedule.h"
 
@@ -12,36 +13,36 @@ namespace elipps {
 
 enum class Table { main, ablation, extra };
 
-// Groups of rows that the paper lacks.
-enum class Extra {
-  supervised_tta,
-  ramp,
-  ramp_baselines,
-  random_orientation,
-  weighted_mask,
-  thinning,
-  bias_corrected,
-};
-
 struct TrainingSettings {
   OptimizerSettings optimizer;
-  double learning_rate = 0;
-  int warmup_steps = 0;
-  bool cosine_decay = false;
-  int batch = 0;                      // training pairs a step
-  std::optional<int> ablation_batch;  // in place of `batch`, in the table without augmentation
+  double learning_rate = 0;   // The rate at its peak.
+  int warmup_steps = 0;       // The rate rises evenly over so many first steps.
+  bool cosine_decay = false;  // The rate then falls to zero along half a cosine.
+  int batch = 0;              // A step takes so many training pairs.
+  // A step of the table without augmentation takes so many. Left empty, it takes `batch`.
+  std::optional<int> ablation_batch;
+  // An averaged network gets the loss of all L copies of an image from one evaluation. That costs
+  // 1/L as much, and the copies then share the noise of their input.
   bool fused_step = false;
   // The baselines train on the very pairs of the fused step, and the row with one random
   // orientation on as many pairs as the main table.
   bool same_pairs = false;
-  bool equal_passes = false;   // a literal symmetrised step takes 1/L of the pairs
-  bool counts_epochs = false;  // the next three do, and otherwise steps
-  int length = 0;
-  int ablation_length = 0;
-  int evaluate_every = 0;
-  // The network sees images divided by this. Without it, they are brought near [0, 1].
-  std::optional<double> image_scale;
+  // An averaged network without the fused step takes 1/L of the pairs, so that a step costs every
+  // method the same.
+  bool equal_passes = false;
+  bool counts_epochs = false;  // The next three count epochs, and otherwise steps.
+  int length = 0;              // The training lasts so long.
+  int ablation_length = 0;     // In the table without augmentation it lasts so long.
+  int evaluate_every = 0;      // The history gets an entry so often; at 0, only at the end.
+  // The network sees images divided by this. Left empty, it brings them near [0, 1].
+  std::optional<double> image_scale = 1;
 
+  // As they stand, which is right where a step takes pairs and the lengths count steps.
+  Schedule schedule() const {
+    return {length,        static_cast<std::size_t>(batch),
+            learning_rate, warmup_steps,
+            cosine_decay,  evaluate_every};
+  }
   bool operator==(const TrainingSettings&) const = default;
 };
 
@@ -50,17 +51,26 @@ struct Protocol {
   std::size_t group_order = 8;  // L, known here so that planning need not build the problem
   CountModel dose;
   std::optional<double> noise_deviation;  // Gaussian noise in place of the counts
+  Architecture network;
   TrainingSettings training;
-  bool unit_metric_range = false;
-  bool training_maximum = false;  // normalises the test split too
-  bool fresh_noise = false;       // in each epoch
-  bool masks_image_in_loss = true;
-  std::optional<int> cgls_steps;  // that give a network's x⁰, in place of the problem's own B
+  bool unit_metric_range = false;   // PSNR and SSIM take 1 for the range, not each image's own.
+  bool training_maximum = false;    // The test split is normalised by the training split's maximum.
+  bool fresh_noise = false;         // Every epoch draws new noise.
+  bool masks_image_in_loss = true;  // The loss sets the image to zero outside the support.
+  std::optional<int> cgls_steps;    // A network starts from so many steps of CGLS, and not from B.
   std::vector<Task> tasks;
   std::vector<Table> tables;
-  std::vector<Extra> extra;
+  std::vector<std::string> extra;  // groups of rows that the paper lacks, from `extra_names`
   // Trainings on coarser grids, which come first and hand on their weights.
   std::vector<Protocol> warm_start;
+
+  // Those, and then this protocol's own.
+  std::vector<const Protocol*> stages() const {
+    std::vector<const Protocol*> all;
+    for (const Protocol& stage : warm_start) all.push_back(&stage);
+    all.push_back(this);
+    return all;
+  }
 };
 
 }  // namespace elipps

@@ -17,10 +17,10 @@ SeedsByImages Results::scores(const Row& row, Metric metric) const {
   SeedsByImages all;
   for (const std::uint64_t seed : seeds) {
     const RunResult& result = run_of(row, seed);
-    if (row.averaged && !result.averaged) {
+    if (row.averaged() && !result.averaged) {
       throw InputError(row.source.id() + " has no scores with averaging");
     }
-    const Scores& scored = row.averaged ? *result.averaged : result.as_trained;
+    const Scores& scored = row.averaged() ? *result.averaged : result.as_trained;
     all.push_back(metric == Metric::psnr ? scored.psnr : scored.ssim);
   }
   return all;

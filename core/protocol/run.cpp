@@ -15,23 +15,42 @@ bool lists(const std::vector<Item>& items, const Item& wanted) {
   return std::find(items.begin(), items.end(), wanted) != items.end();
 }
 
+std::vector<Method> papers_methods() {
+  return {method_named("fbp"), method_named("naive"), method_named("naive_tta"),
+          method_named("elipps"), method_named("supervised")};
+}
+
+struct ExtraRow {
+  std::string group;  // as "extra" lists it
+  Method method;
+  Variant variant = Variant::none;
+};
+
+std::vector<ExtraRow> extra_rows() {
+  std::vector<ExtraRow> rows;
+  for (const Method& method : named_methods()) {
+    if (!lists(papers_methods(), method)) rows.push_back({std::string(method.name), method});
+  }
+  const auto with_ramp = [](const char* name) { return method_named(name).with(kRampLoss); };
+  const Method& ours = method_named("elipps");
+  rows.insert(rows.end(), {{"ramp_baselines", with_ramp("naive")},
+                           {"ramp_baselines", with_ramp("naive_tta")},
+                           {"ramp", with_ramp("elipps")},
+                           {"ramp_baselines", with_ramp("supervised")},
+                           {"ramp_baselines", with_ramp("supervised_tta")},
+                           {"random_orientation", ours, Variant::random_orientation},
+                           {"weighted_mask", ours, Variant::weighted_mask},
+                           {"thinning", method_named("fbp"), Variant::thinning},
+                           {"thinning", ours, Variant::thinning},
+                           {"bias_corrected", ours, Variant::bias_corrected}});
+  return rows;
+}
+
 }  // namespace
 
 std::string_view name_of(Table table) {
   return std::array{"main", "ablation", "extra"}.at(static_cast<std::size_t>(table));
 }
-
-std::string_view name_of(Extra extra) {
-  return std::array{"supervised_tta", "ramp",     "ramp_baselines", "random_orientation",
-                    "weighted_mask",  "thinning", "bias_corrected"}
-      .at(static_cast<std::size_t>(extra));
-}
-
-std::string_view name_of(Method method) {
-  return std::array{"fbp", "naive", "elipps", "supervised"}.at(static_cast<std::size_t>(method));
-}
-
-std::string_view name_of(Loss loss) { return loss == Loss::plain ? "plain" : "ramp"; }
 
 std::string_view name_of(Variant variant) {
   return std::array{"none", "random_orientation", "weighted_mask", "thinning", "bias_corrected"}.at(
@@ -39,61 +58,44 @@ std::string_view name_of(Variant variant) {
 }
 
 std::string Run::id() const {
-  std::string text = fmt::format("{}-{}-{}", name_of(table), name_of(task), name_of(method));
-  if (loss != Loss::plain) text += fmt::format("-{}", name_of(loss));
+  std::string text = fmt::format("{}-{}-{}", name_of(table), name_of(task), method.name);
+  if (method.loss != kPlainLoss) text += fmt::format("-{}", method.loss.name);
   if (variant != Variant::none) text += fmt::format("-{}", name_of(variant));
   return fmt::format("{}-seed{}", text, seed);
 }
 
-std::string Row::method_name() const {
-  return fmt::format("{}{}", name_of(source.method), averaged ? "_tta" : "");
+std::vector<std::string> extra_names() {
+  std::vector<std::string> names;
+  for (const ExtraRow& row : extra_rows()) {
+    if (!lists(names, row.group)) names.push_back(row.group);
+  }
+  return names;
 }
 
 // @paper sec:3.5, sec:ablation
 std::vector<Row> rows_of(const Protocol& protocol) {
   note_call();
   std::vector<Row> rows;
-  const auto add = [&](Row row, bool wanted) {
+  const auto add = [&](Table table, const Method& method, Variant variant, bool wanted) {
+    Run run{.table = table, .method = trained_as(method), .variant = variant};
+    // Without a network, augmentation changes nothing; an extra row may score a main run anew.
+    const bool is_main_run = table == Table::ablation
+                                 ? method.network == nullptr
+                                 : variant == Variant::none && lists(papers_methods(), run.method);
+    if (is_main_run) run.table = Table::main;
     for (const Task task : {Task::detector, Task::sparse}) {
-      row.source.task = task;
-      row.scheduled = wanted && lists(protocol.tasks, task);
-      if (row.scheduled || row.table != Table::extra) rows.push_back(row);
+      run.task = task;
+      const bool scheduled = wanted && lists(protocol.tasks, task);
+      if (scheduled || table != Table::extra) rows.push_back({table, method, run, scheduled});
     }
-  };
-  const auto trained = [](Table table, Method method, Loss loss = Loss::plain) {
-    return Row{table, {.table = table, .method = method, .loss = loss}};
-  };
-  const auto with_averaging = [](Row row) {
-    row.averaged = true;
-    return row;
   };
   for (const Table table : {Table::main, Table::ablation}) {
-    add({table, {.table = Table::main, .method = Method::fbp}}, /*wanted=*/true);
-    const Row naive = trained(table, Method::naive);
-    for (const Row& row : {naive, with_averaging(naive), trained(table, Method::elipps),
-                           trained(table, Method::supervised)}) {
-      add(row, lists(protocol.tables, table));
+    for (const Method& method : papers_methods()) {
+      add(table, method, Variant::none, method.network == nullptr || lists(protocol.tables, table));
     }
   }
-  add(with_averaging({Table::extra, {.table = Table::main, .method = Method::supervised}}),
-      lists(protocol.extra, Extra::supervised_tta));
-  for (const Method method : {Method::naive, Method::elipps, Method::supervised}) {
-    const Row row = trained(Table::extra, method, Loss::ramp);
-    const bool is_baseline = method != Method::elipps;
-    const bool wanted = lists(protocol.extra, is_baseline ? Extra::ramp_baselines : Extra::ramp);
-    add(row, wanted);
-    if (is_baseline) add(with_averaging(row), wanted);
-  }
-  for (const auto& [extra, variant] :
-       {std::pair{Extra::random_orientation, Variant::random_orientation},
-        {Extra::weighted_mask, Variant::weighted_mask},
-        {Extra::thinning, Variant::thinning},
-        {Extra::bias_corrected, Variant::bias_corrected}}) {
-    for (const Method method : {Method::fbp, Method::elipps}) {
-      if (method == Method::fbp && variant != Variant::thinning) continue;  // its input is the same
-      add({Table::extra, {.table = Table::extra, .method = method, .variant = variant}},
-          lists(protocol.extra, extra));
-    }
+  for (const auto& [group, method, variant] : extra_rows()) {
+    add(Table::extra, method, variant, lists(protocol.extra, group));
   }
   return rows;
 }
@@ -109,8 +111,9 @@ std::vector<Run> runs_of(const Protocol& protocol, std::uint64_t first_seed, int
       if (row.scheduled && !lists(runs, run)) runs.push_back(run);
     }
   }
-  // The FBP runs take no time; apart from the others, they do not unbalance shards.
-  std::stable_partition(runs.begin(), runs.end(), [](const Run& run) { return !run.learned(); });
+  // Runs without a network take little time; apart from the others, they do not unbalance shards.
+  std::stable_partition(runs.begin(), runs.end(),
+                        [](const Run& run) { return run.method.network == nullptr; });
   return runs;
 }
 

@@ -9,52 +9,41 @@
 #include "elipps/core/problems/grey_images.h"
 
 namespace elipps {
-namespace {
+
+Scorer::Scorer(const Protocol& protocol, const Run& run, const PreparedSplit& test,
+               TrainingContext context)
+    : run_(run),
+      test_(&test),
+      scanner_(scanner_for(protocol, run, test)),
+      unit_range_(protocol.unit_metric_range),
+      context_(std::move(context)) {}
 
 // @paper sec:3.5, tab:combined_results
-Scores evaluate(const Protocol& protocol, const Run& run, const PreparedSplit& test,
-                const Refiner::Form& refine) {
+Scores Scorer::as_trained(const Model& model) {
   note_call();
-  const Scanner scanner = scanner_for(protocol, run, test);
-  const Problem& problem = *scanner.problem();
-  Scores scores{.columns = problem.image.columns};
-  for (std::size_t index = 0; index < test.images.size(); ++index) {
-    Random random(run.seed, "test noise, " + std::string(name_of(run.task)), {index});
-    std::vector<double> image = refine(
-        scanner.initial_reconstruction(scanner.measure_input(test.measurements[index], random)));
-    for (std::size_t i = 0; i < image.size(); ++i) {
-      if (!std::isfinite(image[i])) {
-        throw std::runtime_error(run.id() + " diverged: its reconstructions are not finite");
-      }
-      image[i] *= problem.support[i];
-    }
-    image = grey_of(problem.image, image);
-    for (double& value : image) value = std::clamp(value, 0.0, 1.0);
-    const std::vector<double> truth(test.images[index].begin(), test.images[index].end());
-    const double range = protocol.unit_metric_range ? 1 : value_range(truth);
-    scores.psnr.push_back(psnr(truth, image, range));
-    scores.ssim.push_back(ssim(truth, image, problem.image.columns, range));
+  const StartMap start = model.start->prepare(model);
+  const ImageMap network = context_.network_of(model);
+  Scores scores;
+  for (std::size_t index = 0; index < test_->images.size(); ++index) {
+    Random random(run_.seed, "test noise, " + std::string(name_of(run_.task)), {index});
+    const Input input{scanner_.measure_input(test_->measurements[index], random), test_->scale};
+    Image image = grey_of(finished_image(model, network, start(input, 1)));
+    for (double& value : image.values) value = std::clamp(value, 0.0, 1.0);
+    const std::vector<double> truth(test_->images[index].begin(), test_->images[index].end());
+    const double range = unit_range_ ? 1 : value_range(truth);
+    scores.psnr.push_back(psnr(truth, image.values, range));
+    scores.ssim.push_back(ssim(truth, image.values, image.shape.columns, range));
     if (index == 0) scores.first_image = std::move(image);
   }
   return scores;
 }
 
-}  // namespace
-
 // @paper sec:3.5
-Scores score_as_trained(const Protocol& protocol, const Run& run, const PreparedSplit& test,
-                        const Refiner& network) {
+std::optional<Scores> Scorer::averaged(Model model) {
   note_call();
-  if (!run.learned()) return evaluate(protocol, run, test, std::identity());
-  return evaluate(protocol, run, test, run.symmetrized() ? network.averaged : network.plain);
-}
-
-// @paper sec:3.5
-std::optional<Scores> score_averaged(const Protocol& protocol, const Run& run,
-                                     const PreparedSplit& test, const Refiner& network) {
-  note_call();
-  if (!run.learned() || run.symmetrized()) return std::nullopt;
-  return evaluate(protocol, run, test, network.averaged);
+  if (!model.network || model.averaged) return std::nullopt;
+  model.averaged = true;
+  return as_trained(model);
 }
 
 }  // namespace elipps

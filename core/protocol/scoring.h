@@ -7,29 +7,33 @@
 #include <optional>
 
 #include "elipps/core/protocol/splits.h"
+#include "elipps/core/training/context.h"
 
 namespace elipps {
 
 struct Scores {
   std::vector<double> psnr;  // one for each test image
   std::vector<double> ssim;
-  std::vector<double> first_image;
-  int columns = 0;  // of that image
+  Image first_image;  // in grey
 };
 
-// A network's two forms, as maps of x⁰. The FBP has none.
-struct Refiner {
-  using Form = std::function<std::vector<double>(const std::vector<double>& initial)>;
-  Form plain;     // Φ
-  Form averaged;  // f, the mean over the group
+// Scores the models of one run as its training goes on. They must share their start.
+class Scorer {
+ public:
+  // `test` must outlive the scorer. The context supplies the engine.
+  Scorer(const Protocol& protocol, const Run& run, const PreparedSplit& test,
+         TrainingContext context);
+
+  Scores as_trained(const Model& model);
+  // With averaging at test time. Empty without a network, and for one that is averaged anyway.
+  std::optional<Scores> averaged(Model model);
+
+ private:
+  Run run_;
+  const PreparedSplit* test_;
+  Scanner scanner_;
+  bool unit_range_;
+  TrainingContext context_;
 };
-
-// In the form that the run was trained in.
-Scores score_as_trained(const Protocol& protocol, const Run& run, const PreparedSplit& test,
-                        const Refiner& network);
-
-// With averaging at test time. Empty for the FBP, and for a network that is averaged anyway.
-std::optional<Scores> score_averaged(const Protocol& protocol, const Run& run,
-                                     const PreparedSplit& test, const Refiner& network);
 
 }  // namespace elipps

@@ -52,7 +52,7 @@ Scanner scanner_for(const Protocol& protocol, const Run& run, const PreparedSpli
   Setup setup = protocol.setup;
   setup.sampling.task = run.task;
   if (run.variant == Variant::weighted_mask) setup.sector = Sector::weighted;
-  if (protocol.cgls_steps && run.learned()) {
+  if (protocol.cgls_steps && run.method.network != nullptr) {
     // A set-up that states I and no B gets CGLS.
     setup.input_set = problem_of(setup)->input_set;
     setup.initial.reset();

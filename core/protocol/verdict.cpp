@@ -1,6 +1,7 @@
 #include "elipps/core/protocol/verdict.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "elipps/core/call_trace.h"
@@ -35,6 +36,10 @@ std::vector<std::string> limits_of_the_run(const Grounds& grounds) {
 
 }  // namespace
 
+std::string_view name_of(ConclusionVerdict verdict) {
+  return std::array{"supported", "inconclusive", "contradicted"}.at(static_cast<int>(verdict));
+}
+
 double late_change(std::span<const double> steps, std::span<const double> scores) {
   if (steps.empty() || steps.size() != scores.size()) return NAN;
   const auto later = std::upper_bound(steps.begin(), steps.end(), steps.back() / 2);
@@ -55,8 +60,8 @@ Verdict judge(const Grounds& grounds) {
   } else if (below && grounds.seeds < 2) {
     reasons.emplace_back("one seed cannot contradict a statement");
   }
-  if (!reasons.empty()) return {"inconclusive", reasons};
-  return {above ? "supported" : "contradicted"};
+  if (!reasons.empty()) return {ConclusionVerdict::inconclusive, reasons};
+  return {above ? ConclusionVerdict::supported : ConclusionVerdict::contradicted};
 }
 
 }  // namespace elipps

@@ -31,8 +31,12 @@ struct Grounds {
   std::vector<TrainingRecord> trainings;
 };
 
+enum class ConclusionVerdict { supported, inconclusive, contradicted };
+
+std::string_view name_of(ConclusionVerdict verdict);
+
 struct Verdict {
-  std::string name;                  // supported, contradicted or inconclusive
+  ConclusionVerdict outcome = ConclusionVerdict::inconclusive;
   std::vector<std::string> reasons;  // why it is inconclusive
 };
 

@@ -14,10 +14,13 @@ struct Workload {
   bool fused() const { return pairs_per_example > 1; }
   std::size_t pairs_per_step() const { return schedule.batch * pairs_per_example; }
   double epochs() const;
-  double passes() const;  // of the U-Net, forward and backward, over the whole run
 };
 
 // At the protocol's own grid. A stage of its warm start is a protocol too.
 Workload workload_of(const Protocol& protocol, const Run& run, std::size_t training_images);
+
+// The U-Net passes of a stage, forward and backward, counted as passes at the size of `whole`.
+double passes_of(const Protocol& stage, const Protocol& whole, const Run& run,
+                 std::size_t training_images);
 
 }  // namespace elipps

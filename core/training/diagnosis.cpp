@@ -20,15 +20,17 @@ bool ProbeLosses::diverged() const {
   return far_behind_inputs() && (lowest <= of_inputs || !(last <= kFarRatio * first));
 }
 
-Defect find_collapse(const ImageMap& network, std::span<const std::vector<double>> inputs) {
+Defect find_collapse(const ImageMap& network, std::span<const Image> inputs) {
   // Biases and padding leave a pattern even in a dead network's output, so take that away.
-  const std::vector<double> pattern = network(std::vector<double>(inputs.front().size()));
+  const std::vector<double> pattern =
+      network({inputs[0].shape, std::vector<double>(inputs[0].values.size())}).values;
   double input_squares = 0;
   double response_squares = 0;
   double change_squares = 0;
-  for (const std::vector<double>& input : inputs) {
-    const std::vector<double> output = network(input);
-    for (std::size_t i = 0; i < input.size(); ++i) {
+  for (const Image& image : inputs) {
+    const std::vector<double>& input = image.values;
+    const std::vector<double> output = network(image).values;
+    for (std::size_t i = 0; i < output.size(); ++i) {
       const double response = output[i] - pattern[i];
       input_squares += input[i] * input[i];
       response_squares += response * response;
@@ -41,17 +43,7 @@ Defect find_collapse(const ImageMap& network, std::span<const std::vector<double
 }
 
 std::string name_of(Defect defect) {
-  switch (defect) {
-    case Defect::identity:
-      return "identity";
-    case Defect::constant:
-      return "constant";
-    case Defect::undertrained:
-      return "undertrained";
-    case Defect::none:
-      break;
-  }
-  return "none";
+  return std::array{"none", "identity", "constant", "undertrained"}.at(static_cast<int>(defect));
 }
 
 std::string warning_about(Defect defect) {

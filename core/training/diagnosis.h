@@ -1,11 +1,7 @@
 // What went wrong in a training, if anything. Nothing here assumes how the network starts.
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <span>
-#include <string>
-#include <vector>
+#include "elipps/core/methods/model.h"
 
 namespace elipps {
 
@@ -24,10 +20,8 @@ struct ProbeLosses {
 // A training that ran to its end, and whose network is still of no use.
 enum class Defect : std::uint8_t { none, identity, constant, undertrained };
 
-using ImageMap = std::function<std::vector<double>(std::span<const double>)>;
-
 // `identity`, `constant` or `none`, from what the network makes of these inputs.
-Defect find_collapse(const ImageMap& network, std::span<const std::vector<double>> inputs);
+Defect find_collapse(const ImageMap& network, std::span<const Image> inputs);
 
 std::string name_of(Defect defect);
 std::string warning_about(Defect defect);  // the symptom and the remedy

@@ -10,27 +10,17 @@
 #include <span>
 #include <vector>
 
-#include "elipps/core/problems/problem.h"
+#include "elipps/core/methods/model.h"
 
 namespace elipps {
-
-enum class Loss {
-  plain,  // ρ(r) = ‖r‖²
-  ramp,  // ρ(r) = Σ_views rᵀ H r, with H the Ram-Lak Toeplitz matrix: fine detail is learned sooner
-};
 
 struct Objective {
   std::shared_ptr<const Problem> problem;
   Mask weights;  // P_S, W, or all ones for the full loss
   bool symmetrized = true;
-  Loss loss = Loss::plain;
+  Loss loss = kPlainLoss;
   double measurement_scale = 1;
   bool masks_image = true;  // otherwise x̂ is projected whole
-};
-
-struct Target {
-  std::size_t element = 0;           // ℓ, in the order of the problem's group
-  std::vector<double> measurements;  // y; read only where the weight is not zero
 };
 
 struct Example {

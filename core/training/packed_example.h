@@ -4,7 +4,6 @@
 
 #include <memory>
 #include <span>
-#include <variant>
 #include <vector>
 
 #include "elipps/core/training/objective.h"
@@ -12,10 +11,8 @@
 namespace elipps {
 
 struct PackedExample {
-  using Values = std::variant<std::vector<float>, std::vector<double>>;
-
-  Values input;
-  Values measured;                    // [target, supervised entry]
+  FloatsOrDoubles input;
+  FloatsOrDoubles measured;           // [target, supervised entry]
   std::vector<std::size_t> elements;  // ℓ of each target
 
   std::size_t bytes() const;  // of memory, with the bookkeeping

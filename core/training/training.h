@@ -1,5 +1,5 @@
-// All that decides a training apart from the network: the examples, their order, the loss and the
-// steps. The batch of step k is a function of the seed and k alone.
+// All that decides a training: the model that it starts from, the examples, their order, the loss
+// and the steps. The batch of step k is a function of the seed and k alone.
 #pragma once
 
 #include <cstdint>
@@ -28,6 +28,7 @@ struct Training {
   // The examples of an epoch, in the order of use. Without it, `shuffled_examples`.
   std::function<std::vector<std::size_t>(long epoch)> order;
   bool fixed_examples = false;  // `example` gives the same in every epoch
+  Model model;                  // it has a network, and weights unless that is new
 
   bool repeats_examples() const;  // so that keeping them saves work
 

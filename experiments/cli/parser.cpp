@@ -6,7 +6,7 @@
 #include <type_traits>
 
 #include "elipps/core/error.h"
-#include "elipps/core/training/interrupted.h"
+#include "elipps/core/training/context.h"
 #include "elipps/experiments/cli/command.h"
 #include "elipps/reports/provenance.h"
 

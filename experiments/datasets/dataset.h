@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "elipps/core/protocol/subset.h"
+
 namespace elipps {
 
 struct Split {
@@ -30,13 +32,6 @@ struct Dataset {
   std::vector<std::string> notes;  // for the user: files skipped, fewer images than asked for, …
 
   void warn(std::string_view text);  // adds a note that is printed as a warning
-};
-
-// Which images of a source are used: the first so many of each split.
-struct Subset {
-  std::size_t train = 358;
-  std::size_t test = 35;
-  bool sort_by_patient = false;  // a stable sort, before the first are taken
 };
 
 // Seeded chest-like phantoms in a canonical orientation, each its own patient.

@@ -17,4 +17,12 @@ void identify(Provenance& provenance, TrainingContext& context) {
   context.processes.require_agreement(context.identity, "settings, seeds or data");
 }
 
+TrainingContext context_of_fit(TrainingContext job, const std::string& name,
+                               const std::filesystem::path& checkpoint, Progress& progress) {
+  job.name = name;
+  job.checkpoint = checkpoint;
+  if (job.processes.leads()) job.on_progress = std::bind_front(&Progress::report, &progress, name);
+  return job;
+}
+
 }  // namespace elipps

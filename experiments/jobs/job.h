@@ -1,10 +1,9 @@
-// What the processes of one training job settle before they start.
+// What the processes of one job settle before they start, and how each of its fits is followed.
 #pragma once
 
-#include <memory>
-
 #include "elipps/core/io/folders/files.h"
-#include "elipps/core/learning/trainer.h"
+#include "elipps/core/training/context.h"
+#include "elipps/experiments/jobs/progress.h"
 #include "elipps/reports/provenance.h"
 
 namespace elipps {
@@ -15,5 +14,9 @@ std::unique_ptr<FolderLock> lock_if_leading(const std::filesystem::path& folder,
 
 // Completes the provenance, gives the context its identity, and waits until all ranks agree on it.
 void identify(Provenance& provenance, TrainingContext& context);
+
+// The context of one fit, whose steps rank 0 reports to `progress`.
+TrainingContext context_of_fit(TrainingContext job, const std::string& name,
+                               const std::filesystem::path& checkpoint, Progress& progress);
 
 }  // namespace elipps

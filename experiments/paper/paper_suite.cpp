@@ -10,7 +10,6 @@ claims::Suite paper_suite() {
   suite.code.paper_profile.function = [] {
     const Profile profile = profile_for(read_request("paper"));
     return claims::Study{.protocol = static_cast<const Protocol&>(profile),
-                         .network = profile.network,
                          .training_images = profile.subset.train,
                          .test_images = profile.subset.test,
                          .scores_on_test = !profile.scores_on_validation,

@@ -72,7 +72,7 @@ void loss_definition(Trial& trial) {
   const Objective objective{.problem = parallel_problem(geometry),
                             .weights = masks[trial.pick("mask", 0, 2)],
                             .symmetrized = trial.flip("symmetrized"),
-                            .loss = trial.flip("ramp") ? Loss::ramp : Loss::plain,
+                            .loss = trial.flip("ramp") ? kRampLoss : kPlainLoss,
                             .measurement_scale = random.uniform(2, 9)};
   const Example example{gaussian_values(geometry.pixels(), random),
                         {{0, gaussian_values(geometry.measurements(), random)}}};
@@ -89,7 +89,7 @@ void loss_definition(Trial& trial) {
   for (int i = 0; i < static_cast<int>(residual.size()); ++i) {
     for (int j = i - i % geometry.bins; j / geometry.bins == i / geometry.bins; ++j) {
       expected +=
-          residual[i] * residual[j] * (objective.loss == Loss::ramp ? ram_lak(i - j) : i == j);
+          residual[i] * residual[j] * (objective.loss == kRampLoss ? ram_lak(i - j) : i == j);
     }
   }
   trial.expect_equal(trial.code.loss(setting.network, objective, std::vector{example}).loss,
@@ -123,7 +123,7 @@ void expect_orbit_steps(Trial& trial, const Setting& setting, bool weighted, Los
   const LossAndGradient expected = trial.code.loss(setting.network, objective, literal);
   expect_same_step(trial, trial.code.loss(setting.network, objective, std::vector{fused}), expected,
                    "of the fused step");
-  if (loss == Loss::ramp) return;
+  if (loss == kRampLoss) return;
   objective.weights = weighted ? Mask(mask.size(), 1) : coverage(d4.measurements, mask);
   expect_same_step(trial, trial.code.loss(setting.network, objective, std::vector{literal[0]}),
                    expected, weighted ? "of the full loss" : "weighted by the coverage");
@@ -132,7 +132,7 @@ void expect_orbit_steps(Trial& trial, const Setting& setting, bool weighted, Los
 void at_full_size(Trial& trial) {
   const Setting setting{{}, {Task::sparse, 4}, {{8, 1}, trial.random().bits(), {.threads = 2}}};
   expect_equivariant(trial, setting, /*with_f=*/false);
-  expect_orbit_steps(trial, setting, /*weighted=*/false, Loss::plain);
+  expect_orbit_steps(trial, setting, /*weighted=*/false, kPlainLoss);
 }
 
 void autograd_projection(Trial& trial) {
@@ -178,7 +178,7 @@ std::vector<Claim> network_claims() {
        .rests_on = {"orbit-identity", "network-equivariant", "weighted-mask-is-tight"},
        .test =
            [](Trial& trial) {
-             expect_orbit_steps(trial, pick_setting(trial), /*weighted=*/true, Loss::plain);
+             expect_orbit_steps(trial, pick_setting(trial), /*weighted=*/true, kPlainLoss);
            },
        .cases = 8},
       {.id = "fused-step",
@@ -190,7 +190,7 @@ std::vector<Claim> network_claims() {
            [](Trial& trial) {
              const Setting setting = pick_setting(trial);
              expect_orbit_steps(trial, setting, /*weighted=*/false,
-                                trial.flip("ramp") ? Loss::ramp : Loss::plain);
+                                trial.flip("ramp") ? kRampLoss : kPlainLoss);
            },
        .cases = 8},
       {.id = "projector-under-autograd",

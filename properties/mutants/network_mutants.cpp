@@ -85,13 +85,13 @@ std::vector<Mutant> network_mutants() {
                return sound(network, objective, examples);
              }),
       mutant("gradient-not-clipped", "Training ignores the bound on the gradient.", &Code::train,
-             [](const auto& sound, TrainingPlan plan) {
+             [](const auto& sound, Training plan) {
                plan.optimizer.gradient_clip = HUGE_VAL;
                return sound(plan);
              }),
       mutant("best-step-returned", "Training returns the monitored weights of least loss.",
              &Code::train,
-             [](const auto& sound, const TrainingPlan& plan) {
+             [](const auto& sound, const Training& plan) {
                Trajectory path = sound(plan);
                path.returned =
                    path.monitored[std::min_element(path.losses.begin(), path.losses.end()) -

@@ -44,7 +44,7 @@ std::vector<Mutant> table_mutants() {
       mutant("supervised-scored-with-tta", "The reference is averaged at test time.", &Code::score,
              [](const auto& sound, const Protocol& protocol, const Run& run,
                 const PreparedSplit& test, Refiner network) {
-               if (run.method == Method::supervised) network.plain = network.averaged;
+               if (run.method.name == "supervised") network.plain = network.averaged;
                return sound(protocol, run, test, network);
              }),
       mutant("tta-has-its-own-noise", "The averaged rows are scored on other test inputs.",
@@ -59,7 +59,7 @@ std::vector<Mutant> table_mutants() {
              [](const auto& sound, const Protocol& protocol) {
                std::vector<Row> rows = sound(protocol);
                for (Row& row : rows) {
-                 if (row.table == Table::ablation && row.averaged) row.source.table = Table::main;
+                 if (row.table == Table::ablation && row.averaged()) row.source.table = Table::main;
                }
                return rows;
              }),

@@ -49,10 +49,9 @@ std::vector<Mutant> pair_mutants() {
                  [](const auto& sound, const Protocol& protocol, const Run& run,
                     const PreparedSplit& split) {
                    Training training = sound(protocol, run, split);
-                   if (run.method != Method::elipps || protocol.training.fused_step)
-                     return training;
+                   if (run.method.name != "elipps" || protocol.training.fused_step) return training;
                    Run reference = run;
-                   reference.method = Method::supervised;
+                   reference.method = method_named("supervised").with(run.method.loss);
                    training.example = [clean = sound(protocol, reference, split).example,
                                        mask = training.objective.weights](std::size_t index,
                                                                           long epoch) {
@@ -66,7 +65,7 @@ std::vector<Mutant> pair_mutants() {
                  }),
           altered("augment-by-rotations-only", "Each rotation is used twice, and no reflection.",
                   [](Training& training, const Run& run) {
-                    if (run.method != Method::naive || !run.augmented()) return;
+                    if (run.method.name != "naive" || !run.augmented()) return;
                     training.example = [sound = training.example](std::size_t index, long epoch) {
                       return sound(index - index % 8 + index % 4, epoch);
                     };
@@ -88,11 +87,11 @@ std::vector<Mutant> pair_mutants() {
           altered("naive-sees-everything", "The naive loss runs over the whole sinogram.",
                   [](Training& training, const Run& run) {
                     Mask& weights = training.objective.weights;
-                    if (run.method == Method::naive) weights.assign(weights.size(), 1);
+                    if (run.method.name == "naive") weights.assign(weights.size(), 1);
                   }),
           altered("supervised-is-symmetrised", "The reference trains the averaged network.",
                   [](Training& training, const Run& run) {
-                    training.objective.symmetrized = run.method != Method::naive;
+                    training.objective.symmetrized = run.method.name != "naive";
                   })};
 }
 

@@ -45,8 +45,8 @@ std::vector<StatedConclusion> stated_conclusions() {
 
 Row row_named(const Protocol& protocol, const std::string& name, Task task) {
   for (const Row& row : rows_of(protocol)) {
-    std::string own = fmt::format("{}/{}", name_of(row.table), row.method_name());
-    if (row.source.loss == Loss::ramp) own += "/ramp";
+    std::string own = fmt::format("{}/{}", name_of(row.table), row.method.name);
+    if (row.method.loss == kRampLoss) own += "/ramp";
     if (row.source.variant != Variant::none) own += fmt::format("/{}", name_of(row.source.variant));
     if (own == name && row.source.task == task) return row;
   }
@@ -127,7 +127,7 @@ void expect_conclusion(Trial& trial, const JudgedConclusion& found, const Stated
                      found.id + ": the interval");
   trial.expect(grounds.seeds == results.seeds.size() &&
                    grounds.real_images == results.real_images &&
-                   found.verdict.name == judge(grounds).name &&
+                   found.verdict.outcome == judge(grounds).outcome &&
                    found.verdict.reasons == judge(grounds).reasons,
                found.id + " is judged on these grounds");
 }
@@ -230,14 +230,14 @@ void verdict_rule(Trial& trial) {
     std::string expected = eighths == 3 ? "supported" : "inconclusive";
     if (eighths == -3 && grounds.seeds > 1) expected = "contradicted";
     const Verdict verdict = trial.code.judge(grounds);
-    trial.expect(
-        verdict.name == expected && verdict.reasons.empty() == (expected != "inconclusive"),
-        fmt::format("{} ± 0.25 against {} is {}", mean, grounds.threshold, expected));
+    trial.expect(name_of(verdict.outcome) == expected &&
+                     verdict.reasons.empty() == (expected != "inconclusive"),
+                 fmt::format("{} ± 0.25 against {} is {}", mean, grounds.threshold, expected));
     for (std::size_t flaw = 0; flaw < flaws.size(); ++flaw) {
       Grounds weak = grounds;
       flaws[flaw](weak, weak.trainings[flawed]);
       const Verdict open = trial.code.judge(weak);
-      trial.expect(open.name == "inconclusive" && !open.reasons.empty(),
+      trial.expect(name_of(open.outcome) == "inconclusive" && !open.reasons.empty(),
                    fmt::format("flaw {} alone leaves the verdict open, with a reason", flaw + 1));
     }
   }

@@ -27,9 +27,10 @@ void adam_steps(Trial& trial) {
   const PreparedSplit split =
       split_of(random_images(3, geometry_of(protocol), 0.9, random), geometry_of(protocol));
   const Run run = pick_runs(trial)[trial.pick("run", 0, 5)];
-  TrainingPlan plan{training_of(protocol, run, split), {.width = 2, .depth = 1, .leak = 0.1}};
+  protocol.network = {.width = 2, .depth = 1, .leak = 0.1};
+  Training plan = training_of(protocol, run, split);
 
-  RandomNetwork network{plan.architecture, run.seed};
+  RandomNetwork network{protocol.network, run.seed};
   const auto step_at = [&](long step) {
     return trial.code.loss(network, plan.objective, plan.batch_at(step));
   };
@@ -37,7 +38,7 @@ void adam_steps(Trial& trial) {
   for (auto& entry : network.weights) {
     for (float& value : entry.second.values) value = static_cast<float>(random.uniform(-0.4, 0.4));
   }
-  plan.initial_weights = network.weights;
+  plan.model.weights = network.weights;
   const auto norm_of = [](const Values& values) {
     return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0));
   };

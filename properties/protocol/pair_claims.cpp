@@ -54,10 +54,10 @@ PlainScans prescribed_pair(const Protocol& protocol, const Run& run, const Prepa
   const Mask lattice = lattice_for(protocol, run);
   const TrainingSettings& training = protocol.training;
   const bool shares_input = element != 0 && training.fused_step && takes_all_copies(run) &&
-                            (run.method == Method::elipps || training.same_pairs);
+                            (run.method.name == "elipps" || training.same_pairs);
   PlainScans pair = scans_of(clean, element, shares_input ? Mask(lattice.size()) : lattice);
   if (shares_input) pair.input = turn(scans_of(split.measurements[image], 0, lattice).input);
-  if (run.method == Method::supervised) {
+  if (run.method.name == "supervised") {
     for (std::size_t i = 0; i < clean.size(); ++i) pair.target[i] = clean[i] / split.scale;
   }
   pair.input = plain_initial_image(protocol, run, pair.input, split.scale);
@@ -106,11 +106,12 @@ void objectives(Trial& trial) {
     const Objective found = trial.code.training(protocol, run, split).objective;
     const Mask everywhere(geometry_of(protocol).measurements(), 1);
     trial.expect_equal(found.weights,
-                       run.method == Method::supervised ? everywhere : sector_for(protocol, run),
+                       run.method.name == "supervised" ? everywhere : sector_for(protocol, run),
                        run.id() + ": the mask of the loss");
-    trial.expect(found.symmetrized == (run.method == Method::elipps),
+    trial.expect(found.symmetrized == (run.method.name == "elipps"),
                  run.id() + " is symmetrised in training exactly if it is ELIPPS");
-    trial.expect(found.loss == run.loss && found.problem->setup.scan == protocol.setup.scan &&
+    trial.expect(found.loss == run.method.loss &&
+                     found.problem->setup.scan == protocol.setup.scan &&
                      found.measurement_scale == split.scale,
                  run.id() + " has its own loss, on the scan and at the scale of its targets");
   }

@@ -85,7 +85,7 @@ void baselines_see_the_same_pairs(Trial& trial) {
   };
   for (const Run& run : pick_runs(trial)) {
     Run ours = run;
-    ours.method = Method::elipps;
+    ours.method = method_named("elipps").with(run.method.loss);
     if (run == ours) continue;
     trial.expect(pairs_of(run) == pairs_of(ours),
                  run.id() + " sees ELIPPS's pairs, epoch by epoch");
@@ -115,7 +115,7 @@ void schedules(Trial& trial) {
     std::size_t pairs =
         like_main ? settings.batch : settings.ablation_batch.value_or(settings.batch);
     if (settings.equal_passes)
-      pairs = settings.batch / (run.method == Method::elipps && !fused ? 8 : 1);
+      pairs = settings.batch / (run.method.name == "elipps" && !fused ? 8 : 1);
     const long unit =
         settings.counts_epochs ? rounded_up(like_main ? 8 * images : images, pairs) : 1;
 
@@ -144,8 +144,8 @@ void paper_profile(Trial& trial) {
   expect_as_printed("stride", protocol.setup.sampling.stride);
   expect_as_printed("photons", protocol.dose.photons);
   expect_as_printed("attenuation", protocol.dose.attenuation);
-  expect_as_printed("width", study.network.width);
-  expect_as_printed("stages", study.network.depth);
+  expect_as_printed("width", protocol.network.width);
+  expect_as_printed("stages", protocol.network.depth);
   expect_as_printed("runs_per_configuration", study.seeds);
   trial.expect_printed("training_images", static_cast<double>(study.training_images));
   trial.expect_printed("test_images", static_cast<double>(study.test_images));
@@ -155,9 +155,9 @@ void paper_profile(Trial& trial) {
   std::set<std::string> filled;
   for (const Row& row : trial.code.rows(protocol)) {
     if (!row.scheduled) continue;
-    filled.insert(fmt::format("{}/{}/{}/psnr", name_of(row.table), row.method_name(),
+    filled.insert(fmt::format("{}/{}/{}/psnr", name_of(row.table), row.method.name,
                               name_of(row.source.task)));
-    if (row.source.method == Method::fbp) continue;
+    if (row.source.method.name == "fbp") continue;
     const PreparedSplit split = blank_split(study.training_images);
     const Training training = trial.code.training(protocol, row.source, split);
     const Schedule& schedule = training.schedule;

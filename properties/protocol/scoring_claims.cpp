@@ -37,9 +37,10 @@ void expect_scores(Trial& trial, const Scores& found, const Protocol& protocol, 
     const double range = protocol.unit_metric_range ? 1 : value_range(truth);
     expected.psnr.push_back(psnr(truth, image, range));
     expected.ssim.push_back(ssim(truth, image, side, range));
-    if (index == 0) expected.first_image = image;
+    if (index == 0) expected.first_image.values = image;
   }
-  trial.expect_equal(found.first_image, expected.first_image, run.id() + ": the scored image");
+  trial.expect_equal(found.first_image.values, expected.first_image.values,
+                     run.id() + ": the scored image");
   trial.expect_equal(found.psnr, expected.psnr, run.id() + ": PSNR");
   trial.expect(found.ssim.size() == expected.ssim.size(), run.id() + " has an SSIM for each image");
   for (std::size_t i = 0; i < found.ssim.size(); ++i) {
@@ -53,16 +54,16 @@ void scoring(Trial& trial) {
   const PreparedSplit test =
       split_of(random_images(3, geometry_of(protocol), 0.8, random), geometry_of(protocol));
   const Refiner network{.plain = patterned(3), .averaged = patterned(4)};
-  const std::map<Method, Refiner::Form> own_form = {{Method::fbp, std::identity()},
-                                                    {Method::naive, network.plain},
-                                                    {Method::elipps, network.averaged},
-                                                    {Method::supervised, network.plain}};
+  const std::map<std::string_view, Refiner::Form> own_form = {{"fbp", std::identity()},
+                                                              {"naive", network.plain},
+                                                              {"elipps", network.averaged},
+                                                              {"supervised", network.plain}};
   for (const Run& run : pick_runs(trial, /*with_fbp=*/true)) {
     expect_scores(trial, trial.code.score(protocol, run, test, network), protocol, run, test,
-                  own_form.at(run.method));
+                  own_form.at(run.method.name));
     const std::optional<Scores> averaged = trial.code.score_averaged(protocol, run, test, network);
     trial.expect(
-        averaged.has_value() == (run.method == Method::naive || run.method == Method::supervised),
+        averaged.has_value() == (run.method.name == "naive" || run.method.name == "supervised"),
         run.id() + " has a second row exactly if it is a plain network");
     if (averaged) expect_scores(trial, *averaged, protocol, run, test, network.averaged);
   }
@@ -99,14 +100,14 @@ constexpr ListedRow kListedRows[] = {
 
 void table_rows(Trial& trial) {
   Protocol protocol = pick_protocol(trial);
-  std::set<std::string_view> asked = {""};
-  const auto left_out = [&](auto choice) {
-    if (trial.flip(fmt::format("without {}", name_of(choice)))) return true;
-    asked.insert(name_of(choice));
+  std::set<std::string> asked = {""};
+  const auto left_out = [&](std::string_view choice) {
+    if (trial.flip(fmt::format("without {}", choice))) return true;
+    asked.emplace(choice);
     return false;
   };
-  std::erase_if(protocol.tasks, left_out);
-  std::erase_if(protocol.tables, left_out);
+  std::erase_if(protocol.tasks, [&](Task task) { return left_out(name_of(task)); });
+  std::erase_if(protocol.tables, [&](Table table) { return left_out(name_of(table)); });
   std::erase_if(protocol.extra, left_out);
   const int first_seed = trial.pick("first seed", 0, 9);
   const int seeds = trial.pick("seeds", 1, 3);
@@ -126,8 +127,7 @@ void table_rows(Trial& trial) {
   std::vector<std::string> rows;
   for (const Row& row : trial.code.rows(protocol)) {
     if (row.scheduled)
-      rows.push_back(
-          fmt::format("{} {} {}", name_of(row.table), row.method_name(), row.source.id()));
+      rows.push_back(fmt::format("{} {} {}", name_of(row.table), row.method.name, row.source.id()));
   }
   trial.expect(rows == expected_rows, "each row that was asked for comes from its own run");
   std::vector<std::string> runs;
@@ -139,7 +139,8 @@ void table_rows(Trial& trial) {
 
 void table_cells(Trial& trial) {
   const int images = trial.pick("test images", 2, 9);
-  const Row row{.source = {.method = Method::naive}, .averaged = trial.flip("averaged")};
+  const Row row{.method = method_named(trial.flip("averaged") ? "naive_tta" : "naive"),
+                .source = {.method = method_named("naive")}};
   const Metric metric = trial.flip("SSIM") ? Metric::ssim : Metric::psnr;
   Random random = trial.random();
   Results results;
@@ -153,7 +154,7 @@ void table_cells(Trial& trial) {
     const std::array<Scores, 2> drawn = {draw(), draw()};
     results.seeds.push_back(5 + repeat);
     results.runs[fmt::format("main-detector-naive-seed{}", 5 + repeat)] = {drawn[0], drawn[1]};
-    const Scores& scores = drawn[row.averaged ? 1 : 0];
+    const Scores& scores = drawn[row.averaged() ? 1 : 0];
     for (int i = 0; i < images; ++i) {
       const double score = (metric == Metric::ssim ? scores.ssim : scores.psnr)[i];
       by_image[i] += score / seeds;

@@ -8,7 +8,6 @@
 namespace elipps::claims {
 
 Protocol pick_protocol(Trial& trial) {
-  using enum Extra;
   Protocol protocol{
       .setup = {Geometry{9, 8, 9}, {.stride = 2 * trial.pick("stride / 2", 1, 2)}},
       .dose = {50.0 * trial.pick("photons / 50", 1, 5), 0.5 * trial.pick("2 μ", 3, 6)},
@@ -17,8 +16,8 @@ Protocol pick_protocol(Trial& trial) {
       .fresh_noise = trial.flip("fresh noise"),
       .tasks = {Task::detector, Task::sparse},
       .tables = {Table::main, Table::ablation},
-      .extra = {supervised_tta, ramp, ramp_baselines, random_orientation, weighted_mask, thinning,
-                bias_corrected}};
+      .extra = {"supervised_tta", "ramp", "ramp_baselines", "random_orientation", "weighted_mask",
+                "thinning", "bias_corrected"}};
   protocol.training = {.optimizer = {trial.flip("soap") ? OptimizerKind::soap : OptimizerKind::adam,
                                      0.5 * trial.pick("2 clip", 1, 4)},
                        .learning_rate = 1e-3 * trial.pick("1000 rate", 1, 9),
@@ -43,17 +42,18 @@ std::vector<Run> pick_runs(Trial& trial, bool with_fbp) {
   const Task task = trial.flip("sparse") ? Task::sparse : Task::detector;
   const std::uint64_t seed = trial.pick("run seed", 0, 1000);
   std::vector<Run> runs;
-  for (const Method method : {Method::naive, Method::elipps, Method::supervised}) {
-    runs.push_back({Table::main, task, method, Loss::plain, none, seed});
-    runs.push_back({Table::ablation, task, method, Loss::plain, none, seed});
-    runs.push_back({Table::extra, task, method, Loss::ramp, none, seed});
+  for (const Method& method :
+       {method_named("naive"), method_named("elipps"), method_named("supervised")}) {
+    runs.push_back({Table::main, task, method, none, seed});
+    runs.push_back({Table::ablation, task, method, none, seed});
+    runs.push_back({Table::extra, task, method.with(kRampLoss), none, seed});
   }
   for (const Variant variant : {random_orientation, weighted_mask, thinning, bias_corrected}) {
-    runs.push_back({Table::extra, task, Method::elipps, Loss::plain, variant, seed});
+    runs.push_back({Table::extra, task, method_named("elipps"), variant, seed});
   }
   if (with_fbp) {
-    runs.push_back({Table::main, task, Method::fbp, Loss::plain, none, seed});
-    runs.push_back({Table::extra, task, Method::fbp, Loss::plain, thinning, seed});
+    runs.push_back({Table::main, task, method_named("fbp"), none, seed});
+    runs.push_back({Table::extra, task, method_named("fbp"), thinning, seed});
   }
   return runs;
 }
@@ -91,7 +91,7 @@ bool takes_all_copies(const Run& run) {
 }
 
 bool takes_fused_step(const Protocol& protocol, const Run& run) {
-  return protocol.training.fused_step && run.method == Method::elipps && takes_all_copies(run);
+  return protocol.training.fused_step && run.method.name == "elipps" && takes_all_copies(run);
 }
 
 Mask lattice_for(const Protocol& protocol, const Run& run) {

@@ -24,17 +24,17 @@ Network build(const RandomNetwork& wanted) {
   return network;
 }
 
-ImageShape shape_of(const RandomNetwork& wanted, View image) {
+Image shaped(const RandomNetwork& wanted, View image) {
   const auto side = static_cast<int>(std::lround(std::sqrt(image.size())));
-  return wanted.image.value_or(ImageShape{side, side});
+  return {wanted.image.value_or(ImageShape{side, side}), {image.begin(), image.end()}};
 }
 
 void bind_networks(Implementation& code) {
   code.network.function = [](const RandomNetwork& wanted, View image) {
-    return build(wanted).apply(image, shape_of(wanted, image));
+    return build(wanted).apply(shaped(wanted, image)).values;
   };
   code.symmetrized.function = [](const RandomNetwork& wanted, View image, const Action& group) {
-    return build(wanted).apply_symmetrized(image, shape_of(wanted, image), group);
+    return build(wanted).apply_symmetrized(shaped(wanted, image), group).values;
   };
   code.loss.function = [](const RandomNetwork& wanted, const Objective& objective,
                           const std::vector<Example>& examples) {
@@ -43,19 +43,36 @@ void bind_networks(Implementation& code) {
     const double loss = learner.backpropagate(examples);
     return LossAndGradient{loss, learner.flat_gradient(), learner.gradient()};
   };
-  code.train.function = [](const TrainingPlan& plan) {
+  code.train.function = [](const Training& plan) {
     Trajectory path;
-    const TrainingResult result = train(plan, {.monitor = [&](const Network& network) {
-                                          path.monitored.push_back(network.weights());
+    const TrainingResult result = train(plan, {.monitor = [&](const Model& model) {
+                                          path.monitored.push_back(model.weights);
                                           return Values();
                                         }});
     for (const Snapshot& snapshot : result.history) path.losses.push_back(snapshot.loss);
-    path.returned = result.network.weights();
+    path.returned = result.weights;
     return path;
   };
   code.differentiate.function = differentiate_projection;
 }
 #endif
+
+// The run is fitted and scored as in a study, with `network` in the place of a trained one.
+template <class Score>
+auto scored_with(Score score) {
+  return [score](const Protocol& protocol, const Run& run, const PreparedSplit& test,
+                 const Refiner& network) {
+    const auto load = [&](const Model& model, const Execution&) {
+      return [form = model.averaged ? network.averaged : network.plain](const Image& image) {
+        return Image{image.shape, form(image.values)};
+      };
+    };
+    const TrainingContext context{
+        .engine = {[](const auto&, const auto&) { return TrainingResult(); }, load}};
+    Scorer scorer(protocol, run, test, context);
+    return (scorer.*score)(fit_run(protocol, run, test, context).model);
+  };
+}
 
 void bind_protocol(Implementation& code) {
   code.splits.function = [](const Protocol& protocol, const ImageSource& train,
@@ -67,8 +84,8 @@ void bind_protocol(Implementation& code) {
   code.training.function = training_of;
   code.batch.function = &Training::batch_at;
   code.rate.function = &Schedule::rate_at;
-  code.score.function = score_as_trained;
-  code.score_averaged.function = score_averaged;
+  code.score.function = scored_with(&Scorer::as_trained);
+  code.score_averaged.function = scored_with(&Scorer::averaged);
   code.cell.function = cell_of;
   code.matches.function = matches_printed;
   code.interval.function = interval_over_seeds_and_patients;
@@ -106,8 +123,8 @@ Implementation::Implementation() {
     return elipps::extend(scan, sampling, y);
   };
   initial.function = [](const Geometry& scan, const Sampling& sampling, double scale, View y) {
-    return Scanner(problem_of({scan, sampling}), {}, scale)
-        .initial_reconstruction(std::vector<float>(y.begin(), y.end()));
+    const Input input{std::vector<float>(y.begin(), y.end()), scale};
+    return kInitialImage.prepare({problem_of({scan, sampling})})(input, 1).values;
   };
   input_set.function = elipps::input_set;
   supervision_mask.function = elipps::supervision_mask;

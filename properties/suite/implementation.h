@@ -10,7 +10,7 @@
 
 #include "elipps/core/learning/trainer.h"
 #include "elipps/core/protocol/conclusions.h"
-#include "elipps/core/protocol/run_training.h"
+#include "elipps/core/protocol/run_fit.h"
 #include "elipps/core/symmetry/coverage.h"
 #include "elipps/core/tomography/count_model.h"
 #include "elipps/core/tomography/sampling.h"
@@ -62,10 +62,16 @@ struct Trajectory {
   NamedTensors returned;
 };
 
+// Stands in for a network's two forms, as maps of x⁰.
+struct Refiner {
+  using Form = std::function<Values(const Values& initial)>;
+  Form plain;     // Φ
+  Form averaged;  // f, the mean over the group
+};
+
 // A profile, as the program reads it.
 struct Study {
   Protocol protocol;
-  Architecture network;
   std::size_t training_images = 0;
   std::size_t test_images = 0;
   bool scores_on_test = false;
@@ -123,9 +129,9 @@ struct Implementation {
   Slot<std::vector<Example>(const Training&, long, int, int)> batch{"batch_at", usage};
   Slot<double(const Schedule&, long)> rate{"rate_at", usage};
   Slot<Scores(const Protocol&, const Run&, const PreparedSplit&, const Refiner&)> score{
-      "score_as_trained", usage};
+      "Scorer::as_trained", usage};
   Slot<std::optional<Scores>(const Protocol&, const Run&, const PreparedSplit&, const Refiner&)>
-      score_averaged{"score_averaged", usage};
+      score_averaged{"Scorer::averaged", usage};
   Slot<Cell(const Results&, const Row&, Metric)> cell{"cell_of", usage};
   Slot<bool(const Cell&, double, double)> matches{"matches_printed", usage};
   Slot<Interval(const SeedsByImages&, std::span<const std::int64_t>)> interval{
@@ -135,7 +141,7 @@ struct Implementation {
   Slot<Study()> paper_profile{"paper_profile", usage};  // supplied by whoever reads profiles
 
   // Empty without LibTorch.
-  Slot<Trajectory(const TrainingPlan&)> train{"train", usage};
+  Slot<Trajectory(const Training&)> train{"train", usage};
   Slot<Values(const RandomNetwork&, View)> network{"network", usage};
   Slot<Values(const RandomNetwork&, View, const Action&)> symmetrized{"symmetrize", usage};
   Slot<LossAndGradient(const RandomNetwork&, const Objective&, const std::vector<Example>&)> loss{

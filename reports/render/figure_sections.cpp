@@ -22,8 +22,10 @@ namespace {
 
 constexpr double kErrorWindow = 0.15;  // of the ground truth's range
 
-bool is_ramp_elipps(const Run& run) {
-  return run.loss == Loss::ramp && run.method == Method::elipps;
+// The main table's figures also show the extra runs that differ from ELIPPS only in their method.
+bool joins_main_figures(const Run& run) {
+  const bool is_baseline = run.method.network != nullptr && !run.method.trains_averaged();
+  return run.table == Table::extra && run.variant == Variant::none && !is_baseline;
 }
 
 // Means over the seeds, of the runs of one table and task.
@@ -32,11 +34,11 @@ std::vector<Series> curves_of(const StoredTables& tables, Table table, Task task
   std::vector<Series> curves;
   for (const RunReport& stored : tables.runs) {
     const Run& run = stored.run;
-    const bool belongs = run.table == table || (table == Table::main && is_ramp_elipps(run));
+    const bool belongs = run.table == table || (table == Table::main && joins_main_figures(run));
     if (!belongs || run.task != task || !stored.history) continue;
     const RunHistory& history = *stored.history;
     const std::vector<double>& scores = metric == Metric::psnr ? history.psnr : history.ssim;
-    const std::string name = method_title(tables.settings, run);
+    const std::string name = method_title(tables.settings, run.method);
     auto curve = std::find_if(curves.begin(), curves.end(),
                               [&](const Series& series) { return series.name == name; });
     if (curve == curves.end()) {
@@ -104,7 +106,7 @@ std::string comparison_figure(const StoredTables& tables) {
     if (cell.metric != Metric::psnr || std::isnan(cell.mean) || std::isnan(cell.paper_mean))
       continue;
     const bool ablated = cell.table == Table::ablation;
-    if (ablated && cell.method == RowMethod::fbp) continue;  // the same as in the main table
+    if (ablated && cell.method.network == nullptr) continue;  // the same as in the main table
     const std::string name =
         method_title(tables.settings, cell.method) + (ablated ? ", not augmented" : "");
     if (plot.rows.empty() || plot.rows.back() != name) plot.rows.push_back(name);
@@ -164,13 +166,17 @@ std::string pictures_section(const StoredTables& tables, const std::filesystem::
     for (const RunReport& stored : tables.runs) {
       const Run& run = stored.run;
       if (run.task != task || run.seed != tables.provenance.seeds.at(0) ||
-          (run.table != Table::main && !is_ramp_elipps(run))) {
+          (run.table != Table::main && !joins_main_figures(run))) {
         continue;
       }
-      panels += panel(stored.id, method_title(tables.settings, run), stored.scores);
-      if (run.method != Method::naive || !stored.averaged_scores) continue;
-      panels += panel(stored.id + "-averaged", method_title(tables.settings, RowMethod::naive_tta),
-                      *stored.averaged_scores);
+      panels += panel(stored.id, method_title(tables.settings, run.method), stored.scores);
+      for (const Row& row : rows_of(tables.settings)) {
+        if (row.table != Table::main || !row.averaged() || row.source.method != run.method ||
+            row.source.task != task || !stored.averaged_scores)
+          continue;
+        panels += panel(stored.id + "-averaged", method_title(tables.settings, row.method),
+                        *stored.averaged_scores);
+      }
     }
     if (panels.empty()) continue;
     html += fmt::format(

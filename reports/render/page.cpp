@@ -22,7 +22,7 @@ namespace {
 using namespace render;
 namespace fs = std::filesystem;
 
-std::string reading_the_tables(const ShownSettings& settings) {
+std::string reading_the_tables(const Profile& settings) {
   return fmt::format(
       "Each entry is the mean ± sample deviation over the test images, after averaging over seeds. "
       "PSNR is in dB. TTA averages a network over {} at test time.",
@@ -110,7 +110,7 @@ void add_tables(Page& page, const StoredTables& tables, const fs::path& folder) 
 }
 
 void write_table_files(const StoredTables& tables, const fs::path& folder) {
-  const ShownSettings& settings = tables.settings;
+  const Profile& settings = tables.settings;
   const std::string note =
       fmt::format("{} {}", fmt::join(tables_verdict(tables), " "), reading_the_tables(settings));
   std::string title = "Tables";

@@ -24,7 +24,7 @@ std::string paragraph(const std::vector<std::string>& sentences) {
 
 // Each statement once, with a line for each task. The reasons are numbered, since most repeat.
 std::string conclusions_text(const StoredTables& report) {
-  const ShownSettings& settings = report.settings;
+  const Profile& settings = report.settings;
   std::string text;
   std::string heading;
   std::vector<std::string> notes;

@@ -54,7 +54,7 @@ std::string standing(const StoredTables& report, std::string_view conclusion) {
   return fmt::format("{}", fmt::join(parts, " and "));
 }
 
-std::string conclusions_title(const ShownSettings& settings) {
+std::string conclusions_title(const Profile& settings) {
   return settings.has_papers_problem() ? "The paper's conclusions"
                                        : "Conclusions for " + problem_title(settings);
 }
@@ -93,21 +93,23 @@ std::vector<std::string> conclusion_counts(const StoredTables& report) {
   return lines;
 }
 
-std::string description_of_scan(const ShownSettings& settings) {
-  std::string text = settings.problem == ShownSettings::Problem::setup
-                         ? "the set-up's own grid"
-                         : fmt::format("{0} × {0} pixels", settings.image_size);
-  if (settings.is_tomography()) text += fmt::format(", {} views", settings.angles);
-  if (settings.problem == ShownSettings::Problem::mri) {
-    text += fmt::format(", one k-space line in {} and {} central ones", settings.stride,
-                        settings.center_lines);
+std::string description_of_scan(const Profile& settings) {
+  std::string text = "the set-up's own grid";
+  if (const auto& scan = settings.setup.scan) {
+    const Modality parts = modality_of(*scan);
+    text = fmt::format("{} × {} pixels", parts.image.rows, parts.image.columns);
+    if (parts.has_views) text += fmt::format(", {} views", parts.measurement_shape[0]);
+    if (const auto* mri = std::get_if<MriScan>(&*scan)) {
+      text += fmt::format(", one k-space line in {} and {} central ones",
+                          settings.setup.sampling.stride, mri->center_lines);
+    }
   }
-  if (settings.deviation)
-    text += fmt::format(", Gaussian noise of deviation {:g}", *settings.deviation);
+  if (settings.noise_deviation)
+    text += fmt::format(", Gaussian noise of deviation {:g}", *settings.noise_deviation);
   return text;
 }
 
-std::string table_title(const ShownSettings& settings, Table table) {
+std::string table_title(const Profile& settings, Table table) {
   if (table == Table::ablation) return "Without augmentation";
   if (table == Table::extra)
     return settings.has_papers_problem() ? "Rows that the paper lacks" : "Further rows";
@@ -125,8 +127,7 @@ std::vector<Task> shown_tasks(const StoredTables& report) {
   return tasks;
 }
 
-std::vector<std::string> score_header(const ShownSettings& settings,
-                                      const std::vector<Task>& tasks) {
+std::vector<std::string> score_header(const Profile& settings, const std::vector<Task>& tasks) {
   std::vector<std::string> header = {"Method"};
   for (const Task task : tasks) {
     const std::string prefix = !settings.is_tomography() ? ""
@@ -149,8 +150,7 @@ std::string interval_of(const ConclusionRecord& conclusion) {
   return fmt::format("{:+.2f} to {:+.2f}", conclusion.low, conclusion.high);
 }
 
-std::vector<std::string> reasons_of(const ShownSettings& settings,
-                                    const ConclusionRecord& conclusion) {
+std::vector<std::string> reasons_of(const Profile& settings, const ConclusionRecord& conclusion) {
   std::vector<std::string> reasons = conclusion.reasons.value_or(std::vector<std::string>());
   if (settings.is_tomography()) return reasons;
   // The verdict rule is the same for every problem, and calls each one's baseline the FBP.
@@ -166,13 +166,13 @@ Entry difference_entry(const ConclusionRecord& conclusion) {
   return {fmt::format("{:+.2f}", conclusion.difference), interval_of(conclusion)};
 }
 
-Entry verdict_entry(const ShownSettings& settings, const ConclusionRecord& conclusion) {
+Entry verdict_entry(const Profile& settings, const ConclusionRecord& conclusion) {
   return {.text = std::string(name_of(conclusion.verdict)),
           .aside = fmt::format("{}", fmt::join(reasons_of(settings, conclusion), "; ")),
           .is_verdict = true};
 }
 
-std::string description_of_run(const ShownSettings& settings, const Provenance& provenance,
+std::string description_of_run(const Profile& settings, const Provenance& provenance,
                                const DataSummary& data) {
   const std::size_t seeds = provenance.seeds.size();
   return fmt::format("Profile {}: {}, {} seed{}. Data: {}; {} training and {} test images.",
@@ -206,13 +206,13 @@ std::vector<Grid> score_grids(const StoredTables& report, Detail detail) {
     bool has_learned_row = false;
     for (const CellRecord& cell : report.cells) {
       if (cell.table != table) continue;
-      const std::string name = method_title(report.settings, cell.method, cell.loss, cell.variant);
+      const std::string name = method_title(report.settings, cell.method, cell.variant);
       if (grid.rows.empty() || grid.rows.back()[0].text != name) {
         grid.rows.emplace_back(grid.header.size(), Entry{"not run"})[0].text = name;
       }
       const auto pair = std::find(tasks.begin(), tasks.end(), cell.task) - tasks.begin();
       grid.rows.back()[1 + 2 * pair + (cell.metric == Metric::ssim)] = entry_of(cell, detail);
-      has_learned_row |= cell.method != RowMethod::fbp && !std::isnan(cell.mean);
+      has_learned_row |= cell.method.learns_from != LearnsFrom::nothing && !std::isnan(cell.mean);
     }
     if (has_learned_row || (grids.empty() && !grid.rows.empty())) grids.push_back(std::move(grid));
   }
@@ -220,7 +220,7 @@ std::vector<Grid> score_grids(const StoredTables& report, Detail detail) {
 }
 
 std::vector<Grid> conclusion_grids(const StoredTables& report) {
-  const ShownSettings& settings = report.settings;
+  const Profile& settings = report.settings;
   std::vector<Grid> grids = {{conclusions_title(settings)}, {"Further comparisons"}};
   for (const ConclusionRecord& one : report.conclusions) {
     Grid& grid = grids[one.in_paper ? 0 : 1];

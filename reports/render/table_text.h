@@ -19,11 +19,10 @@ std::vector<Grid> conclusion_grids(const StoredTables& report);
 
 long count_cells(const TablesReport& report, CellVerdict verdict);
 std::string interval_of(const ConclusionRecord& conclusion);
-std::vector<std::string> reasons_of(const ShownSettings& settings,
-                                    const ConclusionRecord& conclusion);
+std::vector<std::string> reasons_of(const Profile& settings, const ConclusionRecord& conclusion);
 Entry difference_entry(const ConclusionRecord& conclusion);
-Entry verdict_entry(const ShownSettings& settings, const ConclusionRecord& conclusion);
-std::string description_of_run(const ShownSettings& settings, const Provenance& provenance,
+Entry verdict_entry(const Profile& settings, const ConclusionRecord& conclusion);
+std::string description_of_run(const Profile& settings, const Provenance& provenance,
                                const DataSummary& data);
 
 }  // namespace elipps::render

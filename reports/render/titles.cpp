@@ -13,45 +13,39 @@ struct ProblemWords {
   const char* task_label = nullptr;
 };
 
-ProblemWords words_for(const ShownSettings& settings) {
-  const std::array<ProblemWords, 5> all = {
-      {{"parallel-beam CT", "D4", "FBP"},
-       {"fan-beam CT", "D4", "FBP"},
-       {"Cartesian MRI", "the group's 16 elements", "Zero-filled", "Undersampled k-space", "MRI"},
-       {"inpainting", "the group", "Zero-filled", "Missing pixels", "inpainting"},
+ProblemWords words_for(const Profile& settings) {
+  const std::map<std::string, ProblemWords> all = {
+      {"parallel_beam", {"parallel-beam CT", "D4", "FBP"}},
+      {"fan_beam", {"fan-beam CT", "D4", "FBP"}},
+      {"mri",
+       {"Cartesian MRI", "the group's 16 elements", "Zero-filled", "Undersampled k-space", "MRI"}},
+      {"inpainting", {"inpainting", "the group", "Zero-filled", "Missing pixels", "inpainting"}},
+      {kOwnSetup,
        {"a user's set-up", "the group", "Initial image", "The set-up's input", "set-up"}}};
-  return all.at(static_cast<std::size_t>(settings.problem));
+  return all.at(settings.problem);
 }
 
 }  // namespace
 
-std::string problem_title(const ShownSettings& settings) { return words_for(settings).title; }
+std::string problem_title(const Profile& settings) { return words_for(settings).title; }
 
-std::string group_title(const ShownSettings& settings) { return words_for(settings).group; }
+std::string group_title(const Profile& settings) { return words_for(settings).group; }
 
-std::string task_title(const ShownSettings& settings, Task task) {
+std::string task_title(const Profile& settings, Task task) {
   if (!settings.is_tomography()) return words_for(settings).task_title;
   return task == Task::detector ? "Detector upscaling" : "Sparse view";
 }
 
-std::string task_label(const ShownSettings& settings, Task task) {
+std::string task_label(const Profile& settings, Task task) {
   return settings.is_tomography() ? std::string(name_of(task)) : words_for(settings).task_label;
 }
 
-std::string method_title(const ShownSettings& settings, RowMethod method, Loss loss,
-                         Variant variant) {
-  const char* baseline = words_for(settings).baseline;
-  std::string title =
-      std::array{baseline, "Naive", "Naive + TTA", "ELIPPS", "Supervised", "Supervised + TTA"}.at(
-          static_cast<std::size_t>(method));
-  if (loss == Loss::ramp) title += ", ramp loss";
+std::string method_title(const Profile& settings, const Method& method, Variant variant) {
+  std::string title(method.title.empty() ? words_for(settings).baseline : method.title);
+  if (method.loss != kPlainLoss) title += ", " + std::string(method.loss.name) + " loss";
   return title + std::array{"", ", one random orientation", ", weighted mask", ", one thinned scan",
                             ", bias-corrected target"}
                      .at(static_cast<std::size_t>(variant));
-}
-
-std::string method_title(const ShownSettings& settings, const Run& run) {
-  return method_title(settings, row_method(run.method, /*averaged=*/false), run.loss, run.variant);
 }
 
 }  // namespace elipps::render

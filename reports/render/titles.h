@@ -5,13 +5,12 @@
 
 namespace elipps::render {
 
-std::string problem_title(const ShownSettings& settings);  // as within a sentence: "fan-beam CT"
-std::string group_title(const ShownSettings& settings);
-std::string task_title(const ShownSettings& settings, Task task);
-std::string task_label(const ShownSettings& settings, Task task);  // one word
+std::string problem_title(const Profile& settings);  // as within a sentence: "fan-beam CT"
+std::string group_title(const Profile& settings);
+std::string task_title(const Profile& settings, Task task);
+std::string task_label(const Profile& settings, Task task);  // one word
 
-std::string method_title(const ShownSettings& settings, RowMethod method, Loss loss = Loss::plain,
+std::string method_title(const Profile& settings, const Method& method,
                          Variant variant = Variant::none);
-std::string method_title(const ShownSettings& settings, const Run& run);
 
 }  // namespace elipps::render

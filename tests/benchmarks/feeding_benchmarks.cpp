@@ -7,7 +7,7 @@
 
 #include "elipps/core/learning/learner.h"
 #include "elipps/core/learning/losses/masked_loss.h"
-#include "elipps/core/protocol/run_training.h"
+#include "elipps/core/protocol/run_fit.h"
 #include "elipps/core/training/feeder.h"
 #include "elipps/experiments/paper/profiles/profile_request.h"
 #include "elipps/experiments/paper/tables/prepared_data.h"
@@ -30,7 +30,7 @@ double milliseconds_of(clockid_t clock, const Work& work) {
 
 // One of the paper's runs on phantoms.
 struct PaperRun {
-  PaperRun(Method method, const Geometry& geometry, std::size_t images) {
+  PaperRun(const Method& method, const Geometry& geometry, std::size_t images) {
     prepare_process_for_training();
     Profile profile = profile_for(read_request("paper"));
     profile.setup.scan = geometry;
@@ -59,7 +59,7 @@ void differentiate_without_network(const MaskedLoss& loss, const LoadedBatch& ba
 
 // The training thread beside a device that takes no time. It fetches and loads each real batch. It
 // then issues the loss's operations, on arrays so small that issuing them is all of their cost.
-void feeding(benchmark::State& state, Method method) {
+void feeding(benchmark::State& state, const Method& method) {
   const PaperRun run(method, kPapersScan, 358);
   const MaskedLoss loss(run.plan.objective, kAsOnAGpu);
   const PaperRun tiny(method, kTinyScan, 1);
@@ -93,12 +93,12 @@ void feeding(benchmark::State& state, Method method) {
     state.counters["cached_bytes"] = static_cast<double>(feeder.cached_bytes());
   }
 }
-BENCHMARK_CAPTURE(feeding, elipps, Method::elipps)->Iterations(1);
-BENCHMARK_CAPTURE(feeding, supervised, Method::supervised)->Iterations(1);
+BENCHMARK_CAPTURE(feeding, elipps, method_named("elipps"))->Iterations(1);
+BENCHMARK_CAPTURE(feeding, supervised, method_named("supervised"))->Iterations(1);
 
 // One image's projection and its gradient in ATen, on the sector and on the whole sinogram.
 void sector(benchmark::State& state) {
-  const PaperRun run(Method::elipps, kPapersScan, 1);
+  const PaperRun run(method_named("elipps"), kPapersScan, 1);
   const Problem& problem = *run.plan.objective.problem;
   const ExamplePacker packer(run.plan.objective, /*double_precision=*/false);
   const std::pair<std::string, Projection> forms[] = {
@@ -117,7 +117,7 @@ BENCHMARK(sector)->Iterations(3);
 
 // How often a whole literal step of eight chunks reads a number back, which a GPU must wait for.
 void reads(benchmark::State& state) {
-  const PaperRun run(Method::elipps, kTinyScan, 1);
+  const PaperRun run(method_named("elipps"), kTinyScan, 1);
   Network network({.width = 2, .depth = 1}, 0, kAsOnAGpu);
   Learner learner(network, run.plan.objective);
   const PackedBatch batch = learner.packer().pack(run.plan.batch_at(0));

@@ -7,10 +7,11 @@
 #include <algorithm>
 #include <chrono>
 
-#include "elipps/core/learning/networks/unet.h"
+#include "elipps/core/learning/networks/layer_stack.h"
 #include "elipps/core/learning/trainer.h"
 #include "elipps/core/parallel.h"
-#include "elipps/core/protocol/run_training.h"
+#include "elipps/core/protocol/run_fit.h"
+#include "elipps/experiments/datasets/dataset.h"
 #include "elipps/experiments/paper/profiles/profile_request.h"
 #include "elipps/experiments/paper/tables/prepared_data.h"
 
@@ -23,7 +24,7 @@ class Workbench {
   Workbench(int size, int width, const char* step, const Execution& execution,
             const char* optimizer = "adam")
       : plan_(plan_for(size, width, step, optimizer)),
-        network_(plan_.architecture, 0, execution),
+        network_(*plan_.model.network, 0, execution),
         learner_(network_, plan_.objective, plan_.optimizer) {}
 
   void take_step() {
@@ -32,12 +33,12 @@ class Workbench {
   }
 
   void run_unet_alone(const at::Tensor& images) const {
-    const UNet& unet = network_.unet();
+    const LayerStack& unet = network_.stack();
     torch::autograd::grad({unet(images)}, unet.parameters(), {images});
   }
 
  private:
-  TrainingPlan plan_for(int size, int width, const char* step, const char* optimizer) {
+  Training plan_for(int size, int width, const char* step, const char* optimizer) {
     if (std::getenv("PLAIN_ALLOCATOR") == nullptr) prepare_process_for_training();
     at::set_num_threads(1);
     Profile profile = profile_for(read_request("paper"));
@@ -50,16 +51,23 @@ class Workbench {
     const std::vector<float> image = phantom_dataset({1, 1}, 0).train.image(0, size);
     split_.measurements = {Projector(geometry).project(image)};
     split_.scale = *std::max_element(split_.measurements[0].begin(), split_.measurements[0].end());
-    return {training_of(profile, {Table::main, Task::sparse, Method::elipps}, split_),
-            profile.network};
+    return training_of(profile, {Table::main, Task::sparse, method_named("elipps")}, split_);
   }
 
   PreparedSplit split_;
-  TrainingPlan plan_;
+  Training plan_;
   Network network_;
   Learner learner_;
   long steps_ = 20;  // past the steps at which SOAP renews its bases more often
 };
+
+// Of the U-Net's forward pass; a backward pass takes twice as many. Halving the sides and doubling
+// the channels keeps pixels · channels² the same at each stage.
+double floating_point_operations(const Architecture& unet, int size) {
+  const double down = 9 * (unet.depth * 1.5 + 1) * unet.width * unet.width + 9.0 * unet.width;
+  const double up = unet.depth * (2 + 9 * 3.0) * unet.width * unet.width + unet.width;
+  return 2 * (down + up) * static_cast<double>(unet.padded_pixels({size, size}));
+}
 
 // Arguments: image size, width, threads. Either step covers the eight pairs of one image.
 void step(benchmark::State& state, const char* kind, bool native) {
@@ -70,8 +78,7 @@ void step(benchmark::State& state, const char* kind, bool native) {
   Workbench bench(size, width, kind, execution);
   while (state.KeepRunning()) bench.take_step();
   const int passes = std::string_view(kind) == "fused" ? 8 : 64;
-  state.counters["flop"] =
-      3 * passes * Architecture{width, 3}.floating_point_operations({size, size});
+  state.counters["flop"] = 3 * passes * floating_point_operations({width, 3}, size);
 }
 BENCHMARK_CAPTURE(step, fused, "fused", /*native=*/true)
     ->ArgsProduct({{89, 181, 361}, {8, 16, 32}, {1, 2}})

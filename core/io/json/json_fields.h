@@ -86,6 +86,10 @@ class Fields {
     if (value) fields(*this, *value);
   }
 
+  // A key that holds the `name` of one of `choices`.
+  template <class T, class Choices>
+  void named(const char* key, T& value, const Choices& choices);
+
   // An inner object that has no struct of its own.
   void object(const char* key, const std::function<void(Fields&)>& inner);
 
@@ -208,4 +212,17 @@ void read(const Json& json, T& value, const JsonPlace& place) {
 }
 
 }  // namespace json_fields
+
+template <class T, class Choices>
+void Fields::named(const char* key, T& value, const Choices& choices) {
+  if (written_ != nullptr) {
+    (*written_)[key] = value.name;
+    return;
+  }
+  std::vector<std::string> names;
+  for (const T& choice : choices) names.emplace_back(choice.name);
+  value = choices[json_fields::index_among(stored_at(key), names,
+                                           place_.member(key, Null::is_refused))];
+}
+
 }  // namespace elipps

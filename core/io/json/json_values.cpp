@@ -1,5 +1,7 @@
 #include "elipps/core/io/json/json_values.h"
 
+#include <fmt/format.h>
+
 namespace elipps {
 
 Json overlaid(Json settings, const Json& changes) {
@@ -19,6 +21,11 @@ std::vector<std::string> keys_of(const Json& object) {
   std::vector<std::string> keys;
   for (const auto& item : object.items()) keys.push_back(item.key());
   return keys;
+}
+
+std::string plain_text(const Json& value) {
+  if (value.is_number()) return fmt::format("{}", value.get<double>());
+  return value.is_string() ? value.get<std::string>() : value.dump();
 }
 
 }  // namespace elipps

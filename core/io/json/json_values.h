@@ -14,4 +14,6 @@ bool same_values(const Json& left, const Json& right);
 
 std::vector<std::string> keys_of(const Json& object);
 
+std::string plain_text(const Json& value);  // without the quotes of text, or the ".0" of a number
+
 }  // namespace elipps

@@ -130,6 +130,7 @@ void SettingsReader::read(const std::string& key, std::vector<std::string>& valu
 }
 
 void SettingsReader::refuse(const std::string& key, const std::string& cause) const {
+  if (origin_.empty()) throw InputError(key + " " + cause);
   throw InputError(fmt::format(R"({}: "{}{}" {})", origin_, prefix_, key, cause));
 }
 

@@ -11,7 +11,8 @@ namespace elipps {
 
 class SettingsReader {
  public:
-  // `object` must outlive the reader. `keys` are all that it may contain.
+  // `object` must outlive the reader. `keys` are all that it may contain. Without an
+  // `origin`, the keys are options of the command line.
   SettingsReader(const nlohmann::ordered_json& object, std::string origin,
                  const std::vector<std::string>& keys, std::string prefix = "");
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "elipps/core/io/folders/descriptor.h"
-#include "elipps/core/learning/distributed/process_group.h"
+#include "elipps/core/training/process_group.h"
 
 namespace elipps {
 

@@ -5,8 +5,8 @@
 // update of rank 0 counts, whose optimiser is also the one in the checkpoint.
 #pragma once
 
-#include "elipps/core/learning/distributed/process_group.h"
 #include "elipps/core/learning/networks/network.h"
+#include "elipps/core/training/process_group.h"
 
 namespace elipps {
 

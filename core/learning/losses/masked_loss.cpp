@@ -3,12 +3,11 @@
 #include <algorithm>
 
 #include "elipps/core/call_trace.h"
-#include "elipps/core/tomography/ramp.h"
 
 namespace elipps {
 namespace {
 
-at::Tensor viewed(const PackedExample::Values& packed) {
+at::Tensor viewed(const FloatsOrDoubles& packed) {
   return std::visit(
       []<class T>(const std::vector<T>& values) {
         return at::from_blob(const_cast<T*>(values.data()), {std::ssize(values)},
@@ -58,13 +57,14 @@ MaskedLoss::MaskedLoss(const Objective& objective, const Execution& execution)
             .to(options_.device());
   }
 
-  if (objective.loss == Loss::ramp) {
+  if (objective.loss.filter != nullptr) {
     const int bins = static_cast<int>(end[1] - first[1]);
     std::vector<double> toeplitz;
     for (int row = 0; row < bins; ++row) {
-      for (int column = 0; column < bins; ++column) toeplitz.push_back(ram_lak(row - column));
+      for (int column = 0; column < bins; ++column)
+        toeplitz.push_back(objective.loss.filter(row - column));
     }
-    ramp_ = to_tensor<double>(toeplitz, options_).view({bins, bins});
+    filter_ = to_tensor<double>(toeplitz, options_).view({bins, bins});
   }
 }
 
@@ -126,7 +126,7 @@ const MaskedLoss::Readout& MaskedLoss::readout_for(const LoadedBatch& batch) con
 }
 
 // @paper eq:loss_elipps2
-at::Tensor MaskedLoss::operator()(const UNet& network, const LoadedBatch& batch) const {
+at::Tensor MaskedLoss::operator()(const LayerStack& network, const LoadedBatch& batch) const {
   note_call();
   return misfit(symmetrize_ ? (*symmetrize_)(network, batch.inputs) : network(batch.inputs), batch);
 }
@@ -152,7 +152,7 @@ at::Tensor MaskedLoss::misfit(const at::Tensor& images, const LoadedBatch& batch
   }
   const at::Tensor residual =
       difference.view({-1, root_weights_.size(0), root_weights_.size(1)}) * root_weights_;
-  return (residual * (ramp_.defined() ? residual.matmul(ramp_) : residual)).sum();
+  return (residual * (filter_.defined() ? residual.matmul(filter_) : residual)).sum();
 }
 
 }  // namespace elipps

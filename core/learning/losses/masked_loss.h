@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "elipps/core/learning/losses/projection.h"
-#include "elipps/core/learning/networks/unet.h"
+#include "elipps/core/learning/networks/layer_stack.h"
 #include "elipps/core/training/packed_example.h"
 
 namespace elipps {
@@ -30,7 +30,7 @@ class MaskedLoss {
   const ExamplePacker& packer() const { return packer_; }
   LoadedBatch load(const PackedBatch& examples) const;
 
-  at::Tensor operator()(const UNet& network, const LoadedBatch& batch) const;
+  at::Tensor operator()(const LayerStack& network, const LoadedBatch& batch) const;
   at::Tensor of_inputs(const LoadedBatch& batch) const;  // with x⁰ in place of x̂
   int passes_per_example() const {
     return symmetrize_ ? static_cast<int>(objective_.problem->group.images.order()) : 1;
@@ -56,7 +56,7 @@ class MaskedLoss {
   mutable std::optional<Readout> literal_, fused_;
   at::Tensor places_;        // of the supervised entries in the block, unless they fill it
   at::Tensor root_weights_;  // W^½ on the block, [rows, columns]
-  at::Tensor ramp_;          // H, for the ramp loss only
+  at::Tensor filter_;        // the loss's filter as a matrix, if it has one
   at::Tensor support_;
 };
 

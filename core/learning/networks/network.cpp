@@ -9,66 +9,49 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "elipps/core/learning/networks/unet.h"
+#include "elipps/core/learning/networks/layer_stack.h"
 
 namespace elipps {
 namespace {
 
-at::Tensor batch_of_one(std::span<const double> image, const ImageShape& shape,
-                        const Execution& execution) {
-  if (image.size() != shape.values()) throw InputError("an image does not have its stated shape");
-  return to_tensor(image, options_for(execution))
-      .view({1, shape.channels, shape.rows, shape.columns});
+template <class Map>
+Image mapped(const Image& image, const LayerStack& stack, Map map) {
+  const ImageShape& shape = image.shape;
+  if (image.values.size() != shape.values())
+    throw InputError("an image does not have its stated shape");
+  const at::NoGradGuard no_gradient;
+  const at::Tensor output = map(to_tensor<double>(image.values, options_for(stack.execution()))
+                                    .view({1, shape.channels, shape.rows, shape.columns}));
+  return {{shape.rows, shape.columns, static_cast<int>(output.size(1))}, to_vector<double>(output)};
 }
 
 }  // namespace
 
-double Architecture::floating_point_operations(const ImageShape& image) const {
-  const auto padded = [&](int side) {
-    return std::ldexp(std::ceil(std::ldexp(side, -depth)), depth);
-  };
-  // Halving the sides and doubling the channels keeps pixels · channels² the same at each stage.
-  const double down = 9 * (depth * 1.5 + 1) * width * width + 9.0 * width * channels;
-  const double up = depth * (2 + 9 * 3.0) * width * width + width * channels;
-  return 2 * padded(image.rows) * padded(image.columns) * (down + up);
-}
-
 Network::Network(const Architecture& architecture, std::uint64_t seed, const Execution& execution) {
   architecture.validate();
   require_device(execution.device);
-  unet_ = std::make_unique<UNet>(architecture, seed, execution);
+  stack_ = std::make_unique<LayerStack>(architecture, seed, execution);
 }
 
 Network::Network(Network&&) noexcept = default;
 Network& Network::operator=(Network&&) noexcept = default;
 Network::~Network() = default;
 
-NamedTensors Network::weights() const { return store(unet_->by_parameter(unet_->flat())); }
+NamedTensors Network::weights() const { return store(stack_->by_parameter(stack_->flat())); }
 
 void Network::set_weights(const NamedTensors& weights) {
-  restore(unet_->by_parameter(unet_->flat()), weights);
+  restore(stack_->by_parameter(stack_->flat()), weights);
 }
 
-std::vector<double> Network::apply(std::span<const double> image, const ImageShape& shape) const {
-  const at::NoGradGuard no_gradient;
-  return to_vector<double>((*unet_)(batch_of_one(image, shape, unet_->execution())));
+Image Network::apply(const Image& image) const {
+  return mapped(image, *stack_, std::cref(*stack_));
 }
 
-std::vector<double> Network::apply_symmetrized(std::span<const double> image,
-                                               const ImageShape& shape, const Action& group) const {
-  if (group.dimension() != image.size()) throw InputError("the group acts on another image size");
-  const at::NoGradGuard no_gradient;
-  const Symmetrizer symmetrize(group, options_for(unet_->execution()));
-  return to_vector<double>(symmetrize(*unet_, batch_of_one(image, shape, unet_->execution())));
-}
-
-std::vector<double> Network::refine(std::vector<double> image, const Problem& problem,
-                                    bool symmetrized, double image_scale) const {
-  for (double& value : image) value /= image_scale;
-  image = symmetrized ? apply_symmetrized(image, problem.image, problem.group.images)
-                      : apply(image, problem.image);
-  for (double& value : image) value *= image_scale;
-  return image;
+Image Network::apply_symmetrized(const Image& image, const Action& group) const {
+  if (group.dimension() != image.values.size())
+    throw InputError("the group acts on another image size");
+  const Symmetrizer symmetrize(group, options_for(stack_->execution()));
+  return mapped(image, *stack_, [&](const at::Tensor& one) { return symmetrize(*stack_, one); });
 }
 
 std::string libtorch_version() { return TORCH_VERSION; }

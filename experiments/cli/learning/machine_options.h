@@ -15,7 +15,6 @@ struct MachineOptions {
   int passes_at_once = Execution().passes_at_once;
 
   void declare(std::vector<Option>& options, bool trains);
-  Execution execution() const;      // also prepares the process for LibTorch
   TrainingContext context() const;  // of this process alone
 
   // Joins the launcher's job, if there is one, and turns SIGINT and SIGTERM into a stop request.

@@ -14,7 +14,7 @@ struct ReconstructOptions : ReconstructRequest {
 };
 
 int reconstruct_images(const ReconstructOptions& options) {
-  const WrittenImages written = reconstruct(options, options.machine.execution());
+  const WrittenImages written = reconstruct(options, options.machine.context());
   fmt::print("Wrote {} images to {}, and a PNG of each beside it\n", written.count,
              written.file.string());
   return kAsExpected;

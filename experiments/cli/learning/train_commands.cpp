@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include "elipps/core/protocol/run.h"
 #include "elipps/experiments/cli/learning/machine_options.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 #include "elipps/experiments/own_data/training/pair_training.h"
@@ -12,7 +11,6 @@ struct TrainOptions {
   TrainRequest request;
   std::string task;
   std::string supervision;
-  std::string loss = "plain";
   MachineOptions machine;
 };
 
@@ -20,10 +18,6 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
   TrainRequest request = options.request;
   if (!options.task.empty()) request.layout.task = task_named(options.task);
   if (!options.supervision.empty()) request.layout.sector = sector_named(options.supervision);
-  if (options.loss == name_of(Loss::ramp)) request.loss = Loss::ramp;
-  if (options.loss != name_of(request.loss)) {
-    throw InputError(fmt::format("--loss must be plain or ramp, not \"{}\"", options.loss));
-  }
   PairTraining training(std::move(request));
   const TrainingContext context = options.machine.join();
   const PairTraining::Outcome outcome =
@@ -58,7 +52,6 @@ std::vector<Command> train_commands() {
        {"--angles", "Of the whole sinogram, if the inputs hold only I", &request.layout.angles},
        {"--bins", "Likewise", &request.layout.bins},
        {"--supervision", "half_open (default) or weighted", &options->supervision},
-       {"--loss", "plain (default, the paper's) or ramp (for CT; learns faster)", &options->loss},
        {"--warm-start", "A model to take the first weights from, of any image size",
         &request.warm_start},
        {"--seed", "Default 0", &request.seed},

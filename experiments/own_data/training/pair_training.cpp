@@ -7,7 +7,6 @@
 #include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/io/json/json_values.h"
 #include "elipps/experiments/jobs/job.h"
-#include "elipps/experiments/jobs/progress.h"
 #include "elipps/experiments/own_data/pairs/inspection.h"
 #include "elipps/experiments/own_data/setups/check.h"
 #include "elipps/reports/train_report.h"
@@ -77,13 +76,15 @@ SetupFile setup_of_pairs(const TrainRequest& request, const PairFiles& files) {
   return file;
 }
 
-std::shared_ptr<const Problem> checked_problem(const TrainRequest& request, const Setup& setup) {
+std::shared_ptr<const Problem> checked_problem(const TrainRequest& request, const Setup& setup,
+                                               const Loss& loss) {
   const std::string& origin = request.setup_file.empty() ? request.pairs : request.setup_file;
   auto problem = std::make_shared<const Problem>(draft_problem(setup));
   require_image_shape(setup, origin);
   require_masks(*problem, origin);
-  if (request.loss == Loss::ramp && !problem->has_views) {
-    throw InputError(origin + ": has no views for the ramp loss to filter; use the plain loss");
+  if (loss.filter != nullptr && !problem->has_views) {
+    throw InputError(fmt::format("{}: has no views for the {} loss to filter; use the plain loss",
+                                 origin, loss.name));
   }
   if (!problem->group_fault.empty()) throw InputError(origin + ": " + problem->group_fault);
   const CheckReport report = check_problem(*problem);
@@ -124,8 +125,8 @@ PairTraining::PairTraining(TrainRequest request)
       settings_(train_settings_from(request_.options)),
       files_(files_with_targets(request_)),
       setup_(setup_of_pairs(request_, files_)),
-      problem_(checked_problem(request_, setup_.setup)),
-      inputs_(files_.input, problem_),
+      problem_(checked_problem(request_, setup_.setup, settings_.method.loss)),
+      inputs_(files_.input, *problem_),
       targets_(*files_.target, *problem_, problem_->supervision) {
   if (targets_.count() != inputs_.count()) {
     throw InputError(fmt::format("{}: has {} targets for {} inputs", files_.target->name,
@@ -135,13 +136,11 @@ PairTraining::PairTraining(TrainRequest request)
   for (const std::string& warning : convention_warnings(*problem_, inputs_.stack(), targets_)) {
     fmt::print(stderr, "warning: {}: {}\n", request_.pairs, warning);
   }
-  settings_.loss = request_.loss;
-  Architecture& network = settings_.network;
-  network.channels = problem_->image.channels;
   if (request_.warm_start.empty()) return;
   Model earlier = read_model(request_.warm_start);
-  earlier.architecture.initialization = network.initialization;
-  if (const Architecture& other = earlier.architecture; other != network) {
+  Architecture& other = earlier.network.value();
+  other.initialization = settings_.network.initialization;
+  if (other != network_for(settings_.method, *problem_, settings_.network)) {
     throw InputError(
         fmt::format("{}: holds another network: --width {} --depth {} --leak {} --output-form {} "
                     "--normalization {}, for {} channels{}",
@@ -186,31 +185,22 @@ Json PairTraining::settings_to_record() {
   return json_of(setup_.setup, settings_);
 }
 
-TrainingPlan PairTraining::plan_for(const Model& model) const {
-  const TrainingSettings& training = settings_.training;
-  const auto example = [this, &model](std::size_t index, long) {
+Fitted PairTraining::fitted(const TrainingContext& context) const {
+  const auto pair = [this](std::size_t index, long) {
     std::vector<double> target = targets_[index];
-    for (double& value : target) value /= model.measurement_scale;
-    return Example{inputs_.initial_image(index, model.initial_gain / model.image_scale),
-                   {{0, std::move(target)}}};
+    for (double& value : target) value /= inputs_.largest();
+    return Pair{inputs_[index], {{0, std::move(target)}}};
   };
-  return {{.objective = {.problem = problem_,
-                         .weights = problem_->supervision,
-                         .loss = settings_.loss,
-                         .measurement_scale = model.measurement_scale / model.image_scale},
-           .optimizer = training.optimizer,
-           .schedule = {.steps = training.length,
-                        .batch = static_cast<std::size_t>(training.batch),
-                        .learning_rate = training.learning_rate,
-                        .warmup_steps = training.warmup_steps,
-                        .cosine_decay = training.cosine_decay,
-                        .monitor_every = training.evaluate_every},
-           .seed = request_.seed,
-           .examples = inputs_.count(),
-           .example = example,
-           .fixed_examples = true},
-          model.architecture,
-          first_weights_};
+  const TrainingSettings& training = settings_.training;
+  return fit(problem_, {.count = inputs_.count(), .at = pair, .scale = inputs_.largest()},
+             settings_.method,
+             {.network = settings_.network,
+              .optimizer = training.optimizer,
+              .schedule = training.schedule(),
+              .seed = request_.seed,
+              .image_scale = training.image_scale,
+              .first_weights = first_weights_},
+             context);
 }
 
 PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext context) {
@@ -227,28 +217,17 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
     }
     return Outcome::already_trained;
   }
-  Model model{.problem = problem_,
-              .architecture = settings_.network,
-              .measurement_scale = inputs_.largest(),
-              .initial_gain = inputs_.initial_gain()};
-  const std::optional<double>& given_scale = settings_.training.image_scale;
-  model.image_scale = given_scale ? *given_scale : inputs_.typical_image_scale(model.initial_gain);
-
   context.processes.require_agreement("", "starting");  // all have looked before rank 0 writes
   Progress progress;
-  context.name = "training";
-  context.checkpoint = folder_ / "checkpoint.pt";
+  progress.expect("training", 1);
+  context = context_of_fit(context, "training", folder_ / "checkpoint.pt", progress);
   if (lock) {
     remove_drafts(folder_);
     write_json_file(report_file, json_of(provenance, TrainReport()));
-    progress.expect(context.name, 1);
-    context.on_progress = [&](long step) {
-      progress.report("training", step, settings_.training.length);
-    };
   }
-  std::optional<TrainingResult> trained;
+  Fitted trained;
   try {
-    trained = train(plan_for(model), context);
+    trained = fitted(context);
   } catch (const Diverged&) {
     // It would diverge again from its checkpoint, and must not stand in the corrected run's way.
     if (lock) {
@@ -259,16 +238,15 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
   }
   if (!lock) return Outcome::trained;
 
-  TrainReport report{.defect = name_of(trained->defect)};
-  for (const Snapshot& snapshot : trained->history) {
+  TrainReport report{.defect = name_of(trained.defect)};
+  for (const Snapshot& snapshot : trained.history) {
     report.history.push_back({snapshot.step, snapshot.loss});
   }
   write_json_file(report_file, json_of(provenance, report));
-  model.weights = trained->network.weights();
-  write_atomically(model_file(), encode_model(model));
+  write_atomically(model_file(), encode_model(trained.model));
   fs::remove(context.checkpoint);
-  if (trained->defect != Defect::none) {
-    fmt::print(stderr, "warning: the network {}\n", warning_about(trained->defect));
+  if (trained.defect != Defect::none) {
+    fmt::print(stderr, "warning: the network {}\n", warning_about(trained.defect));
   }
   return Outcome::trained;
 }

@@ -1,8 +1,8 @@
 // A model from pairs (y_I, y_S), in a folder in which the same request resumes.
 #pragma once
 
-#include "elipps/core/learning/model.h"
-#include "elipps/core/learning/trainer.h"
+#include "elipps/core/io/models/model_file.h"
+#include "elipps/core/training/fit.h"
 #include "elipps/experiments/own_data/pairs/measured_inputs.h"
 #include "elipps/experiments/own_data/pairs/pair_files.h"
 #include "elipps/experiments/own_data/training/train_settings.h"
@@ -16,7 +16,6 @@ struct TrainRequest {
   std::string setup_file;  // or else what the pairs say, completed by `layout`
   PairLayout layout;
   GivenOptions options;
-  Loss loss = Loss::plain;
   std::string warm_start;  // a model whose weights are the first
   bool despite_check = false;
   std::uint64_t seed = 0;
@@ -40,7 +39,7 @@ class PairTraining {
  private:
   std::string data_hash() const;
   Json settings_to_record();
-  TrainingPlan plan_for(const Model& model) const;
+  Fitted fitted(const TrainingContext& context) const;
 
   TrainRequest request_;
   std::filesystem::path folder_;

@@ -9,8 +9,8 @@
 #include "elipps/core/io/arrays/result_limit.h"
 #include "elipps/core/io/bytes/png.h"
 #include "elipps/core/io/folders/files.h"
+#include "elipps/core/io/models/model_file.h"
 #include "elipps/core/io/setups/scan_settings.h"
-#include "elipps/core/learning/model.h"
 #include "elipps/core/problems/grey_images.h"
 #include "elipps/experiments/jobs/progress.h"
 #include "elipps/experiments/own_data/pairs/measured_inputs.h"
@@ -38,23 +38,16 @@ void require_fitting_scale(const Model& model, double largest, const std::string
 }
 
 std::vector<float> apply_model(const Model& model, const MeasuredInputs& inputs,
-                               const Execution& execution) {
-  const Problem& problem = *model.problem;
-  Network network(model.architecture, 0, execution);
-  network.set_weights(model.weights);
+                               const TrainingContext& context) {
+  const StartMap start = model.start->prepare(model);
+  const ImageMap network = context.network_of(model);
   Progress progress;
   progress.expect("reconstructing", 1);
   std::vector<float> images;
   for (std::size_t index = 0; index < inputs.count(); ++index) {
     progress.report("reconstructing", static_cast<long>(index), static_cast<long>(inputs.count()));
-    const std::vector<double> image =
-        network.refine(inputs.initial_image(index, model.initial_gain), problem, model.symmetrized,
-                       model.image_scale);
-    for (std::size_t i = 0; i < image.size(); ++i) {
-      images.push_back(static_cast<float>(problem.support[i] * image[i]));
-      if (!std::isfinite(images.back()))
-        throw std::runtime_error("the reconstruction is not finite");
-    }
+    const Image image = finished_image(model, network, start(inputs[index], 1));
+    images.insert(images.end(), image.values.begin(), image.values.end());
   }
   return images;
 }
@@ -64,7 +57,7 @@ void write_previews(const WrittenImages& written, std::span<const float> images,
                     const ImageShape& shape, bool overwrite) {
   const auto grey = [&](std::size_t index) {
     const std::span<const float> image = images.subspan(index * shape.values(), shape.values());
-    return grey_of(shape, std::vector<double>(image.begin(), image.end()));
+    return grey_of({shape, {image.begin(), image.end()}}).values;
   };
   double white = -HUGE_VAL;
   for (std::size_t index = 0; index < written.count; ++index) {
@@ -79,7 +72,7 @@ void write_previews(const WrittenImages& written, std::span<const float> images,
 
 }  // namespace
 
-WrittenImages reconstruct(const ReconstructRequest& request, const Execution& execution) {
+WrittenImages reconstruct(const ReconstructRequest& request, const TrainingContext& context) {
   const Model model = read_model(request.model);
   const Problem& problem = *model.problem;
   const PairFiles files = open_pairs(request.input);
@@ -87,9 +80,9 @@ WrittenImages reconstruct(const ReconstructRequest& request, const Execution& ex
   require_result_fits(
       MaskedStack(files.input, problem, problem.input_set).count() * problem.image.values(),
       files.input.name);
-  const MeasuredInputs inputs(files.input, model.problem);
+  const MeasuredInputs inputs(files.input, problem);
   if (!request.any_scale) require_fitting_scale(model, inputs.largest(), files.input.name);
-  const std::vector<float> images = apply_model(model, inputs, execution);
+  const std::vector<float> images = apply_model(model, inputs, context);
 
   WrittenImages written{inputs.count(), request.out};
   if (written.file.extension() != ".npy") written.file /= "images.npy";

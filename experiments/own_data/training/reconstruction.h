@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "elipps/core/learning/networks/network.h"
+#include "elipps/core/training/context.h"
 
 namespace elipps {
 
@@ -21,6 +21,6 @@ struct WrittenImages {
 };
 
 // Throws InputError for inputs that the model was not trained for.
-WrittenImages reconstruct(const ReconstructRequest& request, const Execution& execution);
+WrittenImages reconstruct(const ReconstructRequest& request, const TrainingContext& context);
 
 }  // namespace elipps

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "elipps/core/io/json/json_values.h"
-#include "elipps/core/protocol/run.h"
 
 namespace elipps {
 namespace {
@@ -13,33 +12,46 @@ namespace {
 int usual_warmup(int steps) { return std::min(20, steps / 10); }
 int usual_evaluation(int steps) { return std::max(1, steps / 20); }
 
+std::vector<Setting> options_of(TrainSettings& settings) {
+  std::vector<Setting> all = training_settings(settings.network, settings.training);
+  std::erase_if(all, [](const Setting& setting) { return setting.option.empty(); });
+  Loss& loss = settings.method.loss;
+  const std::vector<Loss> losses = named_losses();
+  std::vector<std::string> names;
+  for (const Loss& one : losses) names.emplace_back(one.name);
+  all.push_back(
+      {"training", "loss",
+       word_among(
+           names, [&loss, losses] { return std::ranges::find(losses, loss) - losses.begin(); },
+           [&loss, losses](std::size_t index) { loss = losses[index]; }),
+       "--loss", "plain, as in the paper, or ramp, which is for CT and learns faster"});
+  return all;
+}
+
 }  // namespace
 
 TrainSettings train_settings_from(const GivenOptions& given) {
-  constexpr int kFollowsLength = -1;
   TrainSettings settings;
   TrainingSettings& training = settings.training;
-  training.warmup_steps = training.evaluate_every = kFollowsLength;
-  for (const Setting& setting : training_settings(settings.network, training)) {
-    const auto text = given.find(setting.option);
-    if (text != given.end() && !text->second.empty()) setting.parse(text->second);
-  }
-  if (training.warmup_steps == kFollowsLength)
-    training.warmup_steps = usual_warmup(training.length);
-  if (training.evaluate_every == kFollowsLength) {
-    training.evaluate_every = usual_evaluation(training.length);
-  }
+  const auto read_options = [&] {
+    for (const Setting& setting : options_of(settings)) {
+      const auto text = given.find(setting.option);
+      if (text != given.end() && !text->second.empty()) setting.parse(text->second);
+    }
+  };
+  read_options();
+  training.warmup_steps = usual_warmup(training.length);
+  training.evaluate_every = usual_evaluation(training.length);
+  read_options();  // again, since those two defaults follow from the number of steps
   settings.network.validate();
   return settings;
 }
 
 std::vector<std::pair<std::string, std::string>> train_options() {
-  TrainSettings defaults = train_settings_from({});
+  TrainSettings defaults;
   std::vector<std::pair<std::string, std::string>> options;
-  for (const Setting& setting : training_settings(defaults.network, defaults.training)) {
-    const Json value = setting.value();
-    std::string shown =
-        value.is_string() ? value.get<std::string>() : fmt::format("{}", value.get<double>());
+  for (const Setting& setting : options_of(defaults)) {
+    std::string shown = plain_text(setting.value.stored());
     if (setting.key == "warmup_steps") shown = "a tenth of the steps, up to 20";
     if (setting.key == "evaluate_every") shown = "a twentieth of the steps";
     options.emplace_back(setting.option, fmt::format("{} (default: {})", setting.help, shown));
@@ -60,10 +72,9 @@ Json json_of(const Setup& setup, TrainSettings settings) {
     const auto named = [](const std::string& name, const auto&) { return name; };
     json["setup"] = json_of(setup, {named, named});
   }
-  for (const Setting& setting : training_settings(settings.network, settings.training)) {
-    json[setting.key == "length" ? "steps" : setting.key] = setting.value();
+  for (const Setting& setting : options_of(settings)) {
+    json[setting.key == "length" ? "steps" : setting.key] = setting.value.stored();
   }
-  json["loss"] = name_of(settings.loss);
   json["warm_start"] = settings.warm_start_hash.empty() ? Json() : Json(settings.warm_start_hash);
   return json;
 }

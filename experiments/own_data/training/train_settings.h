@@ -4,13 +4,13 @@
 
 #include <map>
 
+#include "elipps/core/io/settings/setting.h"
 #include "elipps/core/io/setups/setup_file.h"
-#include "elipps/core/training/objective.h"
-#include "elipps/experiments/jobs/settings.h"
+#include "elipps/core/methods/method.h"
 
 namespace elipps {
 
-// The text of the options in `training_settings`, by option. An empty one was not given.
+// The text of the options in `train_options`, by option. An empty one was not given.
 using GivenOptions = std::map<std::string, std::string>;
 
 struct TrainSettings {
@@ -19,8 +19,9 @@ struct TrainSettings {
                             .learning_rate = 5e-3,
                             .cosine_decay = true,
                             .batch = 1,
-                            .length = 1000};
-  Loss loss = Loss::plain;
+                            .length = 1000,
+                            .image_scale = std::nullopt};
+  Method method = method_named("elipps");
   std::string warm_start_hash;  // of the model that supplies the first weights, if one does
 };
 

@@ -11,8 +11,6 @@
 #include "elipps/core/io/json/settings_reader.h"
 #include "elipps/core/io/setups/setup_file.h"
 #include "elipps/experiments/own_data/setups/check.h"
-#include "elipps/experiments/paper/profiles/profile_keys.h"
-#include "elipps/experiments/paper/profiles/stored_settings.h"
 
 namespace elipps {
 namespace {
@@ -31,7 +29,7 @@ bool could_have_started(const ProfileRequest& request, const Json& planned) {
 // Takes the set-up that "problem" names, and leaves in the settings what planning needs of it.
 void adopt_own_setup(ProfileRequest& request) {
   const std::filesystem::path file =
-      std::filesystem::path(request.origin).parent_path() / problem_named_in(request.changes);
+      std::filesystem::path(request.origin).parent_path() / outline_of(request.changes).problem;
   const SetupFile own = read_setup(file);
   const Problem problem = draft_problem(own.setup);
   require_image_shape(own.setup, file.string());
@@ -66,7 +64,7 @@ ProfileRequest read_request(const std::string& name_or_file) {
   }
   ProfileRequest request{name_or_file, "paper", read_json_file(name_or_file, 1U << 20U)};
   Json& changes = request.changes;
-  std::vector<std::string> keys = keys_in(changes, "");
+  std::vector<std::string> keys = keys_in(outline_of(changes), "");
   keys.emplace_back("base");
   SettingsReader(changes, name_or_file, keys).read("base", request.base, built_in);
   if (names_the_residual_unet(changes)) {
@@ -77,10 +75,10 @@ ProfileRequest read_request(const std::string& name_or_file) {
   }
   changes.erase("base");
   changes.emplace("name", "custom");
-  if (problem_named_in(changes) == kOwnSetup) {
+  if (outline_of(changes).problem == kOwnSetup) {
     throw InputError(name_or_file + R"(: "problem" must name the set-up's .json file)");
   }
-  if (problem_named_in(changes).ends_with(".json")) adopt_own_setup(request);
+  if (outline_of(changes).problem.ends_with(".json")) adopt_own_setup(request);
   return request;
 }
 

@@ -1,7 +1,7 @@
 // What a command asks for, and the profile that this means in a new or in a started folder.
 #pragma once
 
-#include "elipps/experiments/paper/profiles/profile.h"
+#include "elipps/experiments/paper/profiles/built_in.h"
 
 namespace elipps {
 

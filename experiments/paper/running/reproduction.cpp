@@ -28,7 +28,7 @@ void reproduce(const Reproduction& reproduction, const Profile& profile, Trainin
     provenance.seeds.push_back(reproduction.seed + repeat);
   }
   identify(provenance, context);
-  if (context.processes.leads()) folder.claim(reproduction.request, provenance, data);
+  if (context.processes.leads()) folder.claim(reproduction.request, profile, provenance, data);
   run_study(profile, reproduction.runs(profile), data, folder, context);
   if (!context.processes.leads()) return;
   if (reproduction.shard.count == 1) folder.write_tables(provenance);

@@ -1,7 +1,7 @@
 // A whole `reproduce` or `sensitivity`, from its request to its report.
 #pragma once
 
-#include "elipps/core/learning/trainer.h"
+#include "elipps/core/training/context.h"
 #include "elipps/experiments/paper/tables/shard.h"
 #include "elipps/experiments/paper/tables/study_folder.h"
 

@@ -2,100 +2,80 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
+
 #include <algorithm>
 
 #include "elipps/core/io/folders/files.h"
-#include "elipps/core/learning/model.h"
+#include "elipps/core/io/models/model_file.h"
 #include "elipps/core/parallel.h"
-#include "elipps/core/protocol/run_training.h"
+#include "elipps/core/protocol/run_fit.h"
 #include "elipps/core/protocol/statistics.h"
 #include "elipps/core/protocol/workload.h"
-#include "elipps/experiments/jobs/progress.h"
+#include "elipps/experiments/jobs/job.h"
 
 namespace elipps {
 namespace {
 
-std::string name_of_stage(const Run& run, std::size_t stage) {
-  return fmt::format("{}, warm start {}", run.id(), stage + 1);
+std::string name_of_stage(const Profile& profile, const Run& run, std::size_t stage) {
+  return stage == profile.warm_start.size() ? run.id()
+                                            : fmt::format("{}, warm start {}", run.id(), stage + 1);
 }
 
-TrainingResult train_as(const std::string& name, const TrainingPlan& plan, TrainingContext context,
-                        Progress& progress) {
-  context.name = name;
-  context.identity += name;
-  if (context.processes.leads()) {
-    context.on_progress = [&](long step) { progress.report(name, step, plan.schedule.steps); };
-  }
-  return train(plan, context);
-}
-
-NamedTensors warm_weights(const Profile& profile, const Run& run, const PreparedData& data,
-                          const StudyFolder& folder, TrainingContext context, Progress& progress) {
-  NamedTensors weights;
-  context.checkpoints_end = true;
-  for (std::size_t stage = 0; stage < profile.warm_start.size(); ++stage) {
-    const TrainingPlan plan{training_of(profile.warm_start[stage], run, data.warm_start[stage]),
-                            profile.network, std::move(weights)};
-    context.checkpoint = folder.warm_start_of(run, stage);
-    weights = train_as(name_of_stage(run, stage), plan, context, progress).network.weights();
-  }
-  return weights;
-}
-
-void train_and_store(const Profile& profile, const Run& run, const PreparedData& data,
-                     const StudyFolder& folder, TrainingContext context, Progress& progress) {
-  const TrainingPlan plan{training_of(profile, run, data.train), profile.network,
-                          warm_weights(profile, run, data, folder, context, progress)};
-  const double image_scale = profile.training.image_scale.value_or(1);
-  const auto forms_of = [&](const Network& network) {
-    const auto form = [&](bool symmetrized) {
-      return [&, symmetrized](const std::vector<double>& image) {
-        return network.refine(image, *plan.objective.problem, symmetrized, image_scale);
-      };
-    };
-    return Refiner{.plain = form(/*symmetrized=*/false), .averaged = form(/*symmetrized=*/true)};
-  };
-  Scores latest;  // the trainer monitors the final weights too
-  context.checkpoint = folder.checkpoint_of(run);
-  context.monitor = [&](const Network& network) {
-    latest = score_as_trained(profile, run, data.test, forms_of(network));
-    return std::vector{mean_of(latest.psnr), mean_of(latest.ssim)};
-  };
-  const TrainingResult trained = train_as(run.id(), plan, context, progress);
-  if (!context.processes.leads()) return;
-
+RunHistory history_of(const std::vector<Snapshot>& snapshots, const Workload& work) {
   RunHistory history;
-  for (const Snapshot& snapshot : trained.history) {
+  for (const Snapshot& snapshot : snapshots) {
     history.step.push_back(snapshot.step);
     history.epoch.push_back(static_cast<double>(snapshot.step) /
-                            static_cast<double>(plan.schedule.steps_per_epoch(plan.examples)));
+                            static_cast<double>(work.schedule.steps_per_epoch(work.examples)));
     history.loss.push_back(snapshot.loss);
     history.psnr.push_back(snapshot.monitored.at(0));
     history.ssim.push_back(snapshot.monitored.at(1));
   }
-  write_atomically(folder.model_of(run), encode_model({.problem = plan.objective.problem,
-                                                       .architecture = profile.network,
-                                                       .symmetrized = run.symmetrized(),
-                                                       .measurement_scale = data.train.scale,
-                                                       .image_scale = image_scale,
-                                                       .weights = trained.network.weights()}));
-  folder.store(run, latest, score_averaged(profile, run, data.test, forms_of(trained.network)),
-               history, name_of(trained.defect));
-  if (trained.defect != Defect::none) {
-    fmt::print(stderr, "warning: {} {}\n", run.id(), warning_about(trained.defect));
+  return history;
+}
+
+void fit_and_store(const Profile& profile, const Run& run, const PreparedData& data,
+                   const StudyFolder& folder, const TrainingContext& job, Progress& progress) {
+  const bool has_network = run.method.network != nullptr;
+  const std::size_t last = profile.warm_start.size();
+  Scorer scorer(profile, run, data.test, job);
+  std::optional<Scores> latest;  // the trainer monitors the final weights too
+  Fitted fitted;
+  for (std::size_t stage = has_network ? 0 : last; stage <= last; ++stage) {
+    const bool warms = stage < last;
+    TrainingContext context = context_of_fit(
+        job, name_of_stage(profile, run, stage),
+        warms ? folder.warm_start_of(run, stage) : folder.checkpoint_of(run), progress);
+    context.identity += context.name;
+    context.checkpoints_end = warms;
+    if (!warms) {
+      context.monitor = [&](const Model& model) {
+        latest = scorer.as_trained(model);
+        return std::vector{mean_of(latest->psnr), mean_of(latest->ssim)};
+      };
+    }
+    fitted = fit_run(*profile.stages()[stage], run, warms ? data.warm_start[stage] : data.train,
+                     context, std::move(fitted.model.weights));
   }
-  fmt::print(stderr, "finished {}: {:.2f} dB\n", run.id(), mean_of(latest.psnr));
+  if (!job.processes.leads()) return;
+
+  if (!latest) latest = scorer.as_trained(fitted.model);
+  RunReport result{.run = run, .defect = name_of(fitted.defect)};
+  if (has_network) {
+    result.history =
+        history_of(fitted.history, workload_of(profile, run, data.train.measurements.size()));
+  }
+  const bool is_fitted = run.method.learns_from != LearnsFrom::nothing;
+  if (is_fitted) write_atomically(folder.model_of(run), encode_model(fitted.model));
+  folder.store(result, *latest, scorer.averaged(fitted.model));
+  if (fitted.defect != Defect::none) {
+    fmt::print(stderr, "warning: {} {}\n", run.id(), warning_about(fitted.defect));
+  }
+  if (is_fitted) fmt::print(stderr, "finished {}: {:.2f} dB\n", run.id(), mean_of(latest->psnr));
 }
 
 }  // namespace
-
-double passes_of_stage(const Profile& profile, std::size_t stage, const Run& run,
-                       std::size_t training_images) {
-  const Protocol& coarse = profile.warm_start[stage];
-  return workload_of(coarse, run, training_images).passes() *
-         profile.network.floating_point_operations(image_shape_of(coarse.setup)) /
-         profile.network.floating_point_operations(image_shape_of(profile.setup));
-}
 
 int concurrent_runs(std::size_t runs, const Execution& execution, int ranks) {
   if (ranks > 1 || execution.device != "cpu") return 1;
@@ -116,17 +96,16 @@ void run_study(const Profile& profile, const std::vector<Run>& runs, const Prepa
   for (const Run& run : runs) {
     if (folder.has(run)) {
       if (shared.processes.leads()) fmt::print(stderr, "reusing {}\n", run.id());
-    } else if (run.learned()) {
+    } else if (run.method.network != nullptr) {
       pending.push_back(run);
       names += run.id();
-      const std::size_t images = data.train.measurements.size();
-      progress.expect(run.id(), workload_of(profile, run, images).passes());
-      for (std::size_t stage = 0; stage < profile.warm_start.size(); ++stage) {
-        progress.expect(name_of_stage(run, stage), passes_of_stage(profile, stage, run, images));
+      for (std::size_t stage = 0; stage <= profile.warm_start.size(); ++stage) {
+        progress.expect(
+            name_of_stage(profile, run, stage),
+            passes_of(*profile.stages()[stage], profile, run, data.train.measurements.size()));
       }
     } else if (shared.processes.leads()) {
-      folder.store(run, score_as_trained(profile, run, data.test, {}), std::nullopt, std::nullopt,
-                   name_of(Defect::none));
+      fit_and_store(profile, run, data, folder, shared, progress);
     }
   }
   shared.processes.require_agreement(names, "which runs are left");
@@ -137,7 +116,7 @@ void run_study(const Profile& profile, const std::vector<Run>& runs, const Prepa
   context.stop_requested = [&] { return failed || shared.stop_requested(); };
   parallel_for(pending.size(), concurrent, [&](std::size_t index) {
     try {
-      train_and_store(profile, pending[index], data, folder, context, progress);
+      fit_and_store(profile, pending[index], data, folder, context, progress);
     } catch (const Interrupted&) {
       if (!failed) throw;  // otherwise the failure that stopped this run is the one to report
     } catch (...) {

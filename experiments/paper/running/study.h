@@ -2,7 +2,6 @@
 // finishes.
 #pragma once
 
-#include "elipps/core/learning/trainer.h"
 #include "elipps/experiments/paper/tables/study_folder.h"
 
 namespace elipps {
@@ -11,10 +10,6 @@ namespace elipps {
 // interval, the stop request, and the identity of the study. Runs that the folder has are skipped.
 void run_study(const Profile& profile, const std::vector<Run>& runs, const PreparedData& data,
                const StudyFolder& folder, const TrainingContext& shared);
-
-// The U-Net passes of a warm-start stage, counted as passes at the profile's own size.
-double passes_of_stage(const Profile& profile, std::size_t stage, const Run& run,
-                       std::size_t training_images);
 
 // How many runs work at a time. One core each beats threads within a run.
 int concurrent_runs(std::size_t runs, const Execution& execution, int ranks);

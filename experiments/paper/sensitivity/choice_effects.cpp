@@ -7,7 +7,7 @@
 namespace elipps {
 namespace {
 
-SeedsByImages psnr_of(const StoredTables& tables, Method method) {
+SeedsByImages psnr_of(const StoredTables& tables, const Method& method) {
   SeedsByImages scores;
   for (const std::uint64_t seed : tables.provenance.seeds) {
     const Run run{.task = Task::sparse, .method = method, .seed = seed};
@@ -16,10 +16,10 @@ SeedsByImages psnr_of(const StoredTables& tables, Method method) {
   return scores;
 }
 
-EffectRecord effect_on(Method method, const StoredTables& changed, const StoredTables& reference) {
+EffectRecord effect_on(const Method& method, const StoredTables& changed,
+                       const StoredTables& reference) {
   SeedsByImages scores = psnr_of(changed, method);
-  EffectRecord record{.method = row_method(method, /*averaged=*/false),
-                      .seed_means = means_over_images(scores)};
+  EffectRecord record{.method = method, .seed_means = means_over_images(scores)};
   record.psnr = mean_of(record.seed_means);
   const SeedsByImages before = psnr_of(reference, method);
   for (std::size_t seed = 0; seed < scores.size(); ++seed) {
@@ -47,8 +47,8 @@ SensitivityReport effects_of(const std::vector<OpenChoice>& choices,
       reference =
           std::ranges::find(choices, choice.compared_with, &OpenChoice::id) - choices.begin();
     }
-    for (const Method method : {Method::naive, Method::elipps, Method::supervised}) {
-      record.effects.push_back(effect_on(method, tables[index], tables[reference]));
+    for (const char* method : {"naive", "elipps", "supervised"}) {
+      record.effects.push_back(effect_on(method_named(method), tables[index], tables[reference]));
     }
     std::ranges::copy_if(tables[index].conclusions, std::back_inserter(record.conclusions),
                          &ConclusionRecord::in_paper);

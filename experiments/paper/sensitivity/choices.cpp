@@ -38,15 +38,18 @@ Json scaled(const Json& settings, const std::vector<std::string>& keys, double f
   return {{"training", training}};
 }
 
-Json with_optimizer(const Json& settings, const char* optimizer, double rate_factor) {
-  if (settings["training"]["optimizer"] == optimizer) return Json::object();
-  return overlaid(scaled(settings, {"learning_rate"}, rate_factor),
-                  change("training", "optimizer", optimizer));
+Json with_optimizer(const Profile& profile, OptimizerKind optimizer) {
+  if (profile.training.optimizer.kind == optimizer) return Json::object();
+  const bool to_adam = optimizer == OptimizerKind::adam;
+  return overlaid(
+      scaled(profile.settings, {"learning_rate"}, std::pow(kAdamOverSoapRate, to_adam ? 1 : -1)),
+      change("training", "optimizer", to_adam ? "adam" : "soap"));
 }
 
-std::vector<OpenChoice> all_choices(const Json& settings) {
+std::vector<OpenChoice> all_choices(const Profile& profile) {
+  const Json& settings = profile.settings;
   const std::vector<std::string> lengths = {"length", "ablation_length", "evaluate_every"};
-  const int few = std::min<int>(kFewImages, settings["data"]["train"]);
+  const int few = std::min<int>(kFewImages, profile.subset.train);
   return {
       {kUnchanged, "As in the profile", "", Json::object()},
       {"direct", "Direct output", kUnchanged, change("network", "output", "direct")},
@@ -54,8 +57,8 @@ std::vector<OpenChoice> all_choices(const Json& settings) {
       {"sigmoid", "Sigmoid output", kUnchanged, change("network", "output", "sigmoid")},
       {"normalization", "Group normalisation", kUnchanged,
        change("network", "normalization", "group")},
-      {"adam", "Adam", kUnchanged, with_optimizer(settings, "adam", kAdamOverSoapRate)},
-      {"soap", "SOAP", kUnchanged, with_optimizer(settings, "soap", 1 / kAdamOverSoapRate)},
+      {"adam", "Adam", kUnchanged, with_optimizer(profile, OptimizerKind::adam)},
+      {"soap", "SOAP", kUnchanged, with_optimizer(profile, OptimizerKind::soap)},
       {"quarter_steps", "A quarter of the steps", kUnchanged, scaled(settings, lengths, 0.25)},
       {"fourfold_steps", "Four times the steps", kUnchanged, scaled(settings, lengths, 4)},
       {"clamped_input", "Clamped x⁰", kUnchanged,
@@ -75,7 +78,8 @@ std::vector<OpenChoice> all_choices(const Json& settings) {
 
 std::vector<std::string> choice_ids() {
   std::vector<std::string> ids;
-  for (const OpenChoice& choice : all_choices(built_in_settings("desk"))) ids.push_back(choice.id);
+  for (const OpenChoice& choice : all_choices({.settings = built_in_settings("desk")}))
+    ids.push_back(choice.id);
   return ids;
 }
 
@@ -94,7 +98,7 @@ std::vector<OpenChoice> open_choices(const ProfileRequest& profile,
     throw InputError(fmt::format(R"(--choice takes {}, not "{}"; did you mean "{}"?)",
                                  fmt::join(ids, ", "), id, nearest_word(id, ids)));
   }
-  const std::vector<OpenChoice> all = all_choices(parsed.settings);
+  const std::vector<OpenChoice> all = all_choices(parsed);
   const auto is_asked_for = [&](const OpenChoice& choice) {
     return only.empty() || std::ranges::count(only, choice.id) > 0;
   };

@@ -80,7 +80,6 @@ PreparedData prepare_data(const std::string& source, const Profile& profile, int
     data.warm_start.push_back(
         prepare_splits(stage, images_for(stage, dataset.train), {}, threads).train);
   }
-  data.image = image_shape_of(profile.setup);
   data.summary = {.kind = dataset.kind,
                   .description = dataset.description,
                   .is_lodopab = dataset.is_lodopab,

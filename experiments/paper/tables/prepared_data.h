@@ -1,8 +1,8 @@
 // A data set at a profile's geometry: read once, measured, and fingerprinted.
 #pragma once
 
+#include "elipps/core/io/settings/profile.h"
 #include "elipps/core/protocol/splits.h"
-#include "elipps/experiments/paper/profiles/profile.h"
 #include "elipps/reports/tables_report.h"
 
 namespace elipps {
@@ -10,7 +10,6 @@ namespace elipps {
 struct PreparedData : Splits {
   std::vector<PreparedSplit> warm_start;  // the training split at each stage's geometry
   std::string hash;
-  ImageShape image;
   DataSummary summary;
 };
 

@@ -9,17 +9,23 @@
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/folders/files.h"
 #include "elipps/core/io/json/json_values.h"
-#include "elipps/experiments/paper/profiles/stored_settings.h"
 #include "elipps/experiments/paper/tables/table_report.h"
 
 namespace elipps {
 namespace fs = std::filesystem;
 namespace {
 
-template <class T>
-void write_picture(const fs::path& file, const std::vector<T>& image, std::size_t columns) {
-  write_atomically(file, encode_npy({image.size() / columns, columns},
-                                    std::vector<float>(image.begin(), image.end())));
+void write_picture(const fs::path& file, const Image& grey) {
+  write_atomically(file, encode_npy(grey.shape.axes(),
+                                    std::vector<float>(grey.values.begin(), grey.values.end())));
+}
+
+// The profile as the release that wrote the plan understood it.
+Profile as_planned(Profile profile, const PlanReport& plan) {
+  if (profile.training.image_scale || plan.scales_images) return profile;
+  profile.training.image_scale = 1;
+  for (Protocol& stage : profile.warm_start) stage.training.image_scale = 1;
+  return profile;
 }
 
 // A run's file, if it has a score for each test image.
@@ -69,9 +75,9 @@ bool StudyFolder::has(const Run& run) const { return fs::exists(result_of(run));
 Profile StudyFolder::profile_to_run(const ProfileRequest& request) const {
   const fs::path file = folder_ / "plan.json";
   if (!fs::exists(file)) return profile_for(request);
-  const Provenance stored = read_provenance(file);
+  const auto [stored, plan] = read_plan_report(file);
   if (!started(request, read_report(file))) return profile_for(request);
-  Profile planned = profile_for(request, stored.settings, file.string());
+  Profile planned = as_planned(profile_for(request, stored.settings, file.string()), plan);
   if (!same_values(completed_profile(planned.settings), settings_for(request))) {
     fmt::print(stderr,
                "This folder continues with the settings in its plan.json, which an earlier release "
@@ -81,8 +87,8 @@ Profile StudyFolder::profile_to_run(const ProfileRequest& request) const {
   return planned;
 }
 
-void StudyFolder::claim(const ProfileRequest& request, const Provenance& provenance,
-                        const PreparedData& data) const {
+void StudyFolder::claim(const ProfileRequest& request, const Profile& profile,
+                        const Provenance& provenance, const PreparedData& data) const {
   require_same_study(folder_ / "plan.json", provenance);
   require_same_study(folder_ / "tables.json", provenance);
   if (!fs::exists(folder_ / "plan.json") && fs::exists(folder_ / "runs")) {
@@ -91,26 +97,26 @@ void StudyFolder::claim(const ProfileRequest& request, const Provenance& provena
   }
   for (const char* part : {"", "runs", "pictures"}) remove_drafts(folder_ / part);
   if (!fs::exists(folder_ / "plan.json")) {
-    const PlanReport plan{.request = std::make_optional(request.recorded()), .data = data.summary};
+    PlanReport plan{.request = std::make_optional(request.recorded()), .data = data.summary};
+    if (!profile.training.image_scale) plan.scales_images = true;
     write_json_file(folder_ / "plan.json", json_of(provenance, plan));
   }
-  write_picture(picture_of("truth"), data.test.images[0], data.image.columns);
+  const ImageShape shape = image_shape_of(profile.setup);
+  const std::vector<float>& truth = data.test.images[0];
+  write_picture(picture_of("truth"), {{shape.rows, shape.columns}, {truth.begin(), truth.end()}});
 }
 
-void StudyFolder::store(const Run& run, const Scores& scores, const std::optional<Scores>& averaged,
-                        const std::optional<RunHistory>& history, const std::string& defect) const {
-  const Build build = this_build();
-  RunReport result{.id = run.id(),
-                   .run = run,
-                   .commit = build.commit,
-                   .dirty = build.dirty,
-                   .history = history,
-                   .defect = defect,
-                   .scores = {scores.psnr, scores.ssim}};
-  write_picture(picture_of(run.id()), scores.first_image, scores.columns);
+void StudyFolder::store(RunReport result, const Scores& scores,
+                        const std::optional<Scores>& averaged) const {
+  const Run& run = result.run;
+  result.id = run.id();
+  result.commit = this_build().commit;
+  result.dirty = this_build().dirty;
+  result.scores = {scores.psnr, scores.ssim};
+  write_picture(picture_of(run.id()), scores.first_image);
   if (averaged) {
     result.averaged_scores = {averaged->psnr, averaged->ssim};
-    write_picture(picture_of(run.id() + "-averaged"), averaged->first_image, averaged->columns);
+    write_picture(picture_of(run.id() + "-averaged"), averaged->first_image);
   }
   write_json_file(result_of(run), json_of(result));
   fs::remove(checkpoint_of(run));
@@ -176,7 +182,7 @@ void StudyFolder::write_tables(Provenance provenance) const {
   provenance.settings = completed_profile(planned.settings);
   provenance.seeds = planned.seeds;
   provenance.data_hash = planned.data_hash;
-  const Profile profile = parse_profile(provenance.settings, folder_.string());
+  const Profile profile = as_planned(parse_profile(provenance.settings, folder_.string()), plan);
   const DataSummary& data = plan.data;
   Results results{.protocol = static_cast<const Protocol&>(profile),
                   .seeds = provenance.seeds,

@@ -24,15 +24,15 @@ class StudyFolder {
   // The folder's own profile if this request started it, and otherwise the request on today's base.
   Profile profile_to_run(const ProfileRequest& request) const;
   // Records the plan, or throws InputError if the folder holds another. Needs the folder's lock.
-  void claim(const ProfileRequest& request, const Provenance& provenance,
+  void claim(const ProfileRequest& request, const Profile& profile, const Provenance& provenance,
              const PreparedData& data) const;
 
   bool has(const Run& run) const;
   std::filesystem::path model_of(const Run& run) const;
   std::filesystem::path checkpoint_of(const Run& run) const;
   std::filesystem::path warm_start_of(const Run& run, std::size_t stage) const;
-  void store(const Run& run, const Scores& scores, const std::optional<Scores>& averaged,
-             const std::optional<RunHistory>& history, const std::string& defect) const;
+  // `result` brings the run and how its fit went.
+  void store(RunReport result, const Scores& scores, const std::optional<Scores>& averaged) const;
 
   // Copies in the runs of all shards. Throws InputError if they disagree or leave a run out.
   void merge(const std::vector<std::string>& shards) const;

@@ -15,7 +15,7 @@ std::vector<std::string> what_differs(const Profile& profile, bool on_lodopab, c
   std::vector<std::string> differences;
   if (row.table == Table::extra) differences.emplace_back("the paper has no such row");
   if (!on_lodopab) differences.emplace_back("the data are not the paper's");
-  for (std::string& departure : departures_from_paper(profile, row.source.learned())) {
+  for (std::string& departure : departures_from_paper(profile, row.method.network != nullptr)) {
     differences.push_back(std::move(departure));
   }
   return differences;
@@ -24,9 +24,9 @@ std::vector<std::string> what_differs(const Profile& profile, bool on_lodopab, c
 // printed.json gives [mean, deviation] by table, method, task and metric.
 void add_printed_score(CellRecord& cell) {
   static const Json printed = printed_in_paper();
-  const Json& score = printed.at(Json::json_pointer(
-      fmt::format("/tables/{}/{}/{}/{}", name_of(cell.table), name_of(cell.method),
-                  name_of(cell.task), name_of(cell.metric))));
+  const Json& score = printed.at(
+      Json::json_pointer(fmt::format("/tables/{}/{}/{}/{}", name_of(cell.table), cell.method.name,
+                                     name_of(cell.task), name_of(cell.metric))));
   cell.paper_mean = score.at(0);
   cell.paper_deviation = score.at(1);
 }
@@ -63,8 +63,7 @@ std::vector<CellRecord> cells_of(const Results& results, const Profile& profile,
     for (const Metric metric : {Metric::psnr, Metric::ssim}) {
       CellRecord cell{.table = row.table,
                       .task = row.source.task,
-                      .method = row_method(row.source.method, row.averaged),
-                      .loss = row.source.loss,
+                      .method = row.method,
                       .variant = row.source.variant,
                       .metric = metric};
       if (profile.has_papers_problem() && row.table != Table::extra) add_printed_score(cell);
@@ -107,7 +106,7 @@ std::vector<ConclusionRecord> conclusions_of(const Results& results) {
                            .patients = grounds.interval.patients,
                            .patients_known = !results.test_patients.empty(),
                            .late_changes = late_changes,
-                           .verdict = conclusion_verdict_named(one.verdict.name),
+                           .verdict = one.verdict.outcome,
                            .reasons = one.verdict.reasons});
   }
   return conclusions;

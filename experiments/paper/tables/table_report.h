@@ -1,7 +1,7 @@
 // From stored runs to results, and from results to the cells and conclusions of tables.json.
 #pragma once
 
-#include "elipps/experiments/paper/profiles/profile.h"
+#include "elipps/experiments/paper/profiles/built_in.h"
 #include "elipps/reports/tables_report.h"
 
 namespace elipps {

@@ -58,7 +58,7 @@ TEST(Profile, ReadsTheScanAndTheRows) {
   EXPECT_EQ(profile.seeds, 14);
   EXPECT_THAT(profile.tasks, ElementsAre(Task::sparse));
   EXPECT_THAT(profile.tables, ElementsAre(Table::ablation));
-  EXPECT_THAT(profile.extra, ElementsAre(Extra::thinning, Extra::ramp));
+  EXPECT_THAT(profile.extra, ElementsAre("thinning", "ramp"));
 }
 
 TEST(Profile, ReadsTheTraining) {
@@ -110,7 +110,7 @@ TEST(Profile, MriBringsItsGroupItsNoiseAndOnlyItsOwnKeys) {
   const Profile profile = paper_with(R"({"problem": "mri", "dose": {"deviation": 0.25},
     "geometry": {"image_size": 50}, "training": {"warm_start": [{"image_size": 25, "deviation": 0.5}]}})");
   EXPECT_EQ(profile.setup.scan, Scan(MriScan{50, 50, 5}));
-  EXPECT_EQ(std::tuple(profile.group_order, profile.network.channels), std::tuple(16, 2));
+  EXPECT_EQ(profile.group_order, 16);
   EXPECT_EQ(std::tuple(profile.noise_deviation, profile.warm_start.at(0).noise_deviation),
             std::tuple(0.25, 0.5));
   EXPECT_THAT(profile.tasks, ElementsAre(Task::sparse));

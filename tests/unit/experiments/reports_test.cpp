@@ -34,7 +34,7 @@ class Reports : public testing::Test {
   // The stored study's main table of the sparse task, as if it were of another problem.
   void store_study_of(const std::string& settings) const {
     StoredTables tables = read_tables_report(kFixtures / "study/tables.json");
-    tables.provenance.settings.merge_patch(Json::parse(settings));
+    tables.provenance.settings = with_changes(built_in_settings("paper"), Json::parse(settings));
     tables.data.description = "drawn shapes";
     std::erase_if(tables.cells, [](const CellRecord& cell) {
       return cell.table != Table::main || cell.task != Task::sparse;
@@ -99,7 +99,7 @@ TEST_F(Reports, DamageIsNamedByFileAndKey) {
       {"tables", "/runs", "{}", "runs must be a list"},
       {"tables", "/runs/1/history/psnr", "", "runs[1].history.psnr is missing"},
       {"tables", "/provenance/settings/geometry", "7",
-       "provenance.settings.geometry must be an object"},
+       R"("provenance.settings.geometry" must be an object, not 7)"},
       {"verify", "/claims/0/verdict", "\"failed\"", "claims[0].failure is missing"},
       {"verify", "/claims/0/paper_labels", "[]", "one of its lists is too short"},
       {"check", "/tight", "1", "tight must be true or false"},
@@ -116,9 +116,10 @@ TEST_F(Reports, DamageIsNamedByFileAndKey) {
 }
 
 TEST_F(Reports, AStoredRunKeepsEachScoreInItsPlace) {
-  const elipps::Run run{.task = Task::sparse, .method = Method::naive, .seed = 3};
-  StudyFolder(folder).store(run, {{20}, {0.25}, {1}, 1}, Scores{{21}, {0.75}, {1}, 1},
-                            RunHistory{{4}, {0.5}, {9}, {19}, {0.125}}, "constant");
+  const elipps::Run run{.task = Task::sparse, .method = method_named("naive"), .seed = 3};
+  StudyFolder(folder).store(
+      {.run = run, .history = RunHistory{{4}, {0.5}, {9}, {19}, {0.125}}, .defect = "constant"},
+      {{20}, {0.25}, {{}, {1}}}, Scores{{21}, {0.75}, {{}, {1}}});
   Json stored = read_json_file(folder / "runs/main-sparse-naive-seed3.json");
   stored.erase("commit");
   stored.erase("dirty");
@@ -132,8 +133,8 @@ TEST_F(Reports, AStoredRunKeepsEachScoreInItsPlace) {
 
 TEST_F(Reports, OtherProblemsAreShownInTheirOwnWordsAndWithoutThePapersNumbers) {
   const std::vector<std::pair<std::string, std::string>> problems = {
-      {R"({"problem": "mri", "geometry": {"angles": null, "center_lines": 6}})", "Cartesian MRI"},
-      {R"({"problem": "inpainting", "geometry": {"angles": null}})", "inpainting"}};
+      {R"({"problem": "mri", "geometry": {"image_size": 16}})", "Cartesian MRI"},
+      {R"({"problem": "inpainting", "geometry": {"image_size": 16}})", "inpainting"}};
   for (const auto& [settings, title] : problems) {
     store_study_of(settings);
     for (const std::string& form : all_forms()) {
@@ -148,7 +149,7 @@ TEST_F(Reports, OtherProblemsAreShownInTheirOwnWordsAndWithoutThePapersNumbers) 
 }
 
 TEST_F(Reports, TheFanBeamHasColumnsOnlyForItsTasks) {
-  store_study_of(R"({"problem": "fan_beam"})");
+  store_study_of(R"({"problem": "fan_beam", "geometry": {"image_size": 17}})");
   for (const std::string& form : all_forms()) {
     EXPECT_THAT(form, testing::AllOf(HasSubstr("ELIPPS on fan-beam CT"), HasSubstr("FBP"),
                                      HasSubstr("Sparse SSIM"), Not(HasSubstr("Detector")),

@@ -22,11 +22,11 @@ Grounds sound_grounds(double difference) {
 }
 
 TEST(Verdict, FollowsTheWholeInterval) {
-  EXPECT_EQ(judge(sound_grounds(-0.25)).name, "supported");
-  EXPECT_EQ(judge(sound_grounds(-0.75)).name, "contradicted");
+  EXPECT_EQ(judge(sound_grounds(-0.25)).outcome, ConclusionVerdict::supported);
+  EXPECT_EQ(judge(sound_grounds(-0.75)).outcome, ConclusionVerdict::contradicted);
   for (const double difference : {-0.35, -0.65}) {
     const Verdict verdict = judge(sound_grounds(difference));
-    EXPECT_EQ(verdict.name, "inconclusive");
+    EXPECT_EQ(verdict.outcome, ConclusionVerdict::inconclusive);
     EXPECT_THAT(verdict.reasons, ElementsAre(HasSubstr("includes the threshold")));
   }
 }
@@ -34,10 +34,10 @@ TEST(Verdict, FollowsTheWholeInterval) {
 TEST(Verdict, OneSeedMaySupportAndNeverContradicts) {
   Grounds grounds = sound_grounds(-9);
   grounds.seeds = 1;
-  EXPECT_EQ(judge(grounds).name, "inconclusive");
+  EXPECT_EQ(judge(grounds).outcome, ConclusionVerdict::inconclusive);
   EXPECT_THAT(judge(grounds).reasons, ElementsAre(HasSubstr("one seed")));
   grounds.interval = sound_grounds(1).interval;
-  EXPECT_EQ(judge(grounds).name, "supported");
+  EXPECT_EQ(judge(grounds).outcome, ConclusionVerdict::supported);
 }
 
 TEST(Verdict, EachLimitOfARunAloneLeavesItOpen) {
@@ -55,7 +55,7 @@ TEST(Verdict, EachLimitOfARunAloneLeavesItOpen) {
     for (const double difference : {-9, 9}) {
       Grounds grounds = sound_grounds(difference);
       impose(grounds);
-      EXPECT_EQ(judge(grounds).name, "inconclusive") << reason;
+      EXPECT_EQ(judge(grounds).outcome, ConclusionVerdict::inconclusive) << reason;
       EXPECT_THAT(judge(grounds).reasons, ElementsAre(HasSubstr(reason)));
     }
   }

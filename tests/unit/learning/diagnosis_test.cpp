@@ -9,10 +9,11 @@ namespace {
 
 // Of x ↦ gain · x + a fixed pattern.
 Defect collapse_at(double gain) {
-  const std::vector<std::vector<double>> inputs = {{0, 0, 0}, {1, -2, 3}};
+  const std::vector<Image> inputs = {{{1, 3}, {0, 0, 0}}, {{1, 3}, {1, -2, 3}}};
   return find_collapse(
-      [&](std::span<const double> x) {
-        return std::vector{gain * x[0] + 5, gain * x[1], gain * x[2] - 7};
+      [&](const Image& image) {
+        const std::vector<double>& x = image.values;
+        return Image{image.shape, {gain * x[0] + 5, gain * x[1], gain * x[2] - 7}};
       },
       inputs);
 }

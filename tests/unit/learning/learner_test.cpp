@@ -121,7 +121,7 @@ TEST(Learner, AccumulationLeavesTheGradientUnchanged) {
 
 TEST(Learner, GradientIsTheSlopeOfTheLoss) {
   Lesson lesson = Lesson(9, 2).symmetrized();
-  lesson.objective.loss = Loss::ramp;
+  lesson.objective.loss = kRampLoss;
   const Execution exact{.double_precision = true};
   const NamedTensors gradient = gradient_of(lesson, {2, 1}, exact);
   Network network = lively_network({2, 1}, exact);
@@ -211,18 +211,19 @@ TEST(Learner, ReadsNoTargetOutsideTheMask) {
 TEST(Network, AResidualOneStartsAsTheIdentity) {
   Random random(3);
   const std::vector<double> image = noise(121, random);
-  EXPECT_TRUE(check_equal(Network({8, 2, 0, OutputForm::residual}, 0).apply(image, {11, 11}), image,
-                          1e-7));  // rounding to float
+  EXPECT_TRUE(check_equal(
+      Network({8, 2, 0, OutputForm::residual}, 0).apply({{11, 11}, image}).values, image,
+      1e-7));  // rounding to float
 }
 
 TEST(Network, TheOutputFormsDifferByTheInput) {
   Random random(3);
   const std::vector<double> image = noise(121, random);
   const Execution exact{.double_precision = true};
-  std::vector<double> sum = lively_network({2, 2}, exact).apply(image, {11, 11});
+  std::vector<double> sum = lively_network({2, 2}, exact).apply({{11, 11}, image}).values;
   for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += image[i];
   EXPECT_TRUE(check_equal(
-      lively_network({2, 2, 0, OutputForm::residual}, exact).apply(image, {11, 11}), sum,
+      lively_network({2, 2, 0, OutputForm::residual}, exact).apply({{11, 11}, image}).values, sum,
       1e-14));  // rounding in double
 }
 

@@ -99,7 +99,8 @@ TEST(OperatorForms, AScatteredMaskGivesThePlainLossAndOneGradient) {
                         {.double_precision = true, .native_kernels = native, .passes_at_once = 2});
         double expected = 0;
         for (const Example& example : examples) {
-          expected += plain_loss(objective, example, network.apply(example.input, problem.image));
+          expected +=
+              plain_loss(objective, example, network.apply({problem.image, example.input}).values);
         }
         Learner learner(network, objective);
         EXPECT_NEAR(learner.backpropagate(examples), expected, kDoubleSums * expected);

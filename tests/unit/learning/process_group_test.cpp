@@ -1,4 +1,4 @@
-#include "elipps/core/learning/distributed/process_group.h"
+#include "elipps/core/learning/distributed/c10d_link.h"
 
 #include <gmock/gmock.h>
 #include <unistd.h>
@@ -12,6 +12,8 @@
 
 namespace elipps {
 namespace {
+
+ProcessGroup joined(const Launch& launch, std::string device) { return join_ranks(launch, device); }
 
 using Variables = std::map<std::string, std::string>;
 
@@ -105,7 +107,7 @@ TEST(Replicas, ADifferenceIsNoticedAndRankZeroPrevails) {
   const Architecture small{.width = 2, .depth = 1};
   const NamedTensors of_leader = Network(small, /*seed=*/0).weights();
   as_two_ranks([&](const Launch& launch) {
-    const ProcessGroup processes(launch, "cpu");
+    const ProcessGroup processes = joined(launch, "cpu");
     Network network(small, /*seed=*/launch.rank);
     EXPECT_THAT(
         [&] { require_identical_replicas(network, processes); },
@@ -122,11 +124,11 @@ TEST(Replicas, ADifferenceIsNoticedAndRankZeroPrevails) {
 TEST(Nccl, StartsWhenEachRankIsOnTheGpuOfItsLocalRank) {
   if (!built_with_nccl() || visible_gpus() > 0) GTEST_SKIP() << "needs NCCL and no GPU";
   as_two_ranks([](const Launch& launch) {
-    EXPECT_THAT([&] { ProcessGroup(launch, "cuda:" + std::to_string(launch.rank)); },
+    EXPECT_THAT([&] { joined(launch, "cuda:" + std::to_string(launch.rank)); },
                 testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("start NCCL")));
   });
   as_two_ranks([](const Launch& launch) {
-    EXPECT_EQ(ProcessGroup(launch, "cuda:0").sum(std::vector{1.0})[0], 2);
+    EXPECT_EQ(joined(launch, "cuda:0").sum(std::vector{1.0})[0], 2);
   });
 }
 

@@ -12,7 +12,7 @@ namespace elipps {
 namespace {
 
 // Each input is nearly the image behind its target, so the FBP's loss is small.
-TrainingPlan easy_plan() {
+Training easy_plan() {
   const Geometry geometry{9, 8, 9};
   const auto example = [geometry](std::size_t index, long) {
     Random random(index);
@@ -22,24 +22,26 @@ TrainingPlan easy_plan() {
     for (double& value : sinogram) value += 0.01 * random.normal();
     return Example{image, {{0, sinogram}}};
   };
-  return {{.objective = {problem_of({geometry}), supervision_mask(geometry)},
-           .optimizer = {OptimizerKind::soap},
-           .schedule = {.steps = 6, .batch = 2, .learning_rate = 1e-3, .monitor_every = 2},
-           .examples = 4,
-           .example = example},
-          {.width = 2, .depth = 1, .leak = 0.1, .initialization = Initialization::pytorch}};
+  return {.objective = {problem_of({geometry}), supervision_mask(geometry)},
+          .optimizer = {OptimizerKind::soap},
+          .schedule = {.steps = 6, .batch = 2, .learning_rate = 1e-3, .monitor_every = 2},
+          .examples = 4,
+          .example = example,
+          .model = {
+              .network = Architecture{
+                  .width = 2, .depth = 1, .leak = 0.1, .initialization = Initialization::pytorch}}};
 }
 
 class Checkpoint : public testing::Test {
  protected:
   ~Checkpoint() override { std::filesystem::remove(context.checkpoint); }
 
-  TrainingPlan plan = easy_plan();
+  Training plan = easy_plan();
   TrainingContext context{.checkpoint = testing::TempDir() + std::to_string(getpid()) + ".pt"};
 };
 
 TEST_F(Checkpoint, KeepsAllOfTheProgress) {
-  Network network(plan.architecture, 0);
+  Network network(*plan.model.network, 0);
   Learner learner(network, plan.objective, plan.optimizer);
   save_checkpoint(plan, context, network, learner, {3, 0.5, 0.25, 0.125, {{2, 1.5, {7, 8}}}});
   const TrainingProgress loaded = load_checkpoint(context, network, learner);
@@ -55,12 +57,12 @@ TEST_F(Checkpoint, ContinuesToTheSameWeights) {
   int steps = 0;
   context.stop_requested = [&] { return ++steps == 4; };
   EXPECT_THROW(train(plan, context), Interrupted);
-  EXPECT_EQ(train(plan, context).network.weights(), train(plan, {}).network.weights());
+  EXPECT_EQ(train(plan, context).weights, train(plan, {}).weights);
 }
 
 TEST(Trainer, ACollapseIsNamedBeforeTheLossThatItCauses) {
-  TrainingPlan plan = easy_plan();
-  plan.architecture.initialization = Initialization::he;  // whose output starts at zero
+  Training plan = easy_plan();
+  plan.model.network->initialization = Initialization::he;  // whose output starts at zero
   plan.schedule.learning_rate = 1e-9;
   EXPECT_EQ(train(plan, {}).defect, Defect::constant);
 }

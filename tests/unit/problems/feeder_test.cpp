@@ -5,7 +5,7 @@
 #include <atomic>
 #include <cmath>
 
-#include "elipps/core/protocol/run_training.h"
+#include "elipps/core/protocol/run_fit.h"
 
 namespace elipps {
 namespace {
@@ -27,7 +27,7 @@ class Feed : public testing::Test {
       expected.push_back(packer().pack(training.batch_at(step, feeding.rank, feeding.ranks)));
     }
     const auto inputs_of = [](const PackedBatch& batch) {
-      std::vector<PackedExample::Values> inputs;
+      std::vector<FloatsOrDoubles> inputs;
       for (const auto& packed : batch) inputs.push_back(packed->input);
       return inputs;
     };
@@ -103,7 +103,7 @@ TEST(RunTraining, SaysWhetherItsExamplesAreFixed) {
   const PreparedSplit split{.measurements = {std::vector<float>(72, 0.5)}, .scale = 1};
   for (const bool fresh : {false, true}) {
     protocol.fresh_noise = fresh;
-    const Training training = training_of(protocol, {.method = Method::naive}, split);
+    const Training training = training_of(protocol, {.method = method_named("naive")}, split);
     EXPECT_EQ(training.fixed_examples,
               training.example(1, 0).input == training.example(1, 1).input);
   }

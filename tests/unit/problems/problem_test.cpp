@@ -74,7 +74,7 @@ TEST(GreyImages, AComplexImageKeepsItsMagnitude) {
   const ImageShape shape{1, 3, 2};
   const std::vector<float> grey = cropped_to(shape, std::vector<float>{1, 2, 3, 4, 5, 6, 7, 8, 9});
   const std::vector<float> image = image_from_grey(shape, grey, Random(0));
-  EXPECT_TRUE(check_equal(grey_of(shape, std::vector<double>(image.begin(), image.end())),
+  EXPECT_TRUE(check_equal(grey_of({shape, {image.begin(), image.end()}}).values,
                           std::vector{4.0, 5.0, 6.0}, 2e-7));  // rounding to float
   EXPECT_NE(image[3], 0);
 }

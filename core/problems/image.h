@@ -22,4 +22,9 @@ struct ImageShape {
   bool operator==(const ImageShape&) const = default;
 };
 
+struct Image {
+  ImageShape shape;
+  std::vector<double> values;
+};
+
 }  // namespace elipps

@@ -1,4 +1,4 @@
-#include "elipps/core/learning/model.h"
+#include "elipps/core/io/models/model_file.h"
 
 #include <algorithm>
 
@@ -57,21 +57,22 @@ Setup setup_before_version_3(const Json& metadata) {
 
 std::string encode_model(const Model& model) {
   const Setup& setup = model.problem->setup;
+  const Architecture& network = model.network.value();
   NamedTensors tensors = model.weights;
-  Json metadata = {{"format", "elipps-model"},
-                   {"version", kModelVersion},
-                   {"setup", json_of(setup, sink_into(tensors))},
-                   {"width", model.architecture.width},
-                   {"depth", model.architecture.depth},
-                   {"leak", model.architecture.leak},
-                   {"output", kOutputForms.at(static_cast<std::size_t>(model.architecture.output))},
-                   {"normalization",
-                    model.architecture.normalization == Normalization::group ? "group" : "none"},
-                   {"clamps_input", model.architecture.clamps_input},
-                   {"symmetrized", model.symmetrized},
-                   {"sinogram_scale", model.measurement_scale},
-                   {"image_scale", model.image_scale},
-                   {"initial_gain", model.initial_gain}};
+  Json metadata = {
+      {"format", "elipps-model"},
+      {"version", kModelVersion},
+      {"setup", json_of(setup, sink_into(tensors))},
+      {"width", network.width},
+      {"depth", network.depth},
+      {"leak", network.leak},
+      {"output", kOutputForms.at(static_cast<std::size_t>(network.output))},
+      {"normalization", network.normalization == Normalization::group ? "group" : "none"},
+      {"clamps_input", network.clamps_input},
+      {"symmetrized", model.averaged},
+      {"sinogram_scale", model.measurement_scale},
+      {"image_scale", model.image_scale},
+      {"initial_gain", model.initial_gain}};
   if (const Geometry* geometry = setup.parallel_beam()) {  // for programs that read version 1
     metadata.update({{"image_size", geometry->image_size},
                      {"angles", geometry->angles},
@@ -103,18 +104,19 @@ Model read_model(const std::filesystem::path& file) {
   const auto form = std::ranges::find(kOutputForms, output) - kOutputForms.begin();
   const bool normalizes = metadata.value("normalization", "none") == "group";
   return {.problem = problem,
-          .architecture = {.width = metadata.at("width"),
+          .network =
+              Architecture{.width = metadata.at("width"),
                            .depth = metadata.at("depth"),
                            .leak = metadata.at("leak"),
                            .output = static_cast<OutputForm>(form),
                            .channels = problem->image.channels,
                            .normalization = normalizes ? Normalization::group : Normalization::none,
                            .clamps_input = metadata.value("clamps_input", false)},
-          .symmetrized = metadata.at("symmetrized"),
+          .weights = std::move(content.tensors),
+          .averaged = metadata.at("symmetrized"),
           .measurement_scale = metadata.at("sinogram_scale"),
           .image_scale = metadata.at("image_scale"),
-          .initial_gain = metadata.value("initial_gain", 1.0),
-          .weights = std::move(content.tensors)};
+          .initial_gain = metadata.value("initial_gain", 1.0)};
 }
 
 }  // namespace elipps

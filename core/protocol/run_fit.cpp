@@ -1,4 +1,4 @@
-#include "elipps/core/protocol/run_training.h"
+#include "elipps/core/protocol/run_fit.h"
 
 #include <algorithm>
 #include <string>
@@ -16,7 +16,7 @@ std::vector<double> widened(const std::vector<float>& values) {
 // A baseline in a table whose ELIPPS takes the fused step.
 bool follows_fused_step(const Protocol& protocol, const Run& run) {
   return protocol.training.same_pairs && protocol.training.fused_step && run.augmented() &&
-         !run.symmetrized();
+         !run.method.trains_averaged();
 }
 
 // The pairs of the orbits that the fused step visits in this epoch, which the schedule may cut
@@ -35,21 +35,18 @@ std::vector<std::size_t> pairs_of_visited_orbits(const Workload& work, std::size
   return pairs;
 }
 
-class ExampleMaker {
+class PairMaker {
  public:
-  ExampleMaker(const Protocol& protocol, const Run& run, const PreparedSplit& train, bool fused)
+  PairMaker(const Protocol& protocol, const Run& run, const PreparedSplit& train, bool fused)
       : run_(run),
         train_(&train),
         scanner_(scanner_for(protocol, run, train)),
-        image_scale_(protocol.training.image_scale.value_or(1)),
         fused_(fused),
         shares_input_noise_(follows_fused_step(protocol, run)),
         fresh_noise_(protocol.fresh_noise) {}
 
-  const std::shared_ptr<const Problem>& problem() const { return scanner_.problem(); }
-
   // @paper sec:3.1, sec:ablation
-  Example operator()(std::size_t index, long epoch) const {
+  Pair operator()(std::size_t index, long epoch) const {
     note_call();
     const std::uint64_t draw = fresh_noise_ ? epoch : 0;
     if (fused_) return orbit(index, draw);
@@ -60,7 +57,7 @@ class ExampleMaker {
   }
 
  private:
-  const Action& group() const { return problem()->group.measurements; }
+  const Action& group() const { return scanner_.problem()->group.measurements; }
 
   Random noise(std::size_t object, std::size_t element, std::uint64_t draw) const {
     return Random(run_.seed, "training noise, " + std::string(name_of(run_.task)),
@@ -69,7 +66,7 @@ class ExampleMaker {
 
   // A S_ℓ x = T_ℓ A x, so the copy of an image is measured by permuting its clean measurements.
   // @paper eq:acquisition, sec:3.5
-  Example pair(std::size_t object, std::size_t element, std::uint64_t draw) const {
+  Pair pair(std::size_t object, std::size_t element, std::uint64_t draw) const {
     note_call();
     const std::vector<float> clean = group()[element](train_->measurements[object]);
     Random random = noise(object, element, draw);
@@ -82,28 +79,26 @@ class ExampleMaker {
     } else {
       measured = scanner_.measure(clean, random);
     }
-    if (run_.method == Method::supervised) measured.target = scanner_.normalized(clean);
-    std::vector<double> initial = scanner_.initial_reconstruction(measured.input);
-    for (double& value : initial) value /= image_scale_;
-    return {std::move(initial), {{0, widened(measured.target)}}};
+    if (run_.method.learns_from == LearnsFrom::everything)
+      measured.target = scanner_.normalized(clean);
+    return {{std::move(measured.input), scanner_.scale()}, {{0, widened(measured.target)}}};
   }
 
   // @paper prop:orbit
-  Example orbit(std::size_t object, std::uint64_t draw) const {
+  Pair orbit(std::size_t object, std::uint64_t draw) const {
     note_call();
-    Example example = pair(object, 0, draw);
+    Pair all = pair(object, 0, draw);
     for (std::size_t element = 1; element < group().order(); ++element) {
       Random random = noise(object, element, draw);
       const std::vector<float> clean = group()[element](train_->measurements[object]);
-      example.targets.push_back({element, widened(scanner_.measure_target(clean, random))});
+      all.targets.push_back({element, widened(scanner_.measure_target(clean, random))});
     }
-    return example;
+    return all;
   }
 
   Run run_;
   const PreparedSplit* train_;
   Scanner scanner_;
-  double image_scale_;
   bool fused_;
   bool shares_input_noise_;
   bool fresh_noise_;
@@ -112,31 +107,44 @@ class ExampleMaker {
 }  // namespace
 
 // @paper sec:3.5
-Training training_of(const Protocol& protocol, const Run& run, const PreparedSplit& train) {
+Pairs pairs_of(const Protocol& protocol, const Run& run, const PreparedSplit& train) {
   note_call();
   const Workload work = workload_of(protocol, run, train.measurements.size());
-  const ExampleMaker maker(protocol, run, train, work.fused());
-  Training training{
-      .objective = {.problem = maker.problem(),
-                    .weights = run.method == Method::supervised
-                                   ? Mask(maker.problem()->measurements(), 1)
-                                   : maker.problem()->supervision,
-                    .symmetrized = run.symmetrized(),
-                    .loss = run.loss,
-                    .measurement_scale = train.scale / protocol.training.image_scale.value_or(1),
-                    .masks_image = protocol.masks_image_in_loss},
-      .optimizer = protocol.training.optimizer,
-      .schedule = work.schedule,
-      .seed = run.seed,
-      .examples = work.examples,
-      .example = maker,
-      .fixed_examples = !protocol.fresh_noise};
+  Pairs pairs{.count = work.examples,
+              .at = PairMaker(protocol, run, train, work.fused()),
+              .scale = train.scale,
+              .fixed = !protocol.fresh_noise};
   if (follows_fused_step(protocol, run)) {
-    training.order = [work, order = protocol.group_order, seed = run.seed](long epoch) {
+    pairs.order = [work, order = protocol.group_order, seed = run.seed](long epoch) {
       return pairs_of_visited_orbits(work, order, seed, epoch);
     };
   }
-  return training;
+  return pairs;
+}
+
+Fitted fit_run(const Protocol& protocol, const Run& run, const PreparedSplit& train,
+               const TrainingContext& context, NamedTensors first_weights) {
+  return fit(scanner_for(protocol, run, train).problem(), pairs_of(protocol, run, train),
+             run.method,
+             {.network = protocol.network,
+              .optimizer = protocol.training.optimizer,
+              .schedule = workload_of(protocol, run, train.measurements.size()).schedule,
+              .seed = run.seed,
+              .image_scale = protocol.training.image_scale,
+              .fits_gain = false,  // the row of B shows it as it is
+              .masks_image = protocol.masks_image_in_loss,
+              .first_weights = std::move(first_weights)},
+             context);
+}
+
+Training training_of(const Protocol& protocol, const Run& run, const PreparedSplit& train) {
+  Training asked;
+  const auto record = [&](const Training& training, const TrainingContext&) {
+    asked = training;
+    return TrainingResult();
+  };
+  fit_run(protocol, run, train, {.engine = {record}});
+  return asked;
 }
 
 }  // namespace elipps

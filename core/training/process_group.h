@@ -1,4 +1,4 @@
-// The processes of one data-parallel job, joined through c10d.
+// The processes of one data-parallel job.
 #pragma once
 
 #include <algorithm>
@@ -32,35 +32,36 @@ struct Launch {
 // From the variables of torchrun, mpirun or srun; a job of one if there are none.
 Launch launch_from_environment();
 
-int visible_gpus();
-
-// Which of c10d's backends this build has. Without Gloo, a job is one process.
-bool built_with_gloo();
-bool built_with_nccl();
-
 class ProcessGroup {
  public:
+  // What carries values between the ranks. core/learning has one.
+  struct Link {
+    virtual ~Link() = default;
+    virtual void sum(at::Tensor& values) const = 0;
+    virtual void sum(std::vector<double>& values) const = 0;
+    virtual void broadcast(at::Tensor& values) const = 0;  // from rank 0
+  };
+
   ProcessGroup() = default;  // of one
-  ProcessGroup(const Launch& launch, const std::string& device);
+  ProcessGroup(const Launch& launch, std::shared_ptr<const Link> link)
+      : rank_(launch.rank), size_(launch.size), link_(std::move(link)) {}
 
   int rank() const { return rank_; }
   int size() const { return size_; }
   bool leads() const { return rank_ == 0; }
+  const Link* link() const { return link_.get(); }  // null for one process
 
-  // Every rank calls these in the same order. They throw if a rank has gone.
-  void sum(at::Tensor& values) const;
+  // Every rank calls these, and those of the link, in the same order. They throw if one has gone.
   std::vector<double> sum(std::vector<double> values) const;
-  void broadcast(at::Tensor& values) const;  // from rank 0
   // The first rank whose text is not that of rank 0, or 0 if all pass the same.
   int first_dissenter(const std::string& text) const;
   // Throws InputError on every rank unless all pass the same text.
   void require_agreement(const std::string& text, const std::string& subject) const;
 
  private:
-  struct Backend;
   int rank_ = 0;
   int size_ = 1;
-  std::shared_ptr<Backend> backend_;
+  std::shared_ptr<const Link> link_;
 };
 
 }  // namespace elipps

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "elipps/core/error.h"
-#include "elipps/core/learning/distributed/process_group.h"
+#include "elipps/core/training/process_group.h"
 
 namespace elipps {
 namespace {

@@ -2,21 +2,11 @@
 // torch.load(weights_only=True) opens as {"metadata": JSON text, "sha256": …, "tensors": {…}}.
 #pragma once
 
-#include <cstdint>
 #include <filesystem>
-#include <map>
-#include <string>
-#include <vector>
+
+#include "elipps/core/methods/model.h"
 
 namespace elipps {
-
-struct StoredTensor {
-  std::vector<std::int64_t> shape;
-  std::vector<float> values;
-  bool operator==(const StoredTensor&) const = default;
-};
-
-using NamedTensors = std::map<std::string, StoredTensor>;
 
 struct TensorFile {
   static constexpr std::uintmax_t kMaxBytes = std::uintmax_t{2} << 30U;

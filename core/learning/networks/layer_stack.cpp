@@ -1,4 +1,4 @@
-#include "elipps/core/learning/networks/unet.h"
+#include "elipps/core/learning/networks/layer_stack.h"
 
 #include <torch/csrc/autograd/custom_function.h>
 
@@ -36,23 +36,29 @@ struct PermuteCopies : torch::autograd::Function<PermuteCopies> {
 
 }  // namespace
 
-UNet::UNet(const Architecture& architecture, std::uint64_t seed, const Execution& execution)
+LayerStack::LayerStack(const Architecture& architecture, std::uint64_t seed,
+                       const Execution& execution)
     : architecture_(architecture),
       execution_(execution),
+      list_(architecture.layers()),
+      multiple_(architecture.side_multiple()),
       layers_{execution.native_kernels && execution.device == "cpu" &&
-                  !execution.double_precision && architecture.width % kernels::kColumnMultiple == 0,
+                  !execution.double_precision &&
+                  std::ranges::all_of(list_,
+                                      [](const NetworkLayer& layer) {
+                                        return layer.channels % kernels::kColumnMultiple == 0;
+                                      }),
               execution.threads, architecture.leak} {
   std::vector<float> values;
   const auto add = [&](const std::string& name, const std::vector<std::int64_t>& shape,
-                       std::int64_t outputs, double he_deviation) {
+                       std::int64_t outputs, double he_deviation, bool upsamples = false) {
     Random random(seed, name);
     const bool uniform = architecture.initialization == Initialization::pytorch;
     // PyTorch reads the fan-in off the second axis, also where that holds the output channels.
     const double bound = 1 / std::sqrt(shape[1] * shape[2] * shape[3]);
     slots_.push_back({name + ".weight", shape, static_cast<std::int64_t>(values.size())});
     // Equal taps make a transposed convolution repeat each pixel.
-    const bool repeats =
-        architecture.initialization == Initialization::icnr && name.starts_with("upsample");
+    const bool repeats = upsamples && architecture.initialization == Initialization::icnr;
     const std::int64_t equal_taps = repeats ? shape[2] * shape[3] : 1;
     for (std::int64_t i = c10::multiply_integers(shape); i > 0; i -= equal_taps) {
       const double value = uniform ? random.uniform(-bound, bound) : he_deviation * random.normal();
@@ -70,24 +76,19 @@ UNet::UNet(const Architecture& architecture, std::uint64_t seed, const Execution
       values.insert(values.end(), count, value);
     }
   };
-  // He's initialisation keeps the activations' size through ReLU layers.
-  const auto add_stage = [&](const std::string& name, std::int64_t in, std::int64_t out) {
-    add(name + ".0", {out, in, 3, 3}, out, std::sqrt(2.0 / (9 * in)));
-    add_normalization("norm." + name + ".0", out);
-    add(name + ".1", {out, out, 3, 3}, out, std::sqrt(2.0 / (9 * out)));
-    add_normalization("norm." + name + ".1", out);
-  };
-  const auto channels = [&](int stage) { return std::int64_t{architecture.width} << stage; };
-  for (int stage = 0; stage <= architecture.depth; ++stage) {
-    add_stage("down." + std::to_string(stage),
-              stage == 0 ? architecture.channels : channels(stage - 1), channels(stage));
+  std::int64_t in = architecture.channels;
+  for (const auto& [kind, name, out, skip] : list_) {
+    if (skip) in += list_.at(*skip).channels;
+    if (kind == NetworkLayer::Kind::convolution) {
+      // He's initialisation keeps the activations' size through ReLU layers.
+      add(name, {out, in, 3, 3}, out, std::sqrt(2.0 / (9 * in)));
+      add_normalization("norm." + name, out);
+    } else if (kind == NetworkLayer::Kind::upsampling) {
+      add(name, {in, out, 2, 2}, out, std::sqrt(1.0 / in), /*upsamples=*/true);
+    }
+    in = out;
   }
-  for (int stage = architecture.depth - 1; stage >= 0; --stage) {
-    add("upsample." + std::to_string(stage), {channels(stage + 1), channels(stage), 2, 2},
-        channels(stage), std::sqrt(1.0 / channels(stage + 1)));
-    add_stage("up." + std::to_string(stage), 2 * channels(stage), channels(stage));
-  }
-  add("output", {architecture.channels, channels(0), 1, 1}, architecture.channels, 0);
+  add("output", {architecture.channels, in, 1, 1}, architecture.channels, 0);
 
   flat_ = to_tensor<float>(values, options_for(execution));
   const TensorViews views = by_parameter(flat_);
@@ -97,13 +98,13 @@ UNet::UNet(const Architecture& architecture, std::uint64_t seed, const Execution
   }
 }
 
-std::vector<at::Tensor> UNet::parameters() const {
+std::vector<at::Tensor> LayerStack::parameters() const {
   std::vector<at::Tensor> all;
   for (const LayerWeights& layer : weights_) all.insert(all.end(), {layer.weight, layer.bias});
   return all;
 }
 
-TensorViews UNet::by_parameter(const at::Tensor& flat, const std::string& suffix) const {
+TensorViews LayerStack::by_parameter(const at::Tensor& flat, const std::string& suffix) const {
   TensorViews views;
   for (const Slot& slot : slots_) {
     views.emplace_back(
@@ -114,14 +115,13 @@ TensorViews UNet::by_parameter(const at::Tensor& flat, const std::string& suffix
 }
 
 // @paper sec:3.4
-at::Tensor UNet::operator()(const at::Tensor& images) const {
+at::Tensor LayerStack::operator()(const at::Tensor& images) const {
   note_call();
-  // Each side is padded evenly to a multiple of 2^depth. ATen lists the last axis first.
-  const std::int64_t multiple = std::int64_t{1} << architecture_.depth;
+  // Each side is padded evenly. ATen lists the last axis first.
   std::vector<std::int64_t> padding;
   std::vector<std::int64_t> cropping;
   for (const int axis : {3, 2}) {
-    const std::int64_t missing = (multiple - images.size(axis) % multiple) % multiple;
+    const std::int64_t missing = (multiple_ - images.size(axis) % multiple_) % multiple_;
     padding.insert(padding.end(), {missing / 2, missing - missing / 2});
     cropping.insert(cropping.end(), {-(missing / 2), missing / 2 - missing});
   }
@@ -129,25 +129,21 @@ at::Tensor UNet::operator()(const at::Tensor& images) const {
   at::Tensor features = channels_last(at::constant_pad_nd(input, padding));
 
   auto next = weights_.begin();
-  const auto convolve = [&](const at::Tensor& skip = {}) {
-    const LayerWeights& filters = *next++;
-    features = architecture_.normalization == Normalization::none
-                   ? layers_.convolve(features, filters, skip)
-                   : layers_.convolve_normalized(features, filters, *next++, skip);
-  };
-  std::vector<at::Tensor> skips;
-  for (int stage = 0; stage <= architecture_.depth; ++stage) {
-    if (stage > 0) {
-      skips.push_back(features);
+  std::map<std::size_t, at::Tensor> skips;
+  for (std::size_t place = 0; place < list_.size(); ++place) {
+    const NetworkLayer& layer = list_[place];
+    if (layer.kind == NetworkLayer::Kind::pooling) {
       features = layers_.pool(features);
+    } else if (layer.kind == NetworkLayer::Kind::upsampling) {
+      features = layers_.upsample(features, *next++);
+    } else {
+      const LayerWeights& filters = *next++;
+      const at::Tensor skip = layer.skip ? skips.at(*layer.skip) : at::Tensor();
+      features = architecture_.normalization == Normalization::none
+                     ? layers_.convolve(features, filters, skip)
+                     : layers_.convolve_normalized(features, filters, *next++, skip);
     }
-    convolve();
-    convolve();
-  }
-  for (; !skips.empty(); skips.pop_back()) {
-    features = layers_.upsample(features, *next++);
-    convolve(skips.back());
-    convolve();
+    if (std::ranges::count(list_, place, &NetworkLayer::skip) > 0) skips[place] = features;
   }
   const at::Tensor output =
       at::constant_pad_nd(channels_first(layers_.convolve_pointwise(features, *next)), cropping);
@@ -173,7 +169,7 @@ Symmetrizer::Symmetrizer(const Action& group, const at::TensorOptions& options) 
 }
 
 // @paper thm:Xnet, eq:symmetrized_network, lem:global-version, cor:equivariant
-at::Tensor Symmetrizer::operator()(const UNet& network, const at::Tensor& images) const {
+at::Tensor Symmetrizer::operator()(const LayerStack& network, const at::Tensor& images) const {
   note_call();
   const std::int64_t count = images.size(0);
   const std::int64_t order = sources_.size(0);

@@ -1,4 +1,4 @@
-#include "elipps/core/learning/distributed/process_group.h"
+#include "elipps/core/learning/distributed/c10d_link.h"
 
 #include <ATen/core/ivalue.h>
 // After IValue, without which Clang cannot parse LibTorch 1.13 as C++20.
@@ -20,7 +20,6 @@ using Nccl = c10d::nccl2::ProcessGroupNCCL;
 #include <cstdio>
 #include <cstdlib>
 
-#include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/learning/convert.h"
 #include "elipps/core/learning/distributed/local_meeting.h"
 
@@ -46,7 +45,7 @@ constexpr const char* kLostRank = "lost another rank, so the job ends; the same 
 #ifdef ELIPPS_GLOO
 
 // The concrete types, because their base class differs between LibTorch releases.
-struct ProcessGroup::Backend {
+struct C10dBackend {
   using Gloo = c10d::ProcessGroupGloo;
 
   Descriptor shared_file;  // of a job on one machine
@@ -56,7 +55,7 @@ struct ProcessGroup::Backend {
   c10::intrusive_ptr<Nccl> nccl;
 #endif
 
-  explicit Backend(const Launch& launch) {
+  explicit C10dBackend(const Launch& launch) {
     const std::chrono::seconds timeout(launch.timeout_seconds);
     const auto options = Gloo::Options::create();
     options->timeout = timeout;
@@ -127,9 +126,9 @@ bool built_with_gloo() { return true; }
 
 #else
 
-// Never made, since the constructor refuses a job of several.
-struct ProcessGroup::Backend {
-  explicit Backend(const Launch&) {}
+// Never made, since join_ranks refuses a job of several.
+struct C10dBackend {
+  explicit C10dBackend(const Launch&) {}
   void start_nccl(const Launch&, at::Device) {}
   template <class Collective>
   void run(at::Tensor&, Collective) const {}
@@ -145,72 +144,66 @@ bool built_with_nccl() { return true; }
 bool built_with_nccl() { return false; }
 #endif
 
+namespace {
+
+struct C10dLink : ProcessGroup::Link {
+  explicit C10dLink(const Launch& launch) : rank(launch.rank), backend(launch) {}
+
+  void sum(at::Tensor& values) const override {
+    as_rank(rank, kLostRank, [&] {
+      backend.run(values, [](auto& group, auto& tensors) { return group.allreduce(tensors); });
+    });
+  }
+  void sum(std::vector<double>& values) const override {
+    at::Tensor tensor = to_tensor<double>(values, at::kDouble);
+    sum(tensor);
+    values = to_vector<double>(tensor);
+  }
+  void broadcast(at::Tensor& values) const override {
+    as_rank(rank, kLostRank, [&] {
+      backend.run(values, [](auto& group, auto& tensors) { return group.broadcast(tensors); });
+    });
+  }
+
+  int rank;
+  C10dBackend backend;
+};
+
+}  // namespace
+
 int visible_gpus() { return static_cast<int>(at::getNumGPUs()); }
 
-ProcessGroup::ProcessGroup(const Launch& launch, const std::string& device)
-    : rank_(launch.rank), size_(launch.size) {
-  if (size_ == 1) return;
+ProcessGroup join_ranks(const Launch& launch, std::string& device) {
+  if (launch.size == 1) return {};
   if (!built_with_gloo()) {
-    throw InputError("this job has " + std::to_string(size_) +
+    throw InputError("this job has " + std::to_string(launch.size) +
                      " ranks, but elipps was built without Gloo's headers; start one process, or "
                      "build again with them (docs/systems.md)");
+  }
+  if (device == "cuda") {
+    device += ":" + std::to_string(launch.gpu_among(visible_gpus()));
   }
   const std::string place = launch.one_machine
                                 ? "on this machine"
                                 : "at " + launch.address + ":" + std::to_string(launch.port);
-  as_rank(rank_, "could not meet the others " + place,
-          [&] { backend_ = std::make_shared<Backend>(launch); });
+  std::shared_ptr<C10dLink> link;
+  as_rank(launch.rank, "could not meet the others " + place,
+          [&] { link = std::make_shared<C10dLink>(launch); });
+  ProcessGroup processes(launch, link);
 
   // NCCL refuses ranks that share a GPU, and fails where Slurm hides their GPUs from each other.
   // Either way some rank is not on the GPU of its local rank.
   const at::Device own(device);
   const bool suits_nccl = built_with_nccl() && own.is_cuda() && own.index() == launch.local_rank;
-  if (sum(std::vector{suits_nccl ? 1.0 : 0.0})[0] == size_) {
-    as_rank(rank_, "could not start NCCL on " + device, [&] { backend_->start_nccl(launch, own); });
-  } else if (leads() && own.is_cuda()) {
+  if (processes.sum({suits_nccl ? 1.0 : 0.0})[0] == launch.size) {
+    as_rank(launch.rank, "could not start NCCL on " + device,
+            [&] { link->backend.start_nccl(launch, own); });
+  } else if (processes.leads() && own.is_cuda()) {
     std::fprintf(stderr, "Gradients are summed through the host, since %s.\n",
                  built_with_nccl() ? "not every rank is on the GPU of its local rank"
                                    : "this build has no NCCL");
   }
-}
-
-void ProcessGroup::sum(at::Tensor& values) const {
-  if (size_ == 1) return;
-  as_rank(rank_, kLostRank, [&] {
-    backend_->run(values, [](auto& backend, auto& tensors) { return backend.allreduce(tensors); });
-  });
-}
-
-void ProcessGroup::broadcast(at::Tensor& values) const {
-  if (size_ == 1) return;
-  as_rank(rank_, kLostRank, [&] {
-    backend_->run(values, [](auto& backend, auto& tensors) { return backend.broadcast(tensors); });
-  });
-}
-
-std::vector<double> ProcessGroup::sum(std::vector<double> values) const {
-  if (size_ == 1) return values;
-  at::Tensor tensor = to_tensor<double>(values, at::kDouble);
-  sum(tensor);
-  return to_vector<double>(tensor);
-}
-
-int ProcessGroup::first_dissenter(const std::string& text) const {
-  std::vector<double> marks(size_);
-  // 48 bits of the hash, which a double holds exactly.
-  marks[rank_] = static_cast<double>(std::stoll(Digest().add(text).finish().substr(0, 12), {}, 16));
-  marks = sum(marks);
-  for (int rank = 1; rank < size_; ++rank) {
-    if (marks[rank] != marks[0]) return rank;
-  }
-  return 0;
-}
-
-void ProcessGroup::require_agreement(const std::string& text, const std::string& subject) const {
-  if (const int rank = first_dissenter(text)) {
-    throw InputError("ranks 0 and " + std::to_string(rank) + " disagree on " + subject +
-                     "; all ranks need the same command, data and --out folder");
-  }
+  return processes;
 }
 
 }  // namespace elipps

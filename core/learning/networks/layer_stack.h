@@ -5,10 +5,11 @@
 
 namespace elipps {
 
-// Φ. All parameters are views of one flat tensor, so a whole-model operation is one call.
-class UNet {
+// Φ, from its architecture's list of layers. All parameters are views of one flat tensor, so a
+// whole-model operation is one call.
+class LayerStack {
  public:
-  UNet(const Architecture& architecture, std::uint64_t seed, const Execution& execution);
+  LayerStack(const Architecture& architecture, std::uint64_t seed, const Execution& execution);
 
   at::Tensor operator()(
       const at::Tensor& images) const;  // [count, channel, row, column] to the same
@@ -28,6 +29,8 @@ class UNet {
 
   Architecture architecture_;
   Execution execution_;
+  std::vector<NetworkLayer> list_;
+  std::int64_t multiple_;  // of the padded sides
   Layers layers_;
   std::vector<Slot> slots_;
   at::Tensor flat_;
@@ -38,7 +41,7 @@ class UNet {
 class Symmetrizer {
  public:
   Symmetrizer(const Action& group, const at::TensorOptions& options);
-  at::Tensor operator()(const UNet& network, const at::Tensor& images) const;
+  at::Tensor operator()(const LayerStack& network, const at::Tensor& images) const;
 
  private:
   // [element, pixel] each, of the elements and of their inverses.

@@ -1,0 +1,47 @@
+// What a method is fitted to: pairs (y_I, y_S), whether they are simulated or read from files.
+#pragma once
+
+#include <functional>
+#include <variant>
+#include <vector>
+
+namespace elipps {
+
+using FloatsOrDoubles = std::variant<std::vector<float>, std::vector<double>>;
+
+// y_I = unit · values, in the problem's measurement shape and zero outside I. B runs in the
+// precision of the values.
+struct Input {
+  FloatsOrDoubles values;
+  double unit = 1;
+
+  std::vector<double> readings() const {
+    std::vector<double> all = std::visit(
+        [](const auto& stored) { return std::vector<double>(stored.begin(), stored.end()); },
+        values);
+    for (double& reading : all) reading *= unit;
+    return all;
+  }
+};
+
+// A measurement of the object in position ℓ of the group.
+struct Target {
+  std::size_t element = 0;           // ℓ
+  std::vector<double> measurements;  // read only where the loss has a weight
+};
+
+struct Pair {
+  Input input;
+  std::vector<Target> targets;
+};
+
+struct Pairs {
+  std::size_t count = 0;
+  std::function<Pair(std::size_t index, long epoch)> at;  // safe to call from any thread
+  double scale = 1;   // the size of the largest measurement; the targets come divided by it
+  bool fixed = true;  // every epoch has the same pairs
+  // The pairs of an epoch, in the order of use. Without it, they are shuffled.
+  std::function<std::vector<std::size_t>(long epoch)> order;
+};
+
+}  // namespace elipps

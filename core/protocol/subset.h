@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstddef>
+
+namespace elipps {
+
+// Which images of a source are used: the first so many of each split.
+struct Subset {
+  std::size_t train = 358;
+  std::size_t test = 35;
+  bool sort_by_patient = false;  // a stable sort, before the first are taken
+};
+
+}  // namespace elipps

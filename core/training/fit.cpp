@@ -1,0 +1,101 @@
+#include "elipps/core/training/fit.h"
+
+#include <cmath>
+
+#include "elipps/core/inspection/views.h"
+
+namespace elipps {
+namespace {
+
+constexpr std::size_t kPairsForScale = 16;
+
+// The factor with which the result of B fits the inputs best.
+double gain_of_initial(const Model& model, const Pairs& pairs) {
+  const Problem& problem = *model.problem;
+  const StartMap initial = kInitialImage.prepare(model);
+  double products = 0;
+  double squares = 0;
+  for (const std::size_t index : spread_indices(pairs.count, kPairsForScale)) {
+    const Input input = pairs.at(index, 0).input;
+    const std::vector<double> measured = input.readings();
+    const std::vector<double> again = problem.forward(initial(input, 1).values);
+    for (std::size_t i = 0; i < again.size(); ++i) {
+      products += again[i] * measured[i];
+      squares += problem.input_set[i] * again[i] * again[i];
+    }
+  }
+  return products > 0 ? products / squares : 1;
+}
+
+Training training_for(const Model& model, const Pairs& pairs, const Method& method,
+                      const FitSettings& settings) {
+  const Problem& problem = *model.problem;
+  const auto example = [at = pairs.at, start = model.start->prepare(model),
+                        scale = model.image_scale](std::size_t index, long epoch) {
+    Pair pair = at(index, epoch);
+    return Example{start(pair.input, scale).values, std::move(pair.targets)};
+  };
+  return {.objective = {.problem = model.problem,
+                        .weights = method.learns_from == LearnsFrom::everything
+                                       ? Mask(problem.measurements(), 1)
+                                       : problem.supervision,
+                        .symmetrized = method.trains_averaged(),
+                        .loss = method.loss,
+                        .measurement_scale = pairs.scale / model.image_scale,
+                        .masks_image = settings.masks_image},
+          .optimizer = settings.optimizer,
+          .schedule = settings.schedule,
+          .seed = settings.seed,
+          .examples = pairs.count,
+          .example = example,
+          .order = pairs.order,
+          .fixed_examples = pairs.fixed,
+          .model = model};
+}
+
+}  // namespace
+
+std::optional<Architecture> network_for(const Method& method, const Problem& problem,
+                                        Architecture network) {
+  if (method.network == nullptr) return std::nullopt;
+  network.kind = method.network;
+  network.channels = problem.image.channels;
+  return network;
+}
+
+double typical_image_value(const Model& model, const Pairs& pairs) {
+  const Problem& problem = *model.problem;
+  // A chest's longest line integral is about a third of its side times its densest value.
+  if (problem.has_views && !problem.setup.forward) return 3 * pairs.scale / problem.image.columns;
+  const StartMap initial = kInitialImage.prepare(model);
+  double largest = 0;
+  for (const std::size_t index : spread_indices(pairs.count, kPairsForScale)) {
+    for (const double value : initial(pairs.at(index, 0).input, 1).values) {
+      largest = std::max(largest, std::abs(value));
+    }
+  }
+  if (largest == 0) throw InputError("the inputs of the pairs give a blank B y");
+  return largest;
+}
+
+Fitted fit(std::shared_ptr<const Problem> problem, const Pairs& pairs, const Method& method,
+           FitSettings settings, const TrainingContext& context) {
+  Model model{.problem = problem,
+              .start = method.start,
+              .network = network_for(method, *problem, settings.network),
+              .weights = std::move(settings.first_weights),
+              .averaged = method.averaging != Averaging::never,
+              .measurement_scale = pairs.scale};
+  if (settings.fits_gain && problem->initial_kind == InitialKind::matrix) {
+    model.initial_gain = gain_of_initial(model, pairs);
+  }
+  if (!model.network) return {std::move(model)};
+  model.image_scale =
+      settings.image_scale ? *settings.image_scale : typical_image_value(model, pairs);
+  TrainingResult trained =
+      context.engine.train(training_for(model, pairs, method, settings), context);
+  model.weights = std::move(trained.weights);
+  return {std::move(model), std::move(trained.history), trained.defect};
+}
+
+}  // namespace elipps
