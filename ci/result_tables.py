@@ -1,0 +1,237 @@
+"""Rewrites the results in README.md and docs/ from the reports in reports/reference.
+
+A page asks for a table or a figure with two comments, such as `<!-- psnr full residual -->` and
+`<!-- end -->`. The first word names one of WRITERS, and the others are its arguments.
+"""
+
+import argparse
+import json
+import re
+import shutil
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+
+METHODS = {
+    "fbp": "FBP",
+    "tuned_fbp": "Tuned FBP",
+    "tv": "Total variation (TV)",
+    "naive": "Naive",
+    "naive_tta": "Naive + TTA",
+    "splitting": "Splitting",
+    "elipps": "ELIPPS",
+    "elipps_tv": "ELIPPS on TV",
+    "supervised": "Supervised",
+    "supervised_tta": "Supervised + TTA",
+}
+# What a cell's table, loss and variant add to the title of its row.
+SUFFIXES = {
+    "main": "",
+    "extra": "",
+    "ablation": ", not augmented",
+    "plain": "",
+    "ramp": ", ramp loss",
+    "none": "",
+    "random_orientation": ", one random orientation",
+    "weighted_mask": ", weighted mask",
+    "thinning": ", one thinned scan",
+    "bias_corrected": ", bias-corrected target",
+}
+# The README's rows: the title there, the reference, and the row's title in that reference.
+HEADLINE = [
+    ("Filtered backprojection (FBP)", "deep", "FBP"),
+    ("Naive: a plain network, trained on the same eighth", "deep", "Naive"),
+    ("Naive, averaged over the symmetries at test time", "deep", "Naive + TTA"),
+    ("ELIPPS", "deep", "ELIPPS"),
+    ("Supervised", "deep", "Supervised"),
+]
+NOT_LEVEL = "the scores had not levelled off"
+
+
+def read(folder: Path, name: str, file: str = "tables.json") -> Any:
+    return json.loads((folder / name / file).read_text(encoding="utf-8"))
+
+
+def table(corner: str, entries: Iterable[tuple[str, str, str]]) -> str:
+    """Markdown for (row, column, text) entries, with rows and columns in the order of first use."""
+    texts = {(row, column): text for row, column, text in entries}
+    if not texts:
+        raise ValueError("a table has no results")
+    rows = dict.fromkeys(row for row, _ in texts)
+    columns = dict.fromkeys(column for _, column in texts)
+    cells = [[corner, *columns]]
+    cells += [[row, *(texts.get((row, column), "") for column in columns)] for row in rows]
+    lines = ["|" + "".join(f" {text} |" if text else " |" for text in line) for line in cells]
+    lines.insert(1, "|---" * len(cells[0]) + "|")
+    return "\n\n" + "\n".join(lines) + "\n\n"
+
+
+def cells_run(folder: Path, name: str, *metrics: str) -> list[tuple[str, Json]]:
+    """The cells that were run, each with its row's title. The ablation repeats the main FBP."""
+    return [
+        (METHODS[c["method"]] + "".join(SUFFIXES[c[k]] for k in ("loss", "variant", "table")), c)
+        for c in read(folder, name)["cells"]
+        if c["mean"] is not None
+        and c["metric"] in metrics
+        and (c["table"], c["method"]) != ("ablation", "fbp")
+    ]
+
+
+def beside_paper(cell: Json) -> str:
+    digits = 2 if cell["metric"] == "psnr" else 3
+    paper = "" if cell["paper_mean"] is None else f" ({cell['paper_mean']:.{digits}f})"
+    return f"{cell['mean']:.{digits}f}{paper}"
+
+
+def interval(mean: float, low: float | None, high: float | None) -> str:
+    """A t interval, which is symmetric about its mean."""
+    spread = "" if low is None or high is None else f" ± {(high - low) / 2:.2f}"
+    return f"{mean:+.2f}{spread}".replace("-", "−")
+
+
+def headline(folder: Path) -> str:
+    """PSNR of the rows in HEADLINE, beside the paper's."""
+    tasks = {"detector": "detector upscaling", "sparse": "sparse views"}
+    entries = []
+    for title, name, row in HEADLINE:
+        cells = [cell for found, cell in cells_run(folder, name, "psnr") if found == row]
+        if not cells:
+            raise ValueError(f"the reference {name} has no row {row}")
+        entries += [(title, tasks[cell["task"]], beside_paper(cell)) for cell in cells]
+    return table("method", entries)
+
+
+def scores(folder: Path, *names: str) -> str:
+    """PSNR and SSIM beside the paper's. Each further reference adds its rows."""
+    entries = (
+        (row, f"{cell['task']} {cell['metric'].upper()}", beside_paper(cell))
+        for name in names
+        for row, cell in cells_run(folder, name, "psnr", "ssim")
+    )
+    return table("method", entries)
+
+
+def psnr(folder: Path, *names: str) -> str:
+    """PSNR, with a column for each reference and task."""
+    entries = (
+        (row, f"`{name}`, {cell['task']}", f"{cell['mean']:.2f}")
+        for name in names
+        for row, cell in cells_run(folder, name, "psnr")
+    )
+    return table("method", entries)
+
+
+def conclusions(folder: Path, *names: str) -> str:
+    """Differences and verdicts, with a column for each reference and task."""
+    forms = {"supported": "**{}**", "inconclusive": "{}", "contradicted": "{}, contradicted"}
+    entries = (
+        (
+            c["statement"] + ("" if c["in_paper"] else " (ours)"),
+            f"`{name}`, {c['task']}",
+            forms[c["verdict"]].format(interval(c["difference"], c["low"], c["high"]))
+            + ("†" if NOT_LEVEL in c.get("reasons", []) else ""),
+        )
+        for name in names
+        for c in read(folder, name)["conclusions"]
+    )
+    return table("statement", entries)
+
+
+def supported(folder: Path, name: str) -> str:
+    """How many verdicts on the paper's own conclusions are `supported`."""
+    verdicts = [c["verdict"] for c in read(folder, name)["conclusions"] if c["in_paper"]]
+    return f"{verdicts.count('supported')} of {len(verdicts)}"
+
+
+def choices(folder: Path) -> dict[str, Json]:
+    return {c["id"]: c for c in read(folder, "sensitivity", "sensitivity.json")["choices"]}
+
+
+def margin(folder: Path, choice: str) -> str:
+    """By how many dB ELIPPS beats naive training under one open choice."""
+    differences = {c["id"]: c["difference"] for c in choices(folder)[choice]["conclusions"]}
+    return f"{differences['beats_naive']:.2f}"
+
+
+def sensitivity(folder: Path) -> str:
+    """The PSNR of the unchanged profile, and the effect of each open choice."""
+    entries = (
+        (
+            choice["title"],
+            METHODS[e["method"]],
+            interval(e["effect"], e["low"], e["high"])
+            if choice["compared_with"]
+            else f"{e['psnr']:.2f}",
+        )
+        for choice in choices(folder).values()
+        for e in choice["effects"]
+    )
+    return table("choice", entries)
+
+
+WRITERS: list[Callable[..., str]] = [
+    headline,
+    scores,
+    psnr,
+    conclusions,
+    supported,
+    margin,
+    sensitivity,
+]
+
+
+def rewritten(page: str, folder: Path) -> str:
+    writers = {writer.__name__: writer for writer in WRITERS}
+
+    def fill(match: re.Match[str]) -> str:
+        writer, *arguments = match[1].split()
+        return f"<!-- {match[1]} -->{writers[writer](folder, *arguments)}<!-- end -->"
+
+    page, pairs = re.subn(r"<!-- ([\w ]+) -->(?:(?!<!--).)*<!-- end -->", fill, page, flags=re.S)
+    if page.count("<!--") != 2 * pairs:
+        raise ValueError("a comment is not one of a pair of markers")
+    return page
+
+
+def write_atomically(file: Path, text: str) -> None:
+    partial = file.with_name(f".{file.name}.partial")
+    try:
+        partial.write_text(text, encoding="utf-8")
+        shutil.copymode(file, partial)
+        partial.replace(file)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--check", action="store_true", help="only exit with 1 if a page is stale")
+    parser.add_argument("--root", type=Path, default=Path(__file__).resolve().parents[1])
+    options = parser.parse_args()
+
+    stale = {}
+    for file in [options.root / "README.md", *sorted(options.root.glob("docs/*.md"))]:
+        try:
+            old = file.read_text(encoding="utf-8")
+            new = rewritten(old, options.root / "reports/reference")
+        except (KeyError, OSError, TypeError, ValueError) as error:
+            cause = f"unknown name {error}" if isinstance(error, KeyError) else error
+            print(f"{file}: {cause}", file=sys.stderr)
+            return 2
+        if new != old:
+            stale[file] = new
+
+    for file, text in stale.items():
+        if options.check:
+            print(f"{file} is stale: run python3 ci/result_tables.py", file=sys.stderr)
+        else:
+            write_atomically(file, text)
+            print(f"rewrote {file}")
+    return 1 if options.check and stale else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
