@@ -5,6 +5,8 @@
 
 namespace elipps {
 
+using Shape = std::vector<std::size_t>;  // the extent of each axis, the slowest first
+
 // An image is stored as [channel, row, column]. Two channels are a real and an imaginary part.
 struct ImageShape {
   int rows = 1;

@@ -8,8 +8,6 @@
 
 namespace elipps {
 
-using Shape = std::vector<std::size_t>;
-
 struct Modality {
   ImageShape image;
   Shape measurement_shape;

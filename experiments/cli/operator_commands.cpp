@@ -62,8 +62,8 @@ std::optional<fan::Projector> fan_projector(const OperatorOptions& options,
   return fan::Projector(geometry, thread_count(options.threads));
 }
 
-ArrayFile open_matrices(const std::string& file) {
-  ArrayFile array = squeezed(open_npy(file));
+RecordFile open_matrices(const std::string& file) {
+  RecordFile array = squeezed(open_npy(file));
   if (array.shape.size() < 2 ||
       std::max(array.rows(), array.columns()) > std::size_t{Geometry::kMaxExtent}) {
     throw InputError(
@@ -75,7 +75,7 @@ ArrayFile open_matrices(const std::string& file) {
 
 // Applies `operation` to a few matrices at a time, in the file's own precision.
 template <class T, class Operation>
-std::string transformed(const ArrayFile& input, const Shape& shape, std::size_t chunk,
+std::string transformed(const RecordFile& input, const Shape& shape, std::size_t chunk,
                         const Operation& operation) {
   std::vector<T> results;
   for (std::size_t first = 0; first < input.count(); first += chunk) {
@@ -94,7 +94,7 @@ std::string transformed(const ArrayFile& input, const Shape& shape, std::size_t 
 }
 
 template <class Operation>
-int write_transformed(const OperatorOptions& options, const ArrayFile& input, std::size_t rows,
+int write_transformed(const OperatorOptions& options, const RecordFile& input, std::size_t rows,
                       std::size_t columns, const Operation& operation) {
   Shape shape = input.shape;
   shape[shape.size() - 2] = rows;
@@ -109,7 +109,7 @@ int write_transformed(const OperatorOptions& options, const ArrayFile& input, st
 }
 
 int project_file(const OperatorOptions& options) {
-  const ArrayFile images = open_matrices(options.input);
+  const RecordFile images = open_matrices(options.input);
   if (images.rows() != images.columns()) {
     throw InputError(fmt::format("{}: has shape {}, but images must be square", images.name,
                                  describe(images.shape)));
@@ -127,7 +127,7 @@ int project_file(const OperatorOptions& options) {
 }
 
 int reconstruct_file(const OperatorOptions& options) {
-  const ArrayFile sinograms = open_matrices(options.input);
+  const RecordFile sinograms = open_matrices(options.input);
   const int bins = static_cast<int>(sinograms.columns());
   const Geometry geometry{options.extent.value_or(bins), static_cast<int>(sinograms.rows()), bins,
                           options.bin_spacing.value_or(1), options.angle_offset};

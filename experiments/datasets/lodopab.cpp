@@ -41,9 +41,9 @@ struct LodopabSplit {
 
 // The images in the files up to `number`, if those before it are full.
 std::size_t images_up_to(const GroundTruthFiles& files, std::size_t number) {
-  const ArrayFile last = files.open(number, /*may_be_short=*/number == files.highest());
+  const RecordFile last = files.open(number, /*may_be_short=*/number == files.highest());
   for (std::size_t filled = last.count(); filled > 0; --filled) {
-    const std::vector<double> image = last.matrix(filled - 1);
+    const std::vector<double> image = last.record(filled - 1);
     if (std::any_of(image.begin(), image.end(), [](double value) { return value != 0; })) {
       return number * kImagesPerFile + filled;
     }
@@ -54,13 +54,13 @@ std::size_t images_up_to(const GroundTruthFiles& files, std::size_t number) {
 // LoDoPaB-CT's script adds noise from [0, 1) to the Hounsfield units and computes
 // μ = 0.01998 HU + 20 in float32. Near air the product is about −20, where floats are 2^-19 apart,
 // so μ is a multiple of that. Of values made in any other way, a quarter lie as close to one.
-bool bears_published_conversion(const ArrayFile& file) {
+bool bears_published_conversion(const RecordFile& file) {
   std::size_t near_air = 0;
   std::size_t dequantised = 0;
   const auto distance_to_whole = [](double value) { return std::abs(value - std::round(value)); };
   // An abdomen may fill its image, so the evidence is gathered until it suffices.
   for (std::size_t index = 0; index < file.count() && near_air < 1000; ++index) {
-    for (const double value : file.matrix(index)) {
+    for (const double value : file.record(index)) {
       const double attenuation = value * 81.35858;
       if (!(attenuation > 0 && attenuation < 2)) continue;
       // Rounding the quotient to float32 moves it by up to a sixteenth of the spacing.
@@ -128,7 +128,7 @@ LodopabSplit open_split_at(const FolderListing& listing, const fs::path& place,
     return files->open(number, /*may_be_short=*/number == files->highest());
   };
   images.image = [open](std::size_t index, int size) {
-    const ArrayFile array = open(index / kImagesPerFile);
+    const RecordFile array = open(index / kImagesPerFile);
     return prepare_image(array.finite_matrix(index % kImagesPerFile), size,
                          fmt::format("{}, image {}", array.name, index % kImagesPerFile));
   };

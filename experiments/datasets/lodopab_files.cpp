@@ -8,7 +8,6 @@
 #include <sstream>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/arrays/hdf5_records.h"
 #include "elipps/core/io/bytes/text_file.h"
 #include "elipps/experiments/datasets/sources.h"
 
@@ -57,7 +56,7 @@ std::string GroundTruthFiles::path_of(std::size_t number) const {
   return (place_ / ground_truth_name(split_, number)).string();
 }
 
-ArrayFile GroundTruthFiles::unpacked(std::size_t number) const {
+RecordFile GroundTruthFiles::unpacked(std::size_t number) const {
   const std::lock_guard lock(guard_);
   for (const auto& [held, array] : recent_) {
     if (held == number) return array;
@@ -70,8 +69,9 @@ ArrayFile GroundTruthFiles::unpacked(std::size_t number) const {
   return recent_.back().second;
 }
 
-ArrayFile GroundTruthFiles::open(std::size_t number, bool may_be_short) const {
-  ArrayFile array = archive_ ? unpacked(number) : open_hdf5(files_.at(number), "data");
+RecordFile GroundTruthFiles::open(std::size_t number, bool may_be_short) const {
+  RecordFile array =
+      archive_ ? unpacked(number) : as_matrices(open_hdf5_records(files_.at(number), "data"));
   if (array.shape.size() != 3 || array.rows() != kLodopabSize || array.columns() != kLodopabSize ||
       array.count() > kImagesPerFile || (array.count() < kImagesPerFile && !may_be_short)) {
     throw InputError(fmt::format(

@@ -30,17 +30,17 @@ class GroundTruthFiles {
   std::string path_of(std::size_t number) const;  // for messages
   // Refuses another shape than (128, 362, 362), or fewer images if it `may_be_short`.
   // Safe to call from any thread.
-  ArrayFile open(std::size_t number, bool may_be_short) const;
+  RecordFile open(std::size_t number, bool may_be_short) const;
 
  private:
-  ArrayFile unpacked(std::size_t number) const;
+  RecordFile unpacked(std::size_t number) const;
 
   std::filesystem::path place_;
   std::string split_;
   std::map<std::size_t, std::string> files_;  // never empty
   std::optional<ZipArchive> archive_;
   mutable std::mutex guard_;
-  mutable std::vector<std::pair<std::size_t, ArrayFile>> recent_;  // of the archive
+  mutable std::vector<std::pair<std::size_t, RecordFile>> recent_;  // of the archive
 };
 
 struct SplitPlaces {

@@ -29,10 +29,10 @@ bool names_both_splits(const std::vector<fs::path>& stacks) {
 }
 
 Split stacked_images(const std::vector<fs::path>& files) {
-  std::vector<ArrayFile> arrays;
+  std::vector<RecordFile> arrays;
   Split split;
   for (const fs::path& file : files) {
-    const ArrayFile& array = arrays.emplace_back(squeezed(open_npy(file)));
+    const RecordFile& array = arrays.emplace_back(squeezed(open_npy(file)));
     if (array.rows() != array.columns() || array.rows() < 2) {
       throw InputError(fmt::format("{}: has shape {}, but images are (n, n) or (count, n, n){}",
                                    array.name, describe(array.shape),

@@ -137,7 +137,7 @@ std::string curves_section(const StoredTables& tables) {
 
 std::string pictures_section(const StoredTables& tables, const std::filesystem::path& folder) {
   if (!std::filesystem::exists(folder / "truth.npy")) return "";
-  const ArrayFile truth_file = open_npy(folder / "truth.npy");
+  const RecordFile truth_file = open_npy(folder / "truth.npy");
   const std::vector<double> truth = truth_file.finite_matrix(0);
   const auto columns = static_cast<int>(truth_file.columns());
   const double white = *std::max_element(truth.begin(), truth.end());

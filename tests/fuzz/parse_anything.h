@@ -15,8 +15,8 @@ inline void require_sound(const RecordFile& records) {
   if (records.values(records.size() - 1, 1).size() != (records.is_complex ? 2 : 1)) {
     throw std::logic_error("a run does not have the length asked for");
   }
-  const ArrayFile array = squeezed(as_matrices(records));
-  if (array.matrix(array.count() - 1).size() != array.rows() * array.columns()) {
+  const RecordFile array = squeezed(as_matrices(records));
+  if (array.record(array.count() - 1).size() != array.rows() * array.columns()) {
     throw std::logic_error("a matrix does not have the array's shape");
   }
 }
@@ -36,7 +36,7 @@ inline bool parse_anything(std::string_view bytes) {
   try {
     const FileKind kind = kind_of(bytes);
     if (kind == FileKind::npy) {
-      require_sound(parse_npy_records(bytes, "fuzz"));
+      require_sound(parse_npy_records({bytes}, "fuzz"));
     } else if (kind == FileKind::zip) {
       const NpzFile archive({bytes}, "fuzz");
       if (archive.sparse_format().empty()) {

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/arrays/hdf5_records.h"
+#include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/arrays/npz_file.h"
 #include "elipps/core/io/bytes/file_kind.h"
 
@@ -86,7 +86,7 @@ RecordFile open_npy_records(const fs::path& file) {
   if (!path.array.empty()) {
     throw InputError(fmt::format("{}: holds one array, and none named \"{}\"", name, path.array));
   }
-  return npy_records_of(bytes, name);
+  return parse_npy_records(bytes, name);
 }
 
 }  // namespace elipps

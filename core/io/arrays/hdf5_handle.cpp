@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cerrno>
 #include <map>
+#include <memory>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/folders/files.h"
@@ -109,6 +110,26 @@ hid_t open_hdf5_image(std::string_view bytes, const std::string& name) {
   const hid_t id = H5Fopen(fmt::format("/dev/null/{}", ++images).c_str(), H5F_ACC_RDONLY, access);
   if (id < 0) throw unopened_hdf5(name);
   return id;
+}
+
+std::optional<std::string> hdf5_text(hid_t root, const std::string& object, const char* attribute,
+                                     std::size_t max_bytes) {
+  const Hdf5Handle stored(
+      H5Aopen_by_name(root, object.c_str(), attribute, H5P_DEFAULT, H5P_DEFAULT));
+  const Hdf5Handle type(H5Aget_type(stored));
+  if (H5Tget_class(type) != H5T_STRING || H5Tget_size(type) > max_bytes ||
+      H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(stored))) != 1) {
+    return std::nullopt;
+  }
+  if (H5Tis_variable_str(type) > 0) {
+    char* text = nullptr;
+    H5Aread(stored, type, static_cast<void*>(&text));
+    const std::unique_ptr<char, herr_t (*)(void*)> owner(text, H5free_memory);
+    return text == nullptr ? std::nullopt : std::optional<std::string>(text);
+  }
+  std::string text(H5Tget_size(type), '\0');
+  if (H5Aread(stored, type, text.data()) < 0) return std::nullopt;
+  return text.substr(0, text.find('\0'));
 }
 
 std::string last_hdf5_error() {

@@ -5,6 +5,7 @@
 
 #include <filesystem>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -31,6 +32,11 @@ class Hdf5Handle {
 hid_t open_hdf5_file(const std::filesystem::path& file);
 // The same for a file in memory, which is copied.
 hid_t open_hdf5_image(std::string_view bytes, const std::string& name);
+
+// An attribute of `object`. Nothing if it is missing, is not one text, or has a fixed size of more
+// than `max_bytes`.
+std::optional<std::string> hdf5_text(hid_t root, const std::string& object, const char* attribute,
+                                     std::size_t max_bytes);
 
 // HDF5's own words on the call that just failed. Any other call, or a handle's end, erases them.
 std::string last_hdf5_error();

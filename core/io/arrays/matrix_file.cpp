@@ -10,7 +10,6 @@
 #include "elipps/core/error.h"
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/arrays/array_path.h"
-#include "elipps/core/io/arrays/hdf5_records.h"
 #include "elipps/core/io/arrays/sparse_files.h"
 #include "elipps/core/io/bytes/file_kind.h"
 #include "elipps/core/io/bytes/text_file.h"
@@ -177,7 +176,7 @@ SparseMatrix read_matrix(const std::filesystem::path& file) {
       refuse_foreign_format(bytes.view, file.string());
     return parse_matrix_market(read_text_file(file, SparseMatrix::kMaxFileBytes), file.string());
   }
-  ArrayFile array = squeezed(open_npy(file));
+  RecordFile array = squeezed(open_npy(file));
   if (array.count() == 1) array.shape = without_unit_axes(array.shape, 2);
   if (array.shape.size() != 2 ||
       std::max(array.rows(), array.columns()) > std::size_t{SparseMatrix::kMaxExtent}) {

@@ -121,7 +121,8 @@ std::string encode_npy_as(std::string_view code, const Shape& shape, std::span<c
 
 }  // namespace
 
-RecordFile parse_npy_records(std::string_view bytes, const std::string& name) {
+RecordFile parse_npy_records(const SharedBytes& file, const std::string& name) {
+  const std::string_view bytes = file.view;
   if (!bytes.starts_with(kNpyMagic)) throw InputError(name + ": is not a .npy file");
   const auto truncated = [&] { return InputError(name + ": is truncated inside its header"); };
   if (bytes.size() < 12) throw truncated();
@@ -157,8 +158,9 @@ RecordFile parse_npy_records(std::string_view bytes, const std::string& name) {
                                  name, describe(records.shape), size * parts * type->size,
                                  data.size()));
   }
-  records.values = [=, shape = records.shape, fortran = header.fortran_order()](std::size_t first,
-                                                                                std::size_t count) {
+  records.column_major = header.fortran_order();
+  records.values = [=, owner = file.owner, shape = records.shape, fortran = records.column_major](
+                       std::size_t first, std::size_t count) {
     require_run_within(size, first, count);
     std::vector<double> values(parts * count);
     for (std::size_t i = 0; i < count; ++i) {

@@ -8,14 +8,6 @@
 
 namespace elipps {
 
-RecordFile npy_records_of(const SharedBytes& bytes, const std::string& name) {
-  RecordFile records = parse_npy_records(bytes.view, name);
-  records.values = [bytes, read = records.values](std::size_t first, std::size_t count) {
-    return read(first, count);
-  };
-  return records;
-}
-
 NpzFile::NpzFile(SharedBytes bytes, std::string name)
     : archive_(std::move(bytes), std::move(name)) {
   bool is_from_torch = false;
@@ -30,7 +22,7 @@ NpzFile::NpzFile(SharedBytes bytes, std::string name)
 }
 
 RecordFile NpzFile::open(const std::string& array) const {
-  return npy_records_of(archive_.unpack(array + ".npy"), fmt::format("{}:{}", name(), array));
+  return parse_npy_records(archive_.unpack(array + ".npy"), fmt::format("{}:{}", name(), array));
 }
 
 std::string NpzFile::sparse_format() const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "elipps/core/io/arrays/record_file.h"
+#include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/bytes/zip_archive.h"
 
 namespace elipps {
@@ -21,8 +21,5 @@ class NpzFile {
   ZipArchive archive_;
   std::vector<std::string> arrays_;
 };
-
-// One .npy file, whose bytes the result keeps alive.
-RecordFile npy_records_of(const SharedBytes& bytes, const std::string& name);
 
 }  // namespace elipps

@@ -260,7 +260,7 @@ class SetupReader {
 };
 
 std::vector<double> flattened_array(const std::filesystem::path& file) {
-  const ArrayFile array = open_npy(file);
+  const RecordFile array = open_npy(file);
   if (array.count() * array.rows() * array.columns() > std::size_t{SparseMatrix::kMaxExtent}) {
     throw InputError(
         fmt::format("{}: has more than {} values", array.name, SparseMatrix::kMaxExtent));

@@ -55,9 +55,7 @@ InputError misfit(const RecordFile& file, const Problem& problem, const Shape& b
 }  // namespace
 
 MaskedStack::MaskedStack(const RecordFile& file, const Problem& problem, const Mask& mask)
-    : file_name_(file.name),
-      measurements_(mask.size()),
-      bins_(problem.has_views ? problem.measurement_shape.back() : 0) {
+    : measurements_(mask.size()), bins_(problem.has_views ? problem.measurement_shape.back() : 0) {
   std::vector<std::size_t> entries;
   for (std::size_t i = 0; i < mask.size(); ++i) {
     if (mask[i] != 0) entries.push_back(i);
@@ -79,7 +77,7 @@ MaskedStack::MaskedStack(const RecordFile& file, const Problem& problem, const M
   }
   for (const Packing& packing : packings) {
     if (file.is_complex && !problem.image.is_complex()) break;
-    const std::optional<RecordStack> stack = RecordStack::with_shape(file, packing.shape);
+    const std::optional<RecordFile> stack = as_stack_of(file, packing.shape);
     if (!stack) continue;
     stack_ = *stack;
     for (std::size_t i = 0; i < entries.size(); ++i)
@@ -90,11 +88,11 @@ MaskedStack::MaskedStack(const RecordFile& file, const Problem& problem, const M
 }
 
 std::string MaskedStack::name_of_pair(std::size_t index) const {
-  return fmt::format("{}: {} {}", file_name_, bins_ == 0 ? "pair" : "sinogram", index);
+  return fmt::format("{}: {} {}", stack_.name, bins_ == 0 ? "pair" : "sinogram", index);
 }
 
 std::vector<double> MaskedStack::operator[](std::size_t index) const {
-  const std::vector<double> stored = stack_[index];
+  const std::vector<double> stored = stack_.record(index);
   std::vector<double> measured(measurements_);
   for (const auto& [entry, place] : places_) {
     if (!std::isfinite(stored[place])) {

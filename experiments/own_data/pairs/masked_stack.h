@@ -1,7 +1,7 @@
 #pragma once
 
+#include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/problems/problem.h"
-#include "elipps/experiments/own_data/pairs/record_stack.h"
 
 namespace elipps {
 
@@ -21,10 +21,9 @@ class MaskedStack {
   std::string name_of_pair(std::size_t index) const;  // with the file's, to start a message
 
  private:
-  std::string file_name_;
   std::size_t measurements_;
   std::size_t bins_;  // 0 unless the measurements are views
-  RecordStack stack_;
+  RecordFile stack_;
   std::vector<std::pair<std::size_t, std::size_t>> places_;  // among all, and in the file
 };
 

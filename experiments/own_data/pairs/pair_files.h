@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "elipps/core/io/arrays/record_file.h"
+#include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/setups/setup_file.h"
 #include "elipps/core/problems/scanner.h"
 

@@ -9,7 +9,6 @@
 #include "elipps/core/io/arrays/array_path.h"
 #include "elipps/core/problems/grey_images.h"
 #include "elipps/experiments/datasets/sources.h"
-#include "elipps/experiments/own_data/pairs/record_stack.h"
 #include "elipps/experiments/own_data/setups/check.h"
 
 namespace elipps {
@@ -82,15 +81,15 @@ std::optional<ProblemImages> images_in_own_shape(const Simulation& simulation,
   if (!reads_one_stack(simulation) || problem.has_views) return std::nullopt;
   const RecordFile file = open_npy_records(simulation.source);
   const ImageShape shape = problem.image;
-  std::optional<RecordStack> stack = RecordStack::with_shape(file, shape.axes());
+  std::optional<RecordFile> stack = as_stack_of(file, shape.axes());
   // Two grey images are not one complex one.
   const bool is_grey =
       shape.channels > 1 && !file.is_complex && (!stack || !stack->has_stack_axis());
-  if (is_grey) stack = RecordStack::with_shape(file, ImageShape{shape.rows, shape.columns}.axes());
+  if (is_grey) stack = as_stack_of(file, ImageShape{shape.rows, shape.columns}.axes());
   if (!stack) return std::nullopt;
   return ProblemImages{
       stack->count(), [=](std::size_t index) {
-        const std::vector<double> values = (*stack)[index];
+        const std::vector<double> values = stack->record(index);
         const std::vector<float> image(values.begin(), values.end());
         if (!std::all_of(image.begin(), image.end(),
                          [](float value) { return std::isfinite(value); })) {

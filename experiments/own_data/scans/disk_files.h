@@ -5,7 +5,7 @@
 #include <span>
 
 #include "elipps/core/inspection/views.h"
-#include "elipps/core/io/arrays/record_file.h"
+#include "elipps/core/io/arrays/array_file.h"
 
 namespace elipps::scans {
 

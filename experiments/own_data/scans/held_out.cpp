@@ -14,8 +14,8 @@
 namespace elipps::scans {
 namespace {
 
-ArrayFile open_stack(const std::filesystem::path& file, const Shape& shape) {
-  ArrayFile array = open_npy(file);
+RecordFile open_stack(const std::filesystem::path& file, const Shape& shape) {
+  RecordFile array = open_npy(file);
   if (Shape{array.count(), array.rows(), array.columns()} != shape) {
     throw InputError(fmt::format("{}: has shape {}, but this import needs {}", array.name,
                                  describe(array.shape), describe(shape)));
@@ -59,11 +59,11 @@ HeldOutScores score_held_out(const std::filesystem::path& folder,
                        .measured = std::size_t(report.sinograms.angles),
                        .errors = {{"FBP"}}};
   const std::size_t side = bins;
-  const ArrayFile sinograms =
+  const RecordFile sinograms =
       open_stack(folder / "sinograms.npy", {scores.slices, scores.measured, side});
-  const ArrayFile inputs =
+  const RecordFile inputs =
       open_stack(folder / "pairs/input.npy", {scores.slices, std::size_t(pairs.angles), side});
-  std::vector<ArrayFile> stacks;
+  std::vector<RecordFile> stacks;
   for (const std::string& name : images) {
     const std::filesystem::path file(name);
     stacks.push_back(open_stack(std::filesystem::is_directory(file) ? file / "images.npy" : file,
@@ -75,7 +75,7 @@ HeldOutScores score_held_out(const std::filesystem::path& folder,
   for (std::size_t slice = 0; slice < scores.slices; ++slice) {
     const Views measured{bins, sinograms.finite_matrix(slice)};
     for (std::size_t i = 0; i < scores.errors.size(); ++i) {
-      std::vector<double> image = i == 0 ? problem->initial_image<double>(inputs.matrix(slice), 1)
+      std::vector<double> image = i == 0 ? problem->initial_image<double>(inputs.record(slice), 1)
                                          : stacks[i - 1].finite_matrix(slice);
       for (std::size_t pixel = 0; pixel < image.size(); ++pixel) image[pixel] *= disc[pixel];
       const Views predicted{bins, all_views.project(image)};

@@ -71,7 +71,7 @@ TEST_F(Lodopab, ThePublishedSampleBearsThatConversion) {
   const fs::path sample = fs::path(given == nullptr ? ELIPPS_SOURCE_DIR "/../shared/data" : given) /
                           "lodopab-sample/ground_truth.npy";
   if (!fs::exists(sample)) GTEST_SKIP() << "no real CT data: set ELIPPS_TEST_DATA";
-  const std::vector<double> image = open_npy(sample).matrix(0);
+  const std::vector<double> image = open_npy(sample).record(0);
   write_file(0, 128, {image.begin(), image.end()});
   EXPECT_TRUE(open().is_lodopab);
 }

@@ -1,4 +1,3 @@
-#include "elipps/core/io/arrays/record_file.h"
 
 #include <gmock/gmock.h>
 
@@ -6,7 +5,6 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/arrays/array_file.h"
-#include "elipps/core/io/arrays/hdf5_records.h"
 
 namespace elipps {
 namespace {
@@ -28,7 +26,8 @@ TEST(RecordFile, GivesEveryRunOfElements) {
   const std::vector<float> values = counting_floats(48);
   const std::string npy = encode_npy(shape, values);
   const std::string hdf5 = encode_hdf5(shape, {{"x", values}}, "note", "");
-  for (const RecordFile& file : {parse_npy_records(npy, "a"), parse_hdf5_records(hdf5, "b", "x")}) {
+  for (const RecordFile& file :
+       {parse_npy_records({npy}, "a"), parse_hdf5_records(hdf5, "b", "x")}) {
     EXPECT_EQ(file.shape, shape);
     for (std::size_t first = 0; first < 48; ++first) {
       for (std::size_t count = 0; first + count <= 48; ++count) {
@@ -44,10 +43,22 @@ TEST(RecordFile, GivesRealPartsAndThenImaginaryPartsInCOrder) {
   // Column by column, the matrix [[0 + 1i, 4 + 5i, 8 + 9i], [2 + 3i, 6 + 7i, 10 + 11i]].
   const std::string bytes =
       replaced(replaced(encode_npy({2, 3}, counting_floats(12)), "<f4", "<c8"), "False", "True ");
-  const RecordFile file = parse_npy_records(bytes, "a");
+  const RecordFile file = parse_npy_records({bytes}, "a");
   EXPECT_TRUE(file.is_complex);
   EXPECT_THAT(file.values(1, 3), ElementsAre(4, 8, 2, 5, 9, 3));
-  EXPECT_THROW(parse_npy(bytes, "a"), InputError);
+  EXPECT_THROW(as_matrices(file), InputError);
+}
+
+TEST(RecordFile, IsDividedIntoRecordsWithoutMovingAValue) {
+  const std::string bytes = encode_npy({3, 1, 2}, counting_floats(6));
+  const RecordFile file = parse_npy_records({bytes}, "a");
+  EXPECT_EQ(file.count(), 1);
+  EXPECT_THAT(as_matrices(file).record(2), ElementsAre(4, 5));
+  EXPECT_THAT(squeezed(as_matrices(file)).shape, ElementsAre(3, 2));
+  EXPECT_THAT(squeezed(as_matrices(file)).record(0), ElementsAre(0, 1, 2, 3, 4, 5));
+  EXPECT_THAT(as_stack_of(file, {2}).value().record(1), ElementsAre(2, 3));
+  EXPECT_FALSE(as_stack_of(file, {3, 2}).value().has_stack_axis());
+  EXPECT_FALSE(as_stack_of(file, {3}));
 }
 
 }  // namespace

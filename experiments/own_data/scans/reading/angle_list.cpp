@@ -9,7 +9,7 @@
 #include <sstream>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/arrays/record_file.h"
+#include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/bytes/text_file.h"
 #include "elipps/experiments/own_data/scans/reading/file_names.h"
 

@@ -8,8 +8,8 @@
 #include <memory>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/arrays/hdf5_handle.h"
-#include "elipps/core/io/arrays/record_file.h"
 
 namespace elipps::scans {
 namespace {
@@ -39,21 +39,7 @@ class ScanHdf5 {
 
   // Empty if it is missing or is not one text.
   std::string attribute(const std::string& path, const char* key) const {
-    const Hdf5Handle stored(H5Aopen_by_name(root_, path.c_str(), key, H5P_DEFAULT, H5P_DEFAULT));
-    const Hdf5Handle type(H5Aget_type(stored));
-    if (H5Tget_class(type) != H5T_STRING || H5Tget_size(type) > 4096 ||
-        H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(stored))) != 1) {
-      return "";
-    }
-    if (H5Tis_variable_str(type) > 0) {
-      char* text = nullptr;
-      H5Aread(stored, type, static_cast<void*>(&text));
-      const std::unique_ptr<char, herr_t (*)(void*)> owner(text, H5free_memory);
-      return text == nullptr ? "" : text;
-    }
-    std::string text(H5Tget_size(type), '\0');
-    H5Aread(stored, type, text.data());
-    return text.substr(0, text.find('\0'));
+    return hdf5_text(root_, path, key, 4096).value_or("");
   }
 
   std::vector<double> list(const std::string& path) const {
@@ -210,11 +196,6 @@ RawScan read_nxtomo(const ScanHdf5& file, const std::string& entry,
 }
 
 }  // namespace
-
-bool is_hdf5_file(const std::filesystem::path& file) {
-  const auto lock = lock_hdf5();
-  return H5Fis_hdf5(file.c_str()) > 0;
-}
 
 RawScan open_hdf5_scan(const std::filesystem::path& file, const std::string& entry,
                        const std::optional<AxisOrder>& order, Remarks& remarks) {

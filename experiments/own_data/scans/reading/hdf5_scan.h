@@ -10,8 +10,6 @@
 
 namespace elipps::scans {
 
-bool is_hdf5_file(const std::filesystem::path& file);
-
 // `entry` names the group, if the file holds several scans. `order` overrides the file's own.
 RawScan open_hdf5_scan(const std::filesystem::path& file, const std::string& entry,
                        const std::optional<AxisOrder>& order, Remarks& remarks);

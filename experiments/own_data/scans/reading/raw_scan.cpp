@@ -6,10 +6,10 @@
 #include <fstream>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/bytes/file_kind.h"
+#include "elipps/core/io/bytes/shared_bytes.h"
 #include "elipps/experiments/own_data/scans/reading/hdf5_scan.h"
-#include "elipps/experiments/own_data/scans/reading/npy_volume.h"
 #include "elipps/experiments/own_data/scans/reading/scan_files.h"
-#include "elipps/experiments/own_data/scans/reading/tiff_volume.h"
 
 namespace elipps::scans {
 namespace {
@@ -25,8 +25,9 @@ Container container_of(const std::filesystem::path& file) {
     throw InputError(file.string() + ": is empty, truncated or unreadable");
   }
   if (start.starts_with("II") || start.starts_with("MM")) return Container::tiff;
-  if (start == "\x93NUMPY") return Container::npy;
-  if (is_hdf5_file(file)) return Container::hdf5;
+  const FileKind kind = kind_of(map_file(file).view);
+  if (kind == FileKind::npy) return Container::npy;
+  if (kind == FileKind::hdf5) return Container::hdf5;
   throw InputError(file.string() +
                    ": is not a TIFF, HDF5 or .npy file; save the frames in one of these formats");
 }

@@ -1,5 +1,3 @@
-#include "elipps/experiments/own_data/scans/reading/tiff_volume.h"
-
 #include <fmt/format.h>
 #include <tiffio.h>
 #include <unistd.h>
@@ -11,6 +9,7 @@
 #include <memory>
 
 #include "elipps/core/error.h"
+#include "elipps/experiments/own_data/scans/reading/volume.h"
 
 namespace elipps::scans {
 namespace {

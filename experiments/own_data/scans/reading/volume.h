@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <filesystem>
 #include <functional>
 #include <string>
 #include <vector>
@@ -23,6 +24,12 @@ struct Volume {
   Extents chunk{1, 1, 1};                              // what is cheapest to read together
   std::function<std::vector<float>(const Box&)> read;  // in C order
 };
+
+// An array with fewer than three axes gains leading ones of length 1.
+Volume open_npy_volume(const std::filesystem::path& file);
+// The pages of a greyscale TIFF or BigTIFF, without thumbnails. The file is open only while it is
+// read, so a folder may hold any number of them.
+Volume open_tiff_volume(const std::filesystem::path& file);
 
 // The stored axes of the angle, the slice and the bin.
 using AxisOrder = std::array<std::size_t, 3>;
