@@ -5,8 +5,10 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
+#include <iterator>
 #include <system_error>
 
 #include "elipps/core/error.h"
@@ -27,24 +29,6 @@ void create_folder(const fs::path& folder) {
   if (error) throw system_failure(folder, "create the folder", error.value());
 }
 
-// Returns 0 or an errno.
-int write_and_sync(const fs::path& file, std::string_view bytes) {
-  const int descriptor = open(file.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-  if (descriptor < 0) return errno;
-  int code = 0;
-  while (code == 0 && !bytes.empty()) {
-    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
-    if (written >= 0) {
-      bytes.remove_prefix(written);
-    } else if (errno != EINTR) {
-      code = errno;
-    }
-  }
-  if (code == 0 && fsync(descriptor) != 0) code = errno;
-  if (close(descriptor) != 0 && code == 0) code = errno;
-  return code;
-}
-
 }  // namespace
 
 std::string read_file(const fs::path& file, std::uintmax_t max_bytes) {
@@ -63,20 +47,65 @@ std::string read_file(const fs::path& file, std::uintmax_t max_bytes) {
   return bytes;
 }
 
-void write_atomically(const fs::path& file, std::string_view bytes) {
+Draft::Draft(const fs::path& destination)
+    : destination_(destination),
+      path_(fmt::format("{}.{}.elipps-draft", destination.string(), getpid())) {
   // Renaming over a device or a pipe would replace it.
   std::error_code unreadable;
-  if (fs::exists(file, unreadable) && !fs::is_regular_file(file, unreadable)) {
-    throw InputError(fmt::format("{}: cannot write: it is not a regular file", file.string()));
+  if (fs::exists(destination, unreadable) && !fs::is_regular_file(destination, unreadable)) {
+    throw InputError(destination.string() + ": cannot write: it is not a regular file");
   }
-  create_folder(file.parent_path());
-  const fs::path draft = fmt::format("{}.{}.elipps-draft", file.string(), getpid());
-  int code = write_and_sync(draft, bytes);
-  if (code == 0 && rename(draft.c_str(), file.c_str()) != 0) code = errno;
-  if (code != 0) {
-    unlink(draft.c_str());
-    throw system_failure(file, "write", code);
+  create_folder(destination.parent_path());
+  descriptor_ = open(path_.c_str(), O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  if (descriptor_ < 0) fail("write");
+}
+
+Draft::~Draft() {
+  if (descriptor_ >= 0) close(descriptor_);
+  unlink(path_.c_str());
+}
+
+void Draft::fail(const char* action) const { throw system_failure(destination_, action, errno); }
+
+void Draft::write(std::size_t offset, std::span<const std::byte> bytes) {
+  for (std::size_t done = 0; done < bytes.size();) {
+    const ssize_t count =
+        pwrite(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    if (count < 0 && errno != EINTR) fail("write");
+    done += std::max<ssize_t>(count, 0);
   }
+}
+
+void Draft::read(std::size_t offset, std::span<std::byte> bytes) const {
+  for (std::size_t done = 0; done < bytes.size();) {
+    const ssize_t count =
+        pread(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    if (count == 0 || (count < 0 && errno != EINTR)) fail("read");
+    done += std::max<ssize_t>(count, 0);
+  }
+}
+
+void Draft::require_no_other_result() const {
+  if (!fs::exists(destination_)) return;
+  std::ifstream ours(path_, std::ios::binary);
+  std::ifstream theirs(destination_, std::ios::binary);
+  using Bytes = std::istreambuf_iterator<char>;
+  if (std::equal(Bytes(ours), Bytes(), Bytes(theirs), Bytes())) return;
+  throw InputError(destination_.string() +
+                   ": exists with other content; choose another --out or pass --overwrite");
+}
+
+void Draft::commit() {
+  if (fsync(descriptor_) != 0 || close(std::exchange(descriptor_, -1)) != 0 ||
+      rename(path_.c_str(), destination_.c_str()) != 0) {
+    fail("write");
+  }
+}
+
+void write_atomically(const fs::path& file, std::string_view bytes) {
+  Draft draft(file);
+  draft.write(0, std::as_bytes(std::span(bytes)));
+  draft.commit();
 }
 
 void write_new_file(const fs::path& file, std::string_view bytes, bool overwrite) {

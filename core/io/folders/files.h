@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -14,6 +15,31 @@ namespace elipps {
 // Throws InputError if the file is missing, unreadable, or larger than `max_bytes`.
 std::string read_file(const std::filesystem::path& file, std::uintmax_t max_bytes);
 
+// A file on its way to `destination`, under a name that remove_drafts knows. Destruction removes
+// it.
+class Draft {
+ public:
+  explicit Draft(const std::filesystem::path& destination);
+  ~Draft();
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+
+  const std::filesystem::path& path() const { return path_; }
+  void write(std::size_t offset, std::span<const std::byte> bytes);
+  void read(std::size_t offset, std::span<std::byte> bytes) const;
+
+  // Throws InputError if the destination exists with other content.
+  void require_no_other_result() const;
+  // Replaces the destination atomically.
+  void commit();
+
+ private:
+  [[noreturn]] void fail(const char* action) const;
+
+  std::filesystem::path destination_, path_;
+  int descriptor_;
+};
+
 // After a crash or a full disk at any moment, `file` has its old or its new content.
 // Creates missing folders.
 void write_atomically(const std::filesystem::path& file, std::string_view bytes);
@@ -21,7 +47,7 @@ void write_atomically(const std::filesystem::path& file, std::string_view bytes)
 // The same, but refuses to replace a file with other content unless `overwrite` is set.
 void write_new_file(const std::filesystem::path& file, std::string_view bytes, bool overwrite);
 
-// Removes what write_atomically left in a folder when a process was killed. Needs the lock.
+// Removes the drafts that a killed process left in a folder. Needs the lock.
 void remove_drafts(const std::filesystem::path& folder);
 
 // False where flock fails for another reason than a rival, as on some Lustre, NFS and DVS mounts.

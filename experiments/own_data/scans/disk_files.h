@@ -6,32 +6,9 @@
 
 #include "elipps/core/inspection/views.h"
 #include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/folders/files.h"
 
 namespace elipps::scans {
-
-// A file that is removed on destruction, under a name that remove_drafts knows.
-class Draft {
- public:
-  explicit Draft(const std::filesystem::path& destination);
-  ~Draft();
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
-
-  const std::filesystem::path& path() const { return path_; }
-  void write(std::size_t offset, std::span<const std::byte> bytes);
-  void read(std::size_t offset, std::span<std::byte> bytes) const;
-
-  // Throws InputError if the destination exists with other content.
-  void require_no_other_result() const;
-  // Replaces the destination atomically.
-  void commit();
-
- private:
-  [[noreturn]] void fail(const char* action) const;
-
-  std::filesystem::path destination_, path_;
-  int descriptor_;
-};
 
 // A float32 .npy file, written a matrix at a time.
 class NpyDraft : public Draft {

@@ -49,10 +49,11 @@ void ResultFiles::commit(const Json& report, const Provenance& provenance) {
     for (const Draft* draft : drafts) draft->require_no_other_result();
   } else if (fs::exists(file)) {
     // The earlier import's pairs must not outlive it, nor its targets meet our inputs.
-    const bool had_pairs = read_file(file, kMaxJsonBytes).find("\"pairs\": {") != std::string::npos;
+    const Json earlier =
+        Json::parse(read_file(file, kMaxJsonBytes), nullptr, /*allow_exceptions=*/false);
     fs::remove(file);
     for (const char* name : {"target.npy", "input.npy", "pairs.json"}) {
-      if (had_pairs) fs::remove(folder_ / "pairs" / name);
+      if (earlier.contains("pairs")) fs::remove(folder_ / "pairs" / name);
     }
   }
   for (Draft* draft : drafts) draft->commit();

@@ -3,7 +3,6 @@
 
 #include <list>
 
-#include "elipps/core/io/folders/files.h"
 #include "elipps/experiments/own_data/scans/disk_files.h"
 #include "elipps/reports/provenance.h"
 
