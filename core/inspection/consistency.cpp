@@ -24,7 +24,8 @@ bool is_constant(const Views& views) {
 struct StackSample {
   std::vector<Views> matrices, crosscuts;
 
-  StackSample(std::size_t count, const std::function<Views(std::size_t)>& matrix) {
+  explicit StackSample(const Slices& stack) {
+    const auto& [count, matrix] = stack;
     std::size_t values = 1;
     for (const std::size_t index : spread_indices(count, count < 8 ? 1 : 64)) {
       const Views views = matrix(index);
@@ -62,25 +63,28 @@ struct StackSample {
 };
 
 // `bin_stride` bins of the detector lie between the matrices' columns.
-std::vector<std::string> convention_warnings(StackSample sample, int bin_stride) {
-  std::vector<std::string> warnings;
+std::vector<DataWarning> convention_warnings(StackSample sample, int bin_stride) {
+  std::vector<DataWarning> warnings;
   if (sample.matrices.empty()) return warnings;
   if (sample.shows(holds_intensities)) {
-    warnings.emplace_back(
-        "seems to hold intensities, from before the logarithm: the air is bright and the object "
-        "dark; give line integrals, -log(counts / flat), as `elipps import` makes them");
+    warnings.push_back(
+        {"seems to hold intensities, from before the logarithm: the air is bright and the object "
+         "dark",
+         "give line integrals, -log(counts / flat), as `elipps import` makes them"});
     sample.change_values(
         [](double value, double largest) { return -std::log(std::max(value / largest, 1e-4)); });
   }
   if (in_projection_order(sample.matrices, sample.crosscuts)) {
-    warnings.emplace_back(
-        "seems to be in projection order, [angle, slice, bin]: the object turns from one matrix to "
-        "the next; swap the first two axes, or use `elipps import --order angle,slice,bin`");
+    warnings.push_back(
+        {"seems to be in projection order, [angle, slice, bin]: the object turns from one matrix "
+         "to "
+         "the next",
+         "swap the first two axes, or use `elipps import --order angle,slice,bin`"});
     return warnings;
   }
-  std::string transposed;
+  DataWarning transposed;
   if (sample.shows([&](const Views& views) {
-        const auto warning = transposition_warning(views.values, views.bins);
+        const auto warning = transposition_warning(views);
         if (warning) transposed = *warning;
         return warning.has_value();
       })) {
@@ -88,9 +92,9 @@ std::vector<std::string> convention_warnings(StackSample sample, int bin_stride)
     return warnings;
   }
   if (sample.shows(covers_full_turn)) {
-    warnings.emplace_back(
-        "seems to cover a full turn of 360 degrees, but the views must span 180; keep the first "
-        "half of them, or fold them with `elipps import --range 360`");
+    warnings.push_back(
+        {"seems to cover a full turn of 360 degrees, but the views must span 180",
+         "keep the first half of them, or fold them with `elipps import --range 360`"});
     return warnings;
   }
   std::vector<double> offsets;
@@ -102,10 +106,12 @@ std::vector<std::string> convention_warnings(StackSample sample, int bin_stride)
   if (sample.enough(offsets.size())) {
     const double offset = series_median(offsets);
     const double middle = (sample.matrices[0].bins - 1) * bin_stride / 2.0;
-    warnings.push_back(fmt::format(
-        "seems to have its rotation axis near bin {:.1f}, {:.1f} bins off the centre of the "
-        "detector at {:g}; shift or crop the views to centre it, as `elipps import` does",
-        middle + offset, std::abs(offset), middle));
+    warnings.push_back(
+        {fmt::format(
+             "seems to have its rotation axis near bin {:.1f}, {:.1f} bins off the centre of the "
+             "detector at {:g}",
+             middle + offset, std::abs(offset), middle),
+         "shift or crop the views to centre it, as `elipps import` does"});
   }
   return warnings;
 }
@@ -122,7 +128,7 @@ Views input_lattice(const Geometry& geometry, const Sampling& sampling, const Ma
 }
 
 // Where I and S meet, input and target measure the same line integrals.
-std::optional<std::string> unit_warning(const Mask& input, const Mask& supervision,
+std::optional<DataWarning> unit_warning(const Mask& input, const Mask& supervision,
                                         std::span<const SinogramPair> pairs) {
   std::vector<double> inputs, targets;
   double largest = 0;
@@ -150,8 +156,10 @@ std::optional<std::string> unit_warning(const Mask& input, const Mask& supervisi
   const double correlation =
       covariance / count / series_deviation(inputs) / series_deviation(targets);
   if (ratio > 0 && correlation < -std::max(0.5, 5 / std::sqrt(count))) {
-    return "has targets that fall where the inputs rise, on the entries that both measure: one of "
-           "them seems to be from before the logarithm; give both as line integrals in one unit";
+    return DataWarning{
+        "has targets that fall where the inputs rise, on the entries that both measure: one of "
+        "them seems to be from before the logarithm",
+        "give both as line integrals in one unit"};
   }
   const double error = series_deviation(misfits) / std::sqrt(count) / std::abs(input_mean);
   // The logarithm's bias differs between doses by up to a tenth.
@@ -159,31 +167,28 @@ std::optional<std::string> unit_warning(const Mask& input, const Mask& supervisi
       std::max(0.15 * std::min(1.0, ratio), 6 * error / std::max(1.0, ratio))) {
     return std::nullopt;
   }
-  return fmt::format(
-      "has targets that are {:.3g} times the inputs on the entries that both measure, so they seem "
-      "to be in another unit; scale both to one unit",
-      ratio);
+  return DataWarning{fmt::format("has targets that are {:.3g} times the inputs on the entries that "
+                                 "both measure, so they seem "
+                                 "to be in another unit",
+                                 ratio),
+                     "scale both to one unit"};
 }
 
 }  // namespace
 
-std::vector<std::string> sinogram_warnings(
-    std::size_t count, int bins, const std::function<std::vector<double>(std::size_t)>& sinogram) {
-  return convention_warnings(StackSample(count,
-                                         [&](std::size_t index) {
-                                           return Views{bins, sinogram(index)};
-                                         }),
-                             1);
+std::vector<DataWarning> sinogram_warnings(const Slices& stack) {
+  return convention_warnings(StackSample(stack), 1);
 }
 
-std::vector<std::string> pair_warnings(const Geometry& geometry, const Sampling& sampling,
+std::vector<DataWarning> pair_warnings(const Geometry& geometry, const Sampling& sampling,
                                        const Mask& supervision,
                                        std::span<const SinogramPair> pairs) {
   const Mask input = input_set(geometry, sampling);
-  const StackSample sample(pairs.size(), [&](std::size_t index) {
+  const auto lattice = [&](std::size_t index) {
     return input_lattice(geometry, sampling, input, pairs[index].input);
-  });
-  std::vector<std::string> warnings =
+  };
+  const StackSample sample({pairs.size(), lattice});
+  std::vector<DataWarning> warnings =
       convention_warnings(sample, sampling.task == Task::detector ? sampling.stride : 1);
   if (const auto warning = unit_warning(input, supervision, pairs)) warnings.push_back(*warning);
   return warnings;

@@ -12,7 +12,9 @@ const Geometry* inspectable_beam(const Problem& problem) {
 std::optional<std::string> transposition_of(const Problem& problem, std::span<const double> input) {
   const Geometry* geometry = inspectable_beam(problem);
   if (geometry == nullptr) return std::nullopt;
-  return transposition_warning(extend(*geometry, problem.setup.sampling, input), geometry->bins);
+  const auto warning =
+      transposition_warning({geometry->bins, extend(*geometry, problem.setup.sampling, input)});
+  return warning ? std::optional(warning->text()) : std::nullopt;
 }
 
 }  // namespace elipps

@@ -107,9 +107,8 @@ std::optional<double> centroid_offset(const Views& views) {
   return fit.constant / mass;
 }
 
-std::optional<std::string> transposition_warning(std::span<const double> sinogram, int columns) {
-  const Views rows{columns, {sinogram.begin(), sinogram.end()}};
-  if (columns < kFewestViewsToFit || rows.count() < kFewestViewsToFit) return std::nullopt;
+std::optional<DataWarning> transposition_warning(const Views& rows) {
+  if (rows.bins < kFewestViewsToFit || rows.count() < kFewestViewsToFit) return std::nullopt;
   const Views turned = rows.transposed();
   // Noise moves a view's sum by a few percent; an object's profile moves a bin's by tens.
   const double over_rows = mass_spread(rows);
@@ -124,8 +123,9 @@ std::optional<std::string> transposition_warning(std::span<const double> sinogra
       !(seam_of(rows, Turn::half).broken(0) && !seam_of(turned, Turn::half).broken(0))) {
     return std::nullopt;
   }
-  return "looks transposed: its columns have equal sums, as views do, and its rows do not; "
-         "a sinogram is [angle, bin]";
+  return DataWarning{
+      "looks transposed: its columns have equal sums, as views do, and its rows do not",
+      "a sinogram is [angle, bin]"};
 }
 
 }  // namespace elipps

@@ -5,7 +5,6 @@
 
 #include <optional>
 #include <span>
-#include <string>
 #include <vector>
 
 #include "elipps/core/inspection/views.h"
@@ -36,7 +35,7 @@ HarmonicFit fit_harmonic(std::span<const double> series, int harmonic);
 // The constant part of the centroid of a half turn, if neither noise nor truncation explains it.
 std::optional<double> centroid_offset(const Views& views);
 
-// A message if the columns of this matrix behave like views, and its rows do not.
-std::optional<std::string> transposition_warning(std::span<const double> sinogram, int columns);
+// A warning if the columns of this matrix behave like views, and its rows do not.
+std::optional<DataWarning> transposition_warning(const Views& rows);
 
 }  // namespace elipps

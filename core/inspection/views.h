@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace elipps {
@@ -28,6 +30,20 @@ struct Views {
 
  private:
   std::size_t size() const { return bins; }
+};
+
+// Sinograms of one shape, made on demand so that one is held at a time.
+struct Slices {
+  std::size_t count = 0;
+  std::function<Views(std::size_t)> slice;
+};
+
+// A convention that measurements seem to break.
+struct DataWarning {
+  std::string symptom;  // reads on from the name of a file: "y.npy: seems to …"
+  std::string remedy;
+
+  std::string text() const { return symptom + "; " + remedy; }
 };
 
 double series_mean(std::span<const double> values);

@@ -135,9 +135,9 @@ int reconstruct_file(const OperatorOptions& options) {
     return write_transformed(options, sinograms, geometry.image_size, geometry.image_size,
                              [&](const auto& stack) { return fan_beam->fbp(stack); });
   }
-  for (const std::string& warning : sinogram_warnings(
-           sinograms.count(), bins, [&](std::size_t i) { return sinograms.finite_matrix(i); })) {
-    fmt::print(stderr, "warning: {}: {}\n", sinograms.name, warning);
+  const auto slice = [&](std::size_t index) { return Views{bins, sinograms.finite_matrix(index)}; };
+  for (const DataWarning& warning : sinogram_warnings({sinograms.count(), slice})) {
+    fmt::print(stderr, "warning: {}: {}\n", sinograms.name, warning.text());
   }
   const Projector projector(geometry, thread_count(options.threads));
   return write_transformed(options, sinograms, geometry.image_size, geometry.image_size,

@@ -5,7 +5,7 @@
 
 namespace elipps {
 
-std::vector<std::string> convention_warnings(const Problem& problem, const MaskedStack& inputs,
+std::vector<DataWarning> convention_warnings(const Problem& problem, const MaskedStack& inputs,
                                              const MaskedStack& targets) {
   const Geometry* geometry = inspectable_beam(problem);
   if (geometry == nullptr) return {};

@@ -2,12 +2,12 @@
 // consistency conditions here, so for any other problem this finds nothing.
 #pragma once
 
+#include "elipps/core/inspection/views.h"
 #include "elipps/experiments/own_data/pairs/masked_stack.h"
 
 namespace elipps {
 
-// Each names a broken convention and its remedy, and reads on from the name of the file.
-std::vector<std::string> convention_warnings(const Problem& problem, const MaskedStack& inputs,
+std::vector<DataWarning> convention_warnings(const Problem& problem, const MaskedStack& inputs,
                                              const MaskedStack& targets);
 
 }  // namespace elipps

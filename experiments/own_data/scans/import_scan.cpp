@@ -24,7 +24,7 @@ constexpr std::size_t kRowsInSample = 8;
 constexpr double kFinestAxis = 0.05;  // in columns: what their width leaves, even without noise
 
 // A mean of slices is the sinogram of their mean, with less noise.
-SampleSlices sample_slices(const CorrectedScan& scan, const Workspace& workspace) {
+Slices sample_slices(const CorrectedScan& scan, const Workspace& workspace) {
   const std::size_t count =
       std::clamp<std::size_t>(2 * scan.slices() / kRowsInSample, 1, kSampleSlices);
   std::shared_ptr<SinogramStore> store;
@@ -216,11 +216,9 @@ ScanReport import_scan(const ImportSettings& settings, const Destination& destin
   for (std::size_t slice = 0; slice < scan.slices(); ++slice)
     sinograms.append(sinogram(slice).values);
   files.add("preview.png", preview_png(sinogram(scan.slices() / 2), provenance.threads));
-  for (const std::string& warning : sinogram_warnings(
-           scan.slices(), grid.bins, [&](std::size_t slice) { return sinogram(slice).values; })) {
-    remarks.warnings.push_back(
-        fmt::format("The result {}; check --order, --values, --range and --axis.",
-                    warning.substr(0, warning.find(';'))));
+  for (const DataWarning& warning : sinogram_warnings({scan.slices(), sinogram})) {
+    remarks.warnings.push_back(fmt::format(
+        "The result {}; check --order, --values, --range and --axis.", warning.symptom));
   }
 
   report.source = source_summary(raw);

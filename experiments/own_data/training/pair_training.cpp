@@ -132,8 +132,8 @@ PairTraining::PairTraining(TrainRequest request)
                                  targets_.count(), inputs_.count()));
   }
   data_hash_ = data_hash();
-  for (const std::string& warning : convention_warnings(*problem_, inputs_.stack(), targets_)) {
-    fmt::print(stderr, "warning: {}: {}\n", request_.pairs, warning);
+  for (const DataWarning& warning : convention_warnings(*problem_, inputs_.stack(), targets_)) {
+    fmt::print(stderr, "warning: {}: {}\n", request_.pairs, warning.text());
   }
   settings_.loss = request_.loss;
   Architecture& network = settings_.network;

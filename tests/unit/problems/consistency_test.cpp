@@ -83,15 +83,21 @@ Views scan_of(const Object& object, const Setting& setting, Random& random) {
   return views;
 }
 
+std::vector<std::string> texts_of(const std::vector<DataWarning>& warnings) {
+  std::vector<std::string> texts(warnings.size());
+  std::transform(warnings.begin(), warnings.end(), texts.begin(), std::mem_fn(&DataWarning::text));
+  return texts;
+}
+
 std::vector<std::string> warnings_on(const std::vector<Views>& stack) {
-  return sinogram_warnings(stack.size(), stack[0].bins,
-                           [&](std::size_t index) { return stack[index].values; });
+  const auto slice = [&](std::size_t index) { return stack[index]; };
+  return texts_of(sinogram_warnings({stack.size(), slice}));
 }
 
 std::vector<std::string> warnings_on(const Views& inputs, const Views& targets, Task task) {
   const Geometry geometry{inputs.bins, inputs.count(), inputs.bins};
   const std::vector<SinogramPair> pairs{{inputs.values, targets.values}};
-  return pair_warnings(geometry, {task}, supervision_mask(geometry), pairs);
+  return texts_of(pair_warnings(geometry, {task}, supervision_mask(geometry), pairs));
 }
 
 TEST(Consistency, NoProperSinogramGetsAWarning) {

@@ -61,7 +61,7 @@ struct PooledAxis {
 
 // The centroids use every view, so they beat the seam in noise. But a background or a hardened
 // beam biases them, so they count only if they agree with it.
-FoundAxis refined_by_centroids(const SampleSlices& samples, const EvenArc& arc, FoundAxis axis) {
+FoundAxis refined_by_centroids(const Slices& samples, const EvenArc& arc, FoundAxis axis) {
   PooledAxis pooled;
   for (std::size_t i = 0; i < samples.count; ++i) {
     const Views measured = arc.views(samples.slice(i), 0, arc.per_half_turn());
@@ -88,7 +88,7 @@ FoundAxis refined_by_centroids(const SampleSlices& samples, const EvenArc& arc, 
 
 }  // namespace
 
-FoundAxis find_axis(const SampleSlices& samples, std::span<const double> angles) {
+FoundAxis find_axis(const Slices& samples, std::span<const double> angles) {
   const EvenArc arc(angles);
   const bool needs_seam = 2 * arc.opposed() < arc.per_half_turn();
   std::vector<DetailBand> bands;

@@ -89,7 +89,7 @@ Verdict verdict_of(const std::vector<Motion>& motions, int length) {
 
 }  // namespace
 
-double end_point_evidence(const SampleSlices& samples, Turn turn, double axis) {
+double end_point_evidence(const Slices& samples, Turn turn, double axis) {
   std::map<std::pair<int, int>, std::vector<Motion>> motions;  // by run length and detail width
   for (std::size_t i = 0; i < samples.count; ++i) {
     Views views = samples.slice(i);

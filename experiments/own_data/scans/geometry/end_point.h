@@ -9,6 +9,6 @@ namespace elipps::scans {
 
 // The logarithm of the odds for an end point: near 0 if the views do not show it, as those of a
 // round object do not. `axis` is needed for a half turn, and may be a column or two off.
-double end_point_evidence(const SampleSlices& samples, Turn turn, double axis);
+double end_point_evidence(const Slices& samples, Turn turn, double axis);
 
 }  // namespace elipps::scans

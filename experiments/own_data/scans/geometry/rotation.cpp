@@ -26,13 +26,13 @@ std::vector<double> even_angles(int views, double range, bool end_point) {
 }
 
 template <class Test>
-double share_of(const SampleSlices& samples, const Test& test) {
+double share_of(const Slices& samples, const Test& test) {
   double passed = 0;
   for (std::size_t i = 0; i < samples.count; ++i) passed += test(samples.slice(i)) ? 1 : 0;
   return passed / static_cast<double>(samples.count);
 }
 
-double detected_range(const SampleSlices& samples, Remarks& remarks) {
+double detected_range(const Slices& samples, Remarks& remarks) {
   if (share_of(samples, covers_full_turn) >= 0.25) {
     remarks.notes.emplace_back("No angles were given, and the views show a full turn (--range).");
     return 360;
@@ -43,7 +43,7 @@ double detected_range(const SampleSlices& samples, Remarks& remarks) {
   return 180;
 }
 
-bool has_end_point(const SampleSlices& samples, int views, double range, std::optional<double> axis,
+bool has_end_point(const Slices& samples, int views, double range, std::optional<double> axis,
                    Remarks& remarks) {
   if (std::remainder(range, 180) != 0) {
     remarks.notes.emplace_back(
@@ -139,8 +139,7 @@ std::optional<std::vector<double>> listed_angles(const RawScan& scan,
   return angles;
 }
 
-Rotation find_rotation(const SampleSlices& samples,
-                       const std::optional<std::vector<double>>& listed,
+Rotation find_rotation(const Slices& samples, const std::optional<std::vector<double>>& listed,
                        const RotationSettings& settings, std::optional<double> axis,
                        Remarks& remarks) {
   Rotation rotation;

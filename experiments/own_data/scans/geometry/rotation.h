@@ -23,8 +23,7 @@ std::optional<std::vector<double>> listed_angles(const RawScan& scan,
                                                  Remarks& remarks);
 
 // Without a list the views are evenly spaced, and the data decide what `settings` leaves open.
-Rotation find_rotation(const SampleSlices& samples,
-                       const std::optional<std::vector<double>>& listed,
+Rotation find_rotation(const Slices& samples, const std::optional<std::vector<double>>& listed,
                        const RotationSettings& settings, std::optional<double> axis,
                        Remarks& remarks);
 
