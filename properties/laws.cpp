@@ -11,6 +11,7 @@
 #include "elipps/core/error.h"
 #include "elipps/core/random.h"
 #include "elipps/core/symmetry/coverage.h"
+#include "elipps/properties/setup_check.h"
 
 namespace elipps {
 namespace {
@@ -85,12 +86,12 @@ std::string constant_factor_note(const Operator& forward, const Operator& adjoin
   const Check rest = compare_inner_products(
       forward, rescaled, dimension, {std::max(probe.vectors, 2), probe.seed, probe.tolerance});
   if (rest && rest.residual < failed.residual / 10) {
-    return fmt::format("; the adjoint is off by a constant factor: divide it by {:.7g}", factor);
+    return fmt::format("the adjoint is off by a constant factor: divide it by {:.7g}", factor);
   }
   // A backprojector with another interpolation is also unmatched by some percent.
   if (rest.residual > failed.residual / 3) return "";
   return fmt::format(
-      "; the adjoint is off by a factor of about {:.3g}, and without it the residual is still "
+      "the adjoint is off by a factor of about {:.3g}, and without it the residual is still "
       "{:.2g}",
       factor, rest.residual);
 }
@@ -180,13 +181,18 @@ Check check_linearity(const Operator& map, std::size_t dimension, const Probe& p
   });
 }
 
+AdjointCheck diagnose_adjoint(const Operator& forward, const Operator& adjoint,
+                              std::size_t dimension, const Probe& probe) {
+  const Check check = compare_inner_products(forward, adjoint, dimension, probe);
+  if (check || !std::isfinite(check.residual)) return {check};
+  return {check, constant_factor_note(forward, adjoint, dimension, probe, check)};
+}
+
 Check check_adjoint(const Operator& forward, const Operator& adjoint, std::size_t dimension,
                     const Probe& probe) {
-  Check check = compare_inner_products(forward, adjoint, dimension, probe);
-  if (!check && std::isfinite(check.residual)) {
-    check.witness += constant_factor_note(forward, adjoint, dimension, probe, check);
-  }
-  return check;
+  AdjointCheck found = diagnose_adjoint(forward, adjoint, dimension, probe);
+  if (!found.cause.empty()) found.check.witness += "; " + found.cause;
+  return found.check;
 }
 
 Check check_intertwining(const Operator& map, const Action& from, const Action& to,

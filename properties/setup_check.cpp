@@ -21,7 +21,7 @@ std::string number_in_paper(const std::string& label) {
                                                       {"thm:stability", "Theorem 2.17"},
                                                       {"thm:Xnet", "Theorem 2.20"},
                                                       {"cor:elipps", "Corollary 2.29"}};
-  return numbers.at(label);
+  return numbers.contains(label) ? numbers.at(label) : label;
 }
 
 Condition judged(const char* id, const char* statement, const Check& check,
@@ -185,9 +185,7 @@ void name_the_theorem(const Mask& supervision, const InitialFindings& initial,
   std::string& text = report.conclusion;
   text = fmt::format(
       "{} applies: masked training of an equivariant map identifies E[AX | Y_I] on {} entries.",
-      tight && weighted ? fmt::format("{}, weighted as in {},", number_in_paper("thm:main"),
-                                      number_in_paper(*report.theorem))
-                        : number_in_paper(*report.theorem),
+      theorem_title(*report.theorem),
       report.coverage->uncovered_count == 0 ? "all" : "the covered");
   if (initial.intertwines) {
     text += fmt::format(" By {}, A f B is such a map.", number_in_paper("thm:Xnet"));
@@ -286,17 +284,23 @@ CheckReport check_setup(const Symmetry& group, const SetupParts& parts) {
   return check_setup(group, parts, {.closure_advice = "generate_group adds the missing products."});
 }
 
-std::string describe_failure(const Condition& condition) {
-  return fmt::format("\"{}\" fails: {}. {}", condition.statement,
-                     condition.witness.value_or(condition.evidence), condition.advice.value_or(""));
+std::string theorem_title(const std::string& label) {
+  if (label != "rem:weights") return number_in_paper(label);
+  return fmt::format("{}, weighted as in {},", number_in_paper("thm:main"), number_in_paper(label));
+}
+
+std::string failures_of(const CheckReport& report) {
+  std::string text;
+  for (const Condition& one : report.conditions) {
+    if (!fails(one)) continue;
+    text += fmt::format("\n  \"{}\" fails: {}. {}", one.statement,
+                        one.witness.value_or(one.evidence), one.advice.value_or(""));
+  }
+  return text;
 }
 
 std::ostream& operator<<(std::ostream& stream, const CheckReport& report) {
-  stream << report.conclusion;
-  for (const Condition& condition : report.conditions) {
-    if (fails(condition)) stream << "\n  " << describe_failure(condition);
-  }
-  return stream;
+  return stream << report.conclusion << failures_of(report);
 }
 
 }  // namespace elipps

@@ -27,7 +27,18 @@ Check check_joint_closure(const Symmetry& family);
 
 CoverageHistogram coverage_histogram(std::span<const double> coverage);
 
-// Its statement, witness and advice, on one line.
-std::string describe_failure(const Condition& condition);
+// Each failed condition with its witness and advice, on an indented line of its own.
+std::string failures_of(const CheckReport& report);
+
+// How a conclusion names the theorem of this label, such as "Theorem 2.11".
+std::string theorem_title(const std::string& label);
+
+// `check_adjoint`, with the constant factor that explains a failure kept apart from the witness.
+struct AdjointCheck {
+  Check check;
+  std::string cause;  // empty if no factor does
+};
+AdjointCheck diagnose_adjoint(const Operator& forward, const Operator& adjoint,
+                              std::size_t dimension, const Probe& probe);
 
 }  // namespace elipps

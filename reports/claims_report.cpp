@@ -113,6 +113,25 @@ static void fields(Fields& field, ClaimSettings& settings) {
   field("mutant", settings.mutant);
 }
 
+std::string problem_with(const ClaimRecord& claim) {
+  return claim.id + " failed: " + claim.failure.value().message;
+}
+
+std::string problem_with(const MutantRecord& mutant) {
+  return "the mutant " + mutant.name + " survives";
+}
+
+std::vector<std::string> other_problems(const ClaimsReport& report) {
+  std::vector<std::string> others = report.problems;
+  for (const ClaimRecord& claim : report.claims) {
+    if (claim.failure) std::erase(others, problem_with(claim));
+  }
+  for (const MutantRecord& mutant : report.mutants.value_or(std::vector<MutantRecord>())) {
+    if (!mutant.killed) std::erase(others, problem_with(mutant));
+  }
+  return others;
+}
+
 Json json_of(const Provenance& provenance, const ClaimsReport& report) {
   return whole_report(provenance, report);
 }

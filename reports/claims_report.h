@@ -104,6 +104,12 @@ struct ClaimsReport {
   std::optional<std::vector<MutantRecord>> mutants;  // only in an audit
 };
 
+// The entry in `problems` of a claim that failed, and of a mutant that survived.
+std::string problem_with(const ClaimRecord& claim);
+std::string problem_with(const MutantRecord& mutant);
+// The problems that no such claim or mutant accounts for.
+std::vector<std::string> other_problems(const ClaimsReport& report);
+
 Json json_of(const Provenance& provenance, const ClaimsReport& report);
 std::pair<Provenance, ClaimsReport> read_claims_report(const std::filesystem::path& file);
 

@@ -180,7 +180,8 @@ class Auditor {
         continue;
       if (!(suite_.claims[i].costly && kills_any(entry(i)))) exposed.push_back(i);
     }
-    std::vector<std::string> killers;
+    MutantRecord record{.name = mutant.name, .fault = mutant.fault, .function = mutant.function};
+    std::vector<std::string>& killers = record.killed_by;
     // A few cases mostly do. A claim that has killed nothing yet, or a survivor, gets the search.
     for (const std::size_t i : exposed) {
       const int cases = kills_any(entry(i)) ? kMutantCases : suite_.claims[i].cases;
@@ -189,17 +190,14 @@ class Auditor {
     for (const std::size_t i : exposed) {
       if (killers.empty() && kills(i, mutant, kSearchCases)) killers.push_back(suite_.claims[i].id);
     }
-    if (killers.empty()) {
-      complain("the mutant {} survives", mutant.name);
+    record.killed = !killers.empty();
+    if (!record.killed) {
+      report_.problems.push_back(problem_with(record));
       for (const std::size_t i : exposed) {
         entry(i).mutants->push_back({.name = mutant.name, .killed = false});
       }
     }
-    return {.name = mutant.name,
-            .fault = mutant.fault,
-            .function = mutant.function,
-            .killed = !killers.empty(),
-            .killed_by = killers};
+    return record;
   }
 
   Suite suite_;

@@ -77,7 +77,7 @@ ClaimsReport verify(const Suite& suite, const Request& request) {
   for (const Claim& claim : selected_claims(suite, request.only)) {
     const ClaimResult result = run_claim(claim, code, suite.printed, {request.seed, request.cases});
     report.claims.push_back(record_of(claim, result, suite.printed, request));
-    if (result.failure) report.problems.push_back(claim.id + " failed: " + result.failure->message);
+    if (result.failure) report.problems.push_back(problem_with(report.claims.back()));
     if (request.on_result) request.on_result(claim, result);
   }
   for (const Unchecked& item : suite.unchecked) {

@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <set>
-
 #include "elipps/reports/render/formulas.h"
 #include "elipps/reports/render/grid.h"
 #include "elipps/reports/render/verdict_text.h"
@@ -79,21 +77,15 @@ std::string as_junit(const ClaimsReport& report) {
   TestSuite claims("elipps.claims");
   TestSuite mutants("elipps.mutants");
   TestSuite others("elipps.audit");
-  std::set<std::string> shown;  // the problems that have a test case of their own
-  for (const ClaimRecord& claim : report.claims) {
-    add_claim(claims, claim);
-    if (claim.failure) shown.insert(claim.id + " failed: " + claim.failure->message);
-  }
+  for (const ClaimRecord& claim : report.claims) add_claim(claims, claim);
   for (const MutantRecord& mutant : report.mutants.value_or(std::vector<MutantRecord>())) {
     if (mutant.killed) {
       mutants.pass(mutant.name, mutant.fault);
     } else {
       mutants.fail(mutant.name, "no claim catches it", mutant.fault);
-      shown.insert("the mutant " + mutant.name + " survives");
     }
   }
-  std::vector<std::string> problems = report.problems;
-  std::erase_if(problems, [&](const std::string& problem) { return shown.contains(problem); });
+  const std::vector<std::string> problems = other_problems(report);
   const char* title = "hypotheses, labels and links to code";
   if (!problems.empty()) {
     others.fail(title, problems[0], fmt::format("{}", fmt::join(problems, "\n")));

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "elipps/core/error.h"
-#include "elipps/properties/setup_check.h"
 
 namespace elipps {
 
@@ -18,14 +17,6 @@ void require_image_shape(const Setup& setup, const std::string& origin) {
   if (!setup.scan && !setup.image_shape) {
     throw InputError(origin + R"(: needs "image_shape", such as [rows, columns])");
   }
-}
-
-std::string failures_of(const CheckReport& report) {
-  std::string text;
-  for (const Condition& condition : report.conditions) {
-    if (condition.verdict == ConditionVerdict::failed) text += "\n  " + describe_failure(condition);
-  }
-  return text;
 }
 
 MaskReport describe_coverage(const Action& group, const Mask& mask) {

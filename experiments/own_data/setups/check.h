@@ -2,6 +2,7 @@
 #pragma once
 
 #include "elipps/experiments/own_data/setups/problem_check.h"
+#include "elipps/properties/setup_check.h"
 #include "elipps/reports/check_report.h"
 
 namespace elipps {
@@ -11,9 +12,6 @@ void require_masks(const Problem& problem, const std::string& origin);
 
 // Throws InputError, naming `origin`, if images of the problem have no rows and columns.
 void require_image_shape(const Setup& setup, const std::string& origin);
-
-// Each failed condition with its witness and advice; empty if a theorem applies.
-std::string failures_of(const CheckReport& report);
 
 MaskReport describe_coverage(const Action& group, const Mask& mask);
 
