@@ -77,7 +77,8 @@ std::string code_fields(const std::vector<LinkedCode>& places) {
          field("Same label", those_with(std::nullopt));
 }
 
-std::string claim_card(const ClaimRecord& claim) {
+// The card's id in the page is `anchor`, a hyphen and the claim's id.
+std::string claim_card(const ClaimRecord& claim, const char* anchor) {
   const auto value_item = [](const auto& value) {
     return fmt::format("{} = {:.6g}", html_text(value.first), value.second);
   };
@@ -98,10 +99,11 @@ std::string claim_card(const ClaimRecord& claim) {
   if (claim.code) fields += code_fields(*claim.code);
   if (claim.test) fields += field("Test", place_of(*claim.test));
   return fmt::format(
-      R"(<details class="claim" id="claim-{0}"{4}><summary>{1} <b>{5}</b> <code>{0}</code> <span>{2}</span></summary><dl>{3}</dl></details>)"
+      R"(<details class="claim" id="{6}-{0}"{4}><summary>{1} <b>{5}</b> <code>{0}</code> <span>{2}</span></summary><dl>{3}</dl></details>)"
       "\n",
       html_text(claim.id), verdict_badge(name_of(claim.verdict)), typeset(claim.statement), fields,
-      claim.verdict == ClaimVerdict::failed ? " open" : "", html_text(claim.places.shown().at(0)));
+      claim.verdict == ClaimVerdict::failed ? " open" : "", html_text(claim.places.shown().at(0)),
+      anchor);
 }
 
 std::string unchecked_item(const UncheckedRecord& item) {
@@ -140,10 +142,18 @@ std::string findings_section(const ClaimsReport& report) {
          html;
 }
 
+std::string failures_section(const ClaimsReport& report) {
+  std::string html;
+  for (const ClaimRecord& claim : report.claims) {
+    if (claim.verdict == ClaimVerdict::failed) html += claim_card(claim, "failed");
+  }
+  return html;
+}
+
 std::string claims_section(const ClaimsReport& report) {
   std::string html =
       "<p>A claim that holds was tested and not contradicted. That is not a proof.</p>";
-  for (const ClaimRecord& claim : report.claims) html += claim_card(claim);
+  for (const ClaimRecord& claim : report.claims) html += claim_card(claim, "claim");
   html += "<h3>Not checked</h3>" + list_of(report.unchecked, unchecked_item);
   if (!report.mutants) return html;
   return html +

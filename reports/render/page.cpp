@@ -29,6 +29,10 @@ std::string reading_the_tables(const ShownSettings& settings) {
       group_title(settings));
 }
 
+std::string commit_of(const Build& build) {
+  return fmt::format("commit {:.12}{}", build.commit, build.dirty ? " with changes" : "");
+}
+
 class Page {
  public:
   void name_problem(const std::string& problem) {
@@ -50,10 +54,10 @@ class Page {
   }
 
   void credit(const std::string& file, const Provenance& made) {
-    provenance_ += fmt::format(
-        "<details><summary><b>{}</b>: commit {:.12}{}, {}</summary><pre>{}</pre></details>", file,
-        html_text(made.build.commit), made.build.dirty ? " with changes" : "",
-        html_text(made.build.compiler), html_text(format_json(json_of(made))));
+    provenance_ +=
+        fmt::format("<details><summary><b>{}</b>: {}, {}</summary><pre>{}</pre></details>", file,
+                    html_text(commit_of(made.build)), html_text(made.build.compiler),
+                    html_text(format_json(json_of(made))));
   }
 
   std::string finish() {
@@ -167,16 +171,23 @@ void render_folder(const fs::path& folder) {
     write_atomically(folder / "sensitivity.svg", as_svg(conclusion_plot(report)) + "\n");
     page.credit("sensitivity.json", report.provenance);
   });
+  // Either report may be the older one, and nothing reliable says which, so both are shown.
+  const bool has_audit = fs::exists(folder / "audit.json");
   bool has_claims = false;
-  for (const std::string name : {"audit", "verify"}) {
+  for (const std::string name : {"verify", "audit"}) {
     has_claims |= with_report(name + ".json", [&](const fs::path& file) {
       const auto [provenance, report] = read_claims_report(file);
       write_atomically(folder / (name + ".xml"), as_junit(report));
-      if (has_claims) return;  // the audit holds all that verify does
-      page.say(claims_verdict(report));
-      page.add("Findings", findings_section(report));
-      page.add("Claims", claims_section(report));
+      std::vector<std::string> verdict = claims_verdict(report);
+      verdict[0] = fmt::format("{}.json, {}: {}", name, commit_of(provenance.build), verdict[0]);
+      page.say(verdict);
       page.credit(name + ".json", provenance);
+      if (name == "verify" && has_audit) {
+        page.add("Failed in verify.json", failures_section(report));
+      } else {
+        page.add("Findings", findings_section(report));
+        page.add("Claims", claims_section(report));
+      }
     });
   }
   if (!has_check && !has_tables && !has_choices && !has_claims) {

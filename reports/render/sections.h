@@ -15,5 +15,6 @@ std::string pictures_section(const StoredTables& tables, const std::filesystem::
 std::string method_section();  // the coverage tiling and the bias curve
 std::string findings_section(const ClaimsReport& report);
 std::string claims_section(const ClaimsReport& report);
+std::string failures_section(const ClaimsReport& report);  // beside another report's claims
 
 }  // namespace elipps::render

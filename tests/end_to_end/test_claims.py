@@ -1,6 +1,8 @@
 """verify and audit, from the command line."""
 
+import json
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -51,6 +53,23 @@ def test_a_printed_number_selects_its_claims_and_junit_shows_their_failure(elipp
     assert "replay: elipps verify" in failed["projector-intertwines"]
     assert failed["projector-definition"] is None
     elipps.refuses("verify --claim Lemma 2.11", "no claim", "Lemma 2.11")
+
+
+def test_neither_report_hides_a_failure_of_the_other(elipps):
+    elipps("verify --claim projector-intertwines --mutant no-detector-flip --out failed", 1)
+    passed = elipps.root / "tests/fixtures/v1/audited/audit.json"
+    for names in (["verify.json", "audit.json"], ["audit.json", "verify.json"]):
+        Path("out").mkdir(exist_ok=True)
+        shutil.copyfile("failed/verify.json", f"out/{names[0]}")
+        shutil.copyfile(passed, f"out/{names[1]}")
+        elipps("report out")
+        page = Path("out/index.html").read_text()
+        for name, failures in zip(names, (1, 0), strict=True):
+            commit = json.loads(Path("out", name).read_text())["provenance"]["commit"]
+            assert re.search(f"<li>{name}, commit {commit[:12]}[^<]* {failures} failed", page)
+        assert "<code>elipps verify --claim projector-intertwines" in page
+        ids = re.findall(r'<details class="claim" id="(.*?)"', page)
+        assert len(ids) == len(set(ids))
 
 
 def test_no_setting_can_empty_a_run(elipps):
