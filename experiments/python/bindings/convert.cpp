@@ -81,6 +81,17 @@ Symmetry symmetry_from(py::handle symmetry) {
   return both;
 }
 
+CountModel count_model_from(py::handle model) {
+  const CountModel counts{number_at(model, "photons"), number_at(model, "attenuation")};
+  counts.validate();
+  return counts;
+}
+
+Probe probe_from(py::handle fields) {
+  const auto [vectors, seed, tolerance] = fields.cast<std::tuple<int, std::uint64_t, double>>();
+  return {vectors, seed, tolerance};
+}
+
 py::tuple to_python(const SignedPermutation& permutation) {
   return py::make_tuple(array_of(permutation.sources()), array_of(permutation.signs()));
 }
@@ -89,14 +100,14 @@ py::tuple to_python(const Action& action) {
   py::list elements;
   py::list names;
   for (std::size_t l = 0; l < action.order(); ++l) {
-    elements.append(to_python(action[l]));
+    elements.append(action[l]);
     names.append(action.name(l));
   }
   return py::make_tuple(elements, names);
 }
 
 py::tuple to_python(const Symmetry& symmetry) {
-  return py::make_tuple(to_python(symmetry.images), to_python(symmetry.measurements));
+  return py::make_tuple(symmetry.images, symmetry.measurements);
 }
 
 py::tuple to_python(const Check& check) {
@@ -106,7 +117,7 @@ py::tuple to_python(const Check& check) {
 Operator operator_from(py::handle function) {
   return [function](std::span<const double> vector) {
     const py::gil_scoped_acquire held;
-    return vector_of<double>(function(array_of(std::vector(vector.begin(), vector.end()))));
+    return vector_of<double>(function(std::vector(vector.begin(), vector.end())));
   };
 }
 

@@ -6,10 +6,12 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "elipps/core/problems/setup.h"
+#include "elipps/core/tomography/count_model.h"
 #include "elipps/properties/laws.h"
 
 namespace elipps::python {
@@ -40,6 +42,9 @@ Array<T> array_of(std::vector<T> values) {
   return Array<T>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
 }
 
+// For a bound function that touches no Python object: its arguments are converted before it runs.
+inline constexpr py::call_guard<py::gil_scoped_release> kWithoutGil;
+
 // `work` must touch no Python object.
 template <class Work>
 auto without_gil(Work work) {
@@ -56,19 +61,75 @@ Sampling sampling_from(py::handle sampling);
 SignedPermutation permutation_from(py::handle permutation);
 Action action_from(py::handle action);
 Symmetry symmetry_from(py::handle symmetry);
+CountModel count_model_from(py::handle model);
+Probe probe_from(py::handle fields);
 
 py::tuple to_python(const SignedPermutation& permutation);  // sources, signs
 py::tuple to_python(const Action& action);                  // elements, names
 py::tuple to_python(const Symmetry& symmetry);              // images, measurements
 py::tuple to_python(const Check& check);                    // residual, tolerance, witness
+inline Doubles to_python(std::vector<double> values) { return array_of(std::move(values)); }
 
 // Takes the GIL for each call. It holds no reference, so `function` must outlive it.
 Operator operator_from(py::handle function);
 
-void bind_symmetry(py::module_& module);
+// Lets bound functions take a T through `from`, and return one through `to_python`.
+template <class T, auto from = nullptr>
+class Converted {
+ public:
+  static constexpr auto name = py::detail::const_name("object");
+  template <class>
+  using cast_op_type = const T&;
+
+  bool load(py::handle given, bool /*convert*/) {
+    try {
+      value_.emplace(from(given));
+    } catch (const py::cast_error&) {
+      return false;  // a TypeError
+    }
+    return true;
+  }
+  operator const T&() const { return value_.value(); }
+
+  static py::handle cast(T value, py::return_value_policy /*policy*/, py::handle /*parent*/) {
+    return to_python(std::move(value)).release();
+  }
+
+ private:
+  std::optional<T> value_;
+};
+
 void bind_tomography(py::module_& module);
 void bind_noise(py::module_& module);
-void bind_laws(py::module_& module);
 void bind_problems(py::module_& module);
 
 }  // namespace elipps::python
+
+namespace pybind11::detail {
+
+#define ELIPPS_CONVERT(Type, from) \
+  template <>                      \
+  struct type_caster<elipps::Type> \
+      : elipps::python::Converted<elipps::Type, elipps::python::from> {}
+ELIPPS_CONVERT(Sampling, sampling_from);
+ELIPPS_CONVERT(SignedPermutation, permutation_from);
+ELIPPS_CONVERT(Action, action_from);
+ELIPPS_CONVERT(Symmetry, symmetry_from);
+ELIPPS_CONVERT(CountModel, count_model_from);
+ELIPPS_CONVERT(Probe, probe_from);
+ELIPPS_CONVERT(Operator, operator_from);
+#undef ELIPPS_CONVERT
+
+template <>
+struct type_caster<elipps::Check> : elipps::python::Converted<elipps::Check> {};
+template <>
+struct type_caster<std::vector<double>> : elipps::python::Converted<std::vector<double>> {};
+
+template <>
+struct type_caster<std::span<const double>> : pyobject_caster<elipps::python::Doubles> {
+  template <class>
+  using cast_op_type = std::span<const double>;
+  operator std::span<const double>() const { return elipps::python::span_of(value); }
+};
+
+}  // namespace pybind11::detail

@@ -1,24 +1,76 @@
 #include "elipps/core/metrics/image_quality.h"
+#include "elipps/core/symmetry/mask_design.h"
 #include "elipps/experiments/python/bindings/convert.h"
+#include "elipps/properties/setup_check.h"
+#include "elipps/properties/usual_causes.h"
 
 namespace elipps::python {
 namespace {
 
+void bind_groups(py::module_& module) {
+  module.def(
+      "validate_permutation", [](const SignedPermutation&) {}, "map"_a);
+  module.def(
+      "inverse", [](const SignedPermutation& map) { return map.inverse(); }, "map"_a);
+  module.def("product", std::multiplies<SignedPermutation>(), "second"_a, "first"_a);
+  module.def(
+      "action_names", [](const Action& action) { return py::list(to_python(action)[1]); },
+      "action"_a);
+  module.def("generate_group", py::overload_cast<const Action&, std::size_t>(generate_group),
+             kWithoutGil, "generators"_a, "max_order"_a);
+  module.def("generate_symmetry", py::overload_cast<const Symmetry&, std::size_t>(generate_group),
+             kWithoutGil, "generators"_a, "max_order"_a);
+  module.def("missing_product", missing_product, kWithoutGil, "action"_a);
+  module.def("orbits", orbits, kWithoutGil, "action"_a);
+  module.def("stabilizer", stabilizer, "action"_a, "coordinate"_a);
+}
+
+void bind_coverage(py::module_& module) {
+  module.def("coverage", coverage, kWithoutGil, "action"_a, "mask"_a);
+  module.def(
+      "frame_bounds",
+      [](std::span<const double> counts) {
+        const FrameBounds bounds = frame_bounds(counts);
+        return py::make_tuple(bounds.lower, bounds.upper, bounds.uncovered, bounds.tight);
+      },
+      "coverage"_a);
+  module.def(
+      "stability_constant",
+      [](const Action& action, double lower) {
+        return stability_constant(action, {.lower = lower});
+      },
+      "action"_a, "lower"_a);
+  module.def("smallest_weighted_mask", smallest_weighted_mask, kWithoutGil, "action"_a);
+  module.def("smallest_unweighted_mask", smallest_unweighted_mask, kWithoutGil, "action"_a);
+}
+
 void bind_metrics(py::module_& module) {
+  module.def("value_range", value_range, "image"_a);
+  module.def("psnr", psnr, kWithoutGil, "truth"_a, "image"_a, "range"_a);
+  module.def("ssim", ssim, kWithoutGil, "truth"_a, "image"_a, "columns"_a, "range"_a);
+}
+
+void bind_laws(py::module_& module) {
+  module.def("check_equal", check_equal, kWithoutGil, "found"_a, "expected"_a, "tolerance"_a);
+  module.def("check_closure", check_closure, kWithoutGil, "action"_a);
+  module.def("check_joint_closure", check_joint_closure, kWithoutGil, "family"_a);
+  module.def("check_invariant_set", check_invariant_set, kWithoutGil, "action"_a, "mask"_a);
+  module.def("check_tight_coverage", check_tight_coverage, kWithoutGil, "action"_a, "mask"_a);
+  module.def("check_linearity", check_linearity, kWithoutGil, "map"_a, "dimension"_a, "probe"_a);
   module.def(
-      "value_range", [](const Doubles& image) { return value_range(span_of(image)); }, "image"_a);
-  module.def(
-      "psnr",
-      [](const Doubles& truth, const Doubles& image, double range) {
-        return without_gil([&] { return psnr(span_of(truth), span_of(image), range); });
+      "check_adjoint",
+      [](const Operator& forward, const Operator& adjoint, std::size_t dimension,
+         const Probe& probe) {
+        const AdjointCheck found = diagnose_adjoint(forward, adjoint, dimension, probe);
+        return std::pair(found.check, found.cause);
       },
-      "truth"_a, "image"_a, "range"_a);
-  module.def(
-      "ssim",
-      [](const Doubles& truth, const Doubles& image, int columns, double range) {
-        return without_gil([&] { return ssim(span_of(truth), span_of(image), columns, range); });
-      },
-      "truth"_a, "image"_a, "columns"_a, "range"_a);
+      kWithoutGil, "forward"_a, "adjoint"_a, "dimension"_a, "probe"_a);
+  module.def("check_intertwining", check_intertwining, kWithoutGil, "map"_a, "source"_a, "target"_a,
+             "probe"_a);
+  module.def("projector_fault", projector_fault, kWithoutGil, "map"_a, "group"_a, "views"_a);
+  module.def("reconstruction_fault", reconstruction_fault, kWithoutGil, "map"_a, "group"_a,
+             "views"_a);
+  module.def("theorem_title", theorem_title, "label"_a);
 }
 
 }  // namespace
@@ -33,7 +85,8 @@ PYBIND11_MODULE(_core, module) {
       PyErr_SetString(PyExc_ValueError, error.what());
     }
   });
-  bind_symmetry(module);
+  bind_groups(module);
+  bind_coverage(module);
   bind_tomography(module);
   bind_noise(module);
   bind_metrics(module);

@@ -2,7 +2,6 @@
 
 #include <mutex>
 
-#include "elipps/core/tomography/count_model.h"
 #include "elipps/experiments/python/bindings/convert.h"
 
 namespace elipps::python {
@@ -24,12 +23,6 @@ class SharedRandom {
   std::mutex guard_;
 };
 
-CountModel count_model_from(py::handle model) {
-  const CountModel counts{number_at(model, "photons"), number_at(model, "attenuation")};
-  counts.validate();
-  return counts;
-}
-
 LogTransform transform_named(const std::string& name) {
   if (name == "clipped") return LogTransform::clipped;
   if (name == "bias_corrected") return LogTransform::bias_corrected;
@@ -44,30 +37,30 @@ double countable(const CountModel& model, double line_integral) {
                                line_integral, kMostPhotons));
 }
 
+// The results have the shape of `values`.
 template <class T, class Function>
-auto each_of(const Array<T>& values, Function function) {
+py::array each_of(const Array<T>& values, Function function) {
   return array_of(without_gil([&] {
-    std::vector<decltype(function(T()))> results;
-    results.reserve(values.size());
-    for (const T value : span_of(values)) results.push_back(function(value));
-    return results;
-  }));
+           std::vector<decltype(function(T()))> results;
+           results.reserve(values.size());
+           for (const T value : span_of(values)) results.push_back(function(value));
+           return results;
+         }))
+      .reshape(std::vector(values.shape(), values.shape() + values.ndim()));
 }
 
 void bind_count_model(py::module_& module) {
   module.def(
-      "validate_count_model", [](py::handle model) { count_model_from(model); }, "model"_a);
+      "validate_count_model", [](const CountModel&) {}, "model"_a);
   module.def(
       "expected_count",
-      [](py::handle given, const Doubles& line_integrals) {
-        const CountModel model = count_model_from(given);
+      [](const CountModel& model, const Doubles& line_integrals) {
         return each_of(line_integrals, [&](double value) { return model.expected_count(value); });
       },
       "model"_a, "line_integrals"_a);
   module.def(
       "line_integral",
-      [](py::handle given, const Array<std::int64_t>& counts, const std::string& name) {
-        const CountModel model = count_model_from(given);
+      [](const CountModel& model, const Array<std::int64_t>& counts, const std::string& name) {
         const LogTransform transform = transform_named(name);
         return each_of(counts,
                        [&](std::int64_t count) { return model.line_integral(count, transform); });
@@ -75,16 +68,14 @@ void bind_count_model(py::module_& module) {
       "model"_a, "counts"_a, "transform"_a);
   module.def(
       "approximate_log_bias",
-      [](py::handle given, const Doubles& line_integrals) {
-        const CountModel model = count_model_from(given);
+      [](const CountModel& model, const Doubles& line_integrals) {
         return each_of(line_integrals,
                        [&](double value) { return model.approximate_log_bias(value); });
       },
       "model"_a, "line_integrals"_a);
   module.def(
       "exact_log_bias",
-      [](py::handle given, const Doubles& line_integrals, const std::string& name) {
-        const CountModel model = count_model_from(given);
+      [](const CountModel& model, const Doubles& line_integrals, const std::string& name) {
         const LogTransform transform = transform_named(name);
         return each_of(line_integrals, [&](double value) {
           return model.exact_log_bias(countable(model, value), transform);
@@ -99,8 +90,7 @@ void bind_draws(py::module_& module) {
       .def(py::init<std::uint64_t, const std::string&>(), "seed"_a, "purpose"_a = "");
   module.def(
       "draw_count",
-      [](py::handle given, const Doubles& line_integrals, SharedRandom& stream) {
-        const CountModel model = count_model_from(given);
+      [](const CountModel& model, const Doubles& line_integrals, SharedRandom& stream) {
         return each_of(line_integrals, [&](double value) {
           return stream.with([&](Random& random) { return model.draw_count(value, random); });
         });
@@ -116,15 +106,14 @@ void bind_draws(py::module_& module) {
       "counts"_a, "random"_a);
   module.def(
       "acquire",
-      [](py::handle given, const Array<float>& clean, const Doubles& input_set,
-         const Doubles& supervision, SharedRandom& stream) {
+      [](py::handle given, const Array<float>& clean, std::span<const double> input_set,
+         std::span<const double> supervision, SharedRandom& stream) {
         const Acquisition acquisition{count_model_from(given.attr("counts")),
                                       py::bool_(given.attr("single_scan")),
                                       transform_named(py::str(given.attr("target_transform")))};
         NoisyPair pair = without_gil([&] {
           return stream.with([&](Random& random) {
-            return acquire(acquisition, span_of(clean), span_of(input_set), span_of(supervision),
-                           random);
+            return acquire(acquisition, span_of(clean), input_set, supervision, random);
           });
         });
         return py::make_tuple(array_of(std::move(pair.input)), array_of(std::move(pair.target)));

@@ -121,11 +121,10 @@ void bind_problems(py::module_& module) {
            })
       .def("masks",
            [](const BoundProblem& bound) {
-             return py::make_tuple(array_of(bound.problem.support),
-                                   array_of(bound.problem.input_set),
-                                   array_of(bound.problem.supervision));
+             return std::tuple(bound.problem.support, bound.problem.input_set,
+                               bound.problem.supervision);
            })
-      .def("group", [](const BoundProblem& bound) { return to_python(bound.problem.group); })
+      .def("group", [](const BoundProblem& bound) { return bound.problem.group; })
       .def("fault",
            [](const BoundProblem& bound) {
              const Problem& problem = bound.problem;
@@ -133,10 +132,10 @@ void bind_problems(py::module_& module) {
            })
       .def(
           "layout_fault",
-          [](const BoundProblem& bound, const Doubles& input) {
-            return without_gil([&] { return transposition_of(bound.problem, span_of(input)); });
+          [](const BoundProblem& bound, std::span<const double> input) {
+            return transposition_of(bound.problem, input);
           },
-          "input"_a)
+          kWithoutGil, "input"_a)
       .def("check", [](const BoundProblem& bound) {
         return report_fields(
             without_gil([&] { return check_problem(bound.problem, bound.adjoint); }));

@@ -80,8 +80,7 @@ void bind_operators(py::module_& module) {
   module.def("plain_projector", plain_maps, "geometry"_a);
   module.def(
       "extension",
-      [](py::handle geometry, py::handle given) {
-        const Sampling sampling = sampling_from(given);
+      [](py::handle geometry, const Sampling& sampling) {
         return on_beam(geometry, [&](const auto& beam) {
           require_invariant_lattice(beam, sampling);
           return ArrayMap::of_vectors(beam.measurements(), beam.measurements(), [=](auto sinogram) {
@@ -98,7 +97,7 @@ void bind_scans(py::module_& module) {
       "validate_geometry",
       [](py::handle geometry) { on_beam(geometry, [](const auto&) { return 0; }); }, "geometry"_a);
   module.def(
-      "validate_sampling", [](py::handle sampling) { sampling_from(sampling); }, "sampling"_a);
+      "validate_sampling", [](const Sampling&) {}, "sampling"_a);
   module.def(
       "covering_spacing",
       [](py::handle geometry) {
@@ -106,39 +105,28 @@ void bind_scans(py::module_& module) {
       },
       "geometry"_a);
   module.def("usual_center_lines", MriScan::usual_center_lines, "rows"_a);
-  module.def(
-      "d4_on_images",
-      [](int size) { return to_python(without_gil([&] { return d4_on_images(size); })); },
-      "image_size"_a);
+  module.def("d4_on_images", d4_on_images, kWithoutGil, "image_size"_a);
   module.def(
       "d4_on_sinograms",
       [](py::handle geometry) {
-        return to_python(on_beam(geometry, [](const auto& beam) { return d4_on_sinograms(beam); }));
+        return on_beam(geometry, [](const auto& beam) { return d4_on_sinograms(beam); });
       },
       "geometry"_a);
   module.def(
       "input_set",
-      [](py::handle geometry, py::handle given) {
-        const Sampling sampling = sampling_from(given);
-        return array_of(
-            on_beam(geometry, [&](const auto& beam) { return input_set(beam, sampling); }));
+      [](py::handle geometry, const Sampling& sampling) {
+        return on_beam(geometry, [&](const auto& beam) { return input_set(beam, sampling); });
       },
       "geometry"_a, "sampling"_a);
   module.def(
       "supervision_mask",
       [](py::handle geometry, bool weighted) {
-        return array_of(on_beam(geometry, [&](const auto& beam) {
+        return on_beam(geometry, [&](const auto& beam) {
           return weighted ? weighted_supervision_mask(beam) : supervision_mask(beam);
-        }));
+        });
       },
       "geometry"_a, "weighted"_a);
-  module.def(
-      "disc_mask",
-      [](int size) {
-        Geometry{.image_size = size}.validate();
-        return array_of(disc_mask(size));
-      },
-      "image_size"_a);
+  module.def("disc_mask", disc_mask, "image_size"_a);
 }
 
 }  // namespace

@@ -3,121 +3,74 @@
 Names are those of the C++ library. `elipps.torch` has the parts that need PyTorch.
 """
 
-import importlib
-from typing import TYPE_CHECKING
+import importlib as _importlib
+import typing as _typing
 
-from . import _core, fan
-from ._core import Random
-from ._laws import (
-    Check,
-    check_adjoint,
-    check_closure,
-    check_equal,
-    check_intertwining,
-    check_invariant_set,
-    check_linearity,
-    check_tight_coverage,
-)
-from ._metrics import psnr, ssim, value_range
-from ._noise import Acquisition, CountModel, NoisyPair, ThinnedCount, acquire, thin
-from ._problem import Problem, check_setup
-from ._report import CheckReport, Condition, CoverageFacts
-from ._scans import Geometry, InpaintingScan, MriScan, Sampling
-from ._symmetry import (
-    Action,
-    FrameBounds,
-    SignedPermutation,
-    Symmetry,
-    coverage,
-    frame_bounds,
-    generate_group,
-    missing_product,
-    orbits,
-    smallest_unweighted_mask,
-    smallest_weighted_mask,
-    stability_constant,
-    stabilizer,
-)
-from ._tomography import (
-    Projector,
-    d4_on_images,
-    d4_on_sinograms,
-    d4_symmetry,
-    disc_mask,
-    extend,
-    input_set,
-    plain_adjoint,
-    plain_fbp,
-    plain_project,
-    require_invariant_lattice,
-    supervision_mask,
-    weighted_supervision_mask,
-)
+# "name as name" is what makes a name public to a type checker.
+from . import _core
+from . import fan as fan
+from ._core import Random as Random
+from ._laws import Check as Check
+from ._laws import check_adjoint as check_adjoint
+from ._laws import check_closure as check_closure
+from ._laws import check_equal as check_equal
+from ._laws import check_intertwining as check_intertwining
+from ._laws import check_invariant_set as check_invariant_set
+from ._laws import check_linearity as check_linearity
+from ._laws import check_tight_coverage as check_tight_coverage
+from ._metrics import psnr as psnr
+from ._metrics import ssim as ssim
+from ._metrics import value_range as value_range
+from ._noise import Acquisition as Acquisition
+from ._noise import CountModel as CountModel
+from ._noise import NoisyPair as NoisyPair
+from ._noise import ThinnedCount as ThinnedCount
+from ._noise import acquire as acquire
+from ._noise import thin as thin
+from ._problem import Problem as Problem
+from ._problem import check_setup as check_setup
+from ._report import CheckReport as CheckReport
+from ._report import Condition as Condition
+from ._report import CoverageFacts as CoverageFacts
+from ._scans import Geometry as Geometry
+from ._scans import InpaintingScan as InpaintingScan
+from ._scans import MriScan as MriScan
+from ._scans import Sampling as Sampling
+from ._symmetry import Action as Action
+from ._symmetry import FrameBounds as FrameBounds
+from ._symmetry import SignedPermutation as SignedPermutation
+from ._symmetry import Symmetry as Symmetry
+from ._symmetry import coverage as coverage
+from ._symmetry import frame_bounds as frame_bounds
+from ._symmetry import generate_group as generate_group
+from ._symmetry import missing_product as missing_product
+from ._symmetry import orbits as orbits
+from ._symmetry import smallest_unweighted_mask as smallest_unweighted_mask
+from ._symmetry import smallest_weighted_mask as smallest_weighted_mask
+from ._symmetry import stability_constant as stability_constant
+from ._symmetry import stabilizer as stabilizer
+from ._tomography import Projector as Projector
+from ._tomography import d4_on_images as d4_on_images
+from ._tomography import d4_on_sinograms as d4_on_sinograms
+from ._tomography import d4_symmetry as d4_symmetry
+from ._tomography import disc_mask as disc_mask
+from ._tomography import extend as extend
+from ._tomography import input_set as input_set
+from ._tomography import plain_adjoint as plain_adjoint
+from ._tomography import plain_fbp as plain_fbp
+from ._tomography import plain_project as plain_project
+from ._tomography import require_invariant_lattice as require_invariant_lattice
+from ._tomography import supervision_mask as supervision_mask
+from ._tomography import weighted_supervision_mask as weighted_supervision_mask
 
 __version__ = _core.version
 
-__all__ = [
-    "Acquisition",
-    "Action",
-    "Check",
-    "CheckReport",
-    "Condition",
-    "CountModel",
-    "CoverageFacts",
-    "FrameBounds",
-    "Geometry",
-    "InpaintingScan",
-    "MriScan",
-    "NoisyPair",
-    "Problem",
-    "Projector",
-    "Random",
-    "Sampling",
-    "SignedPermutation",
-    "Symmetry",
-    "ThinnedCount",
-    "acquire",
-    "check_adjoint",
-    "check_closure",
-    "check_equal",
-    "check_intertwining",
-    "check_invariant_set",
-    "check_linearity",
-    "check_setup",
-    "check_tight_coverage",
-    "coverage",
-    "d4_on_images",
-    "d4_on_sinograms",
-    "d4_symmetry",
-    "disc_mask",
-    "extend",
-    "fan",
-    "frame_bounds",
-    "generate_group",
-    "input_set",
-    "missing_product",
-    "orbits",
-    "plain_adjoint",
-    "plain_fbp",
-    "plain_project",
-    "psnr",
-    "require_invariant_lattice",
-    "smallest_unweighted_mask",
-    "smallest_weighted_mask",
-    "ssim",
-    "stability_constant",
-    "stabilizer",
-    "supervision_mask",
-    "thin",
-    "value_range",
-    "weighted_supervision_mask",
-]
-
-if TYPE_CHECKING:
-    from . import torch as torch
+if _typing.TYPE_CHECKING:
+    from . import torch  # noqa: F401
 else:
+    __all__ = [name for name in dir() if not name.startswith("_")]
 
     def __getattr__(name: str) -> object:
         if name == "torch":  # on first use, since PyTorch is optional and slow to import
-            return importlib.import_module(".torch", __name__)
+            return _importlib.import_module(".torch", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

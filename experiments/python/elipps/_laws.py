@@ -147,9 +147,8 @@ def check_adjoint(
     there = FlatFunction(forward, shape, dtype, device, takes_complex=is_complex_dtype(dtype))
     back = there.reverse(adjoint, dtype, device)
     probe = probe_for([there, back], vectors, seed, tolerance)
-    residual, tolerance, text = _core.check_adjoint(there, back, there.size, probe)
-    witness, _, cause = text.partition("; ")
-    check = Check(residual, tolerance, witness, cause and f"{cause.capitalize()}.")
+    found, cause = _core.check_adjoint(there, back, there.size, probe)
+    check = Check(*found, cause and f"{cause.capitalize()}.")
     if check or cause:
         return check
     return replace(check, cause=shape_fault(back, shape) or layout_fault(there, back, probe))
@@ -168,7 +167,7 @@ def layout_fault(forward: FlatFunction, adjoint: FlatFunction, probe: "_core.Pro
     }
     for fault, undo in faults.items():
         corrected = partial(lambda change, data: change(adjoint(data)), undo)
-        if Check(*_core.check_adjoint(forward, corrected, forward.size, probe)):
+        if Check(*_core.check_adjoint(forward, corrected, forward.size, probe)[0]):
             return f"The adjoint {fault}."
     return ""
 

@@ -39,30 +39,28 @@ class CountModel:
 
     def expected_count(self, line_integral: ArrayLike) -> Array:
         """The mean of N."""
-        clean = doubles(line_integral, "the line integral")
-        return _core.expected_count(self, clean).reshape(clean.shape)
+        return _core.expected_count(self, doubles(line_integral, "the line integral"))
 
     def draw_count(self, line_integral: ArrayLike, random: Random | int) -> Array:
         """One draw of N."""
-        clean = doubles(line_integral, "the line integral")
-        return _core.draw_count(self, clean, stream_of(random)).reshape(clean.shape)
+        return _core.draw_count(
+            self, doubles(line_integral, "the line integral"), stream_of(random)
+        )
 
     def line_integral(self, count: ArrayLike, transform: LogTransform = "clipped") -> Array:
         """The sinogram's value y = −log(N / λ) / μ."""
         counts = whole_numbers(count, "the count", 0, MOST_COUNTS)
-        return _core.line_integral(self, counts, transform).reshape(counts.shape)
+        return _core.line_integral(self, counts, transform)
 
     def approximate_log_bias(self, line_integral: ArrayLike) -> Array:
         """E[y] − Ax, to second order."""
-        clean = doubles(line_integral, "the line integral")
-        return _core.approximate_log_bias(self, clean).reshape(clean.shape)
+        return _core.approximate_log_bias(self, doubles(line_integral, "the line integral"))
 
     def exact_log_bias(
         self, line_integral: ArrayLike, transform: LogTransform = "clipped"
     ) -> Array:
         """E[y] − Ax, by summing the Poisson series."""
-        clean = doubles(line_integral, "the line integral")
-        return _core.exact_log_bias(self, clean, transform).reshape(clean.shape)
+        return _core.exact_log_bias(self, doubles(line_integral, "the line integral"), transform)
 
 
 class ThinnedCount(NamedTuple):
@@ -75,7 +73,7 @@ class ThinnedCount(NamedTuple):
 def thin(count: ArrayLike, random: Random | int) -> ThinnedCount:
     """Splits one scan's photons by fair coin tosses."""
     counts = whole_numbers(count, "the count", 0, MOST_COUNTS)
-    first = _core.first_of_thinned(counts, stream_of(random)).reshape(counts.shape)
+    first = _core.first_of_thinned(counts, stream_of(random))
     return ThinnedCount(first, counts - first)
 
 

@@ -96,25 +96,10 @@ class PartKeywords(TypedDict, total=False):
 class Parts:
     """The arguments of `Problem`, which documents them. The library reads the attributes."""
 
-    def __init__(
-        self,
-        scan: Scan | None,
-        sampling: Sampling | None,
-        *,
-        forward: Any = None,
-        adjoint: Any = None,
-        initial: Any = None,
-        group: Symmetry | None = None,
-        generators: Symmetry | None = None,
-        input_set: ArrayLike | None = None,
-        supervision: ArrayLike | str | None = None,
-        support: ArrayLike | None = None,
-        image_shape: Sequence[int] | None = None,
-        cgls_steps: int = 8,
-        tolerance: float | None = None,
-        dtype: Any = None,
-        device: Any = None,
-    ) -> None:
+    def __init__(self, scan: Scan | None, sampling: Sampling | None, given: PartKeywords) -> None:
+        group, generators = given.get("group"), given.get("generators")
+        input_set, supervision = given.get("input_set"), given.get("supervision")
+        cgls_steps, tolerance = given.get("cgls_steps", 8), given.get("tolerance")
         if group is not None and generators is not None:
             raise ValueError("group excludes generators")
         if sampling is not None and (scan is None or input_set is not None):
@@ -127,15 +112,15 @@ class Parts:
         if isinstance(supervision, str):
             self.sector, supervision = supervision, None
         if scan is None:
-            needed = {"forward": forward, "group": self.listed}
+            needed = {"forward": given.get("forward"), "group": self.listed}
             needed |= {"input_set": input_set, "supervision": supervision}
             if missing := [name for name, part in needed.items() if part is None]:
                 raise ValueError(f"without a scan, a problem needs {', '.join(missing)}")
-        self.read_shapes(image_shape)
+        self.read_shapes(given.get("image_shape"))
         self.input_set = mask_from(input_set, "input_set", self.measurement_shape)
         self.supervision = mask_from(supervision, "supervision", self.measurement_shape)
-        self.support = mask_from(support, "support", self.image_shape)
-        self.read_operators(forward, adjoint, initial, dtype, device)
+        self.support = mask_from(given.get("support"), "support", self.image_shape)
+        self.read_operators(given)
         functions = [
             one
             for one in (self.forward, self.adjoint, self.initial)
@@ -168,9 +153,9 @@ class Parts:
                     f"{self.pixels} and measurements {self.measurements}"
                 )
 
-    def read_operators(
-        self, forward: Any, adjoint: Any, initial: Any, dtype: Any, device: Any
-    ) -> None:
+    def read_operators(self, given: PartKeywords) -> None:
+        forward, adjoint, initial = given.get("forward"), given.get("adjoint"), given.get("initial")
+        dtype, device = given.get("dtype"), given.get("device")
         if adjoint is not None and not callable(forward):
             raise ValueError("adjoint goes with a forward operator that is a function")
         self.forward: FlatFunction | Matrix | None = None

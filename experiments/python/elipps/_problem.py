@@ -51,7 +51,7 @@ class Problem:
             raise TypeError(f'unknown keyword "{unknown[0]}"; the parts of a problem are {known}')
         if threads < 1:
             raise ValueError(f"threads must be at least 1, not {threads}")
-        self._parts, self._threads = Parts(scan, sampling, **parts), threads
+        self._parts, self._threads = Parts(scan, sampling, parts), threads
         self._build()
         if not allow_faults and (fault := self._core.fault()):
             raise ValueError(fault)

@@ -4,6 +4,8 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from . import _core
+
 
 @dataclass(frozen=True)
 class Condition:
@@ -95,8 +97,8 @@ class CheckReport:
         return "\n".join(lines)
 
     def __repr__(self) -> str:  # short, since pytest cuts it at 240 characters
-        if self.holds:
-            return f"<{self.conclusion.partition(':')[0]}>"
+        if self.theorem is not None:
+            return f"<{_core.theorem_title(self.theorem)} applies>"
         failures = (
             f'"{one.statement}" fails: {one.witness if one.id == "adjoint" else one.advice}'
             for one in self.failures

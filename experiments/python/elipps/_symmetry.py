@@ -244,9 +244,9 @@ def stability_constant(action: Action, bounds: FrameBounds) -> float:
 
 def smallest_weighted_mask(action: Action) -> Array:
     """Weights on one entry of each orbit of a group, which make the coverage 1."""
-    return _core.smallest_mask(require_action(action), weighted=True).reshape(action.shape)
+    return _core.smallest_weighted_mask(require_action(action)).reshape(action.shape)
 
 
 def smallest_unweighted_mask(action: Action) -> Array:
     """The smallest mask of zeros and ones with even coverage. It may be every entry."""
-    return _core.smallest_mask(require_action(action), weighted=False).reshape(action.shape)
+    return _core.smallest_unweighted_mask(require_action(action)).reshape(action.shape)
