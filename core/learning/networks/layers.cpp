@@ -20,6 +20,11 @@ float* floats(const at::Tensor& tensor) {
   return tensor.defined() && tensor.numel() > 0 ? tensor.data_ptr<float>() : nullptr;
 }
 
+// Whether the channels come in the multiples that the kernels need.
+bool fills_lanes(const at::Tensor& tensor) {
+  return tensor.size(-1) % kernels::kColumnMultiple == 0;
+}
+
 kernels::Batch batch_of(const at::Tensor& input, std::int64_t threads) {
   return {static_cast<int>(input.size(0)), static_cast<int>(input.size(1)),
           static_cast<int>(input.size(2)), static_cast<int>(threads)};
@@ -83,8 +88,10 @@ struct NativeLayer : torch::autograd::Function<NativeLayer> {
   static variable_list backward(AutogradContext* context, const variable_list& out_gradients) {
     const variable_list saved = context->get_saved_variables();
     variable_list gradients(7);
-    for (std::size_t i = 0; i < 4; ++i) {
-      if (saved[i].requires_grad()) gradients[i] = at::empty(saved[i].sizes(), saved[i].options());
+    const auto layer = static_cast<Layer>(context->saved_data["layer"].toInt());
+    // A kernel writes all of its gradients, whether or not they are asked for. An image has none.
+    for (std::size_t i = layer == Layer::image_convolution ? 2 : 0; i < 4; ++i) {
+      gradients[i] = at::empty(saved[i].sizes(), saved[i].options());
     }
     const kernels::Batch batch = batch_of(saved[1], context->saved_data["threads"].toInt());
     const auto inputs = inputs_of(saved, gradients);
@@ -96,7 +103,7 @@ struct NativeLayer : torch::autograd::Function<NativeLayer> {
         floats(gradients[3]),
         static_cast<float>(context->saved_data["leak"].toDouble())};
     const at::Tensor passed = out_gradients[0].contiguous();
-    switch (static_cast<Layer>(context->saved_data["layer"].toInt())) {
+    switch (layer) {
       case Layer::image_convolution:
         kernels::convolve_image_backward(batch, inputs[0], parameters, floats(saved[4]),
                                          floats(passed));
@@ -133,8 +140,11 @@ at::Tensor apply_native(Layer layer, int threads, const at::Tensor& input,
 
 at::Tensor Layers::convolve(const at::Tensor& input, const LayerWeights& layer,
                             const at::Tensor& skip) const {
-  if (native) {
-    const bool is_image = input.size(3) % kernels::kColumnMultiple != 0;
+  const bool is_image = !fills_lanes(input);
+  // An image's kernel takes no skip connection, and gives the image no gradient.
+  const bool has_kernel =
+      is_image ? !skip.defined() && !input.requires_grad() : !skip.defined() || fills_lanes(skip);
+  if (native && has_kernel && fills_lanes(layer.bias)) {
     return apply_native(is_image ? Layer::image_convolution : Layer::convolution, threads, input,
                         layer, skip, leak);
   }
@@ -155,18 +165,22 @@ at::Tensor Layers::convolve_normalized(const at::Tensor& input, const LayerWeigh
 }
 
 at::Tensor Layers::upsample(const at::Tensor& input, const LayerWeights& layer) const {
-  if (native) return apply_native(Layer::upsampling, threads, input, layer);
+  if (native && fills_lanes(input) && fills_lanes(layer.bias)) {
+    return apply_native(Layer::upsampling, threads, input, layer);
+  }
   return channels_last(
       at::conv_transpose2d(channels_first(input), layer.weight, layer.bias, {2, 2}));
 }
 
 at::Tensor Layers::pool(const at::Tensor& input) const {
-  if (native) return apply_native(Layer::pooling, threads, input);
+  if (native && fills_lanes(input) && input.size(1) % 2 == 0 && input.size(2) % 2 == 0) {
+    return apply_native(Layer::pooling, threads, input);
+  }
   return channels_last(at::max_pool2d(channels_first(input), {2, 2}));
 }
 
 at::Tensor Layers::convolve_pointwise(const at::Tensor& input, const LayerWeights& layer) const {
-  if (native) return apply_native(Layer::pointwise, threads, input, layer);
+  if (native && fills_lanes(input)) return apply_native(Layer::pointwise, threads, input, layer);
   return channels_last(at::conv2d(channels_first(input), layer.weight, layer.bias));
 }
 

@@ -67,6 +67,59 @@ TEST(NativeConvolution, EqualsATensOnWholeAndOverhangingTiles) {
   }
 }
 
+using Tensors = std::vector<at::Tensor>;
+
+// For each choice of the arguments that ask for a gradient, theirs equal ATen's.
+void expect_all_gradients(const std::vector<std::vector<std::int64_t>>& shapes,
+                          const std::function<at::Tensor(const Layers&, const Tensors&)>& layer) {
+  for (unsigned asked = (1U << shapes.size()) - 1; asked > 0; --asked) {
+    const auto results = [&](bool native) {
+      at::manual_seed(0);
+      Tensors arguments, variables;
+      for (std::size_t i = 0; i < shapes.size(); ++i) {
+        arguments.push_back(at::randn(shapes[i]).to(native ? at::kFloat : at::kDouble));
+        if ((asked >> i & 1U) != 0) variables.push_back(arguments[i].requires_grad_(true));
+      }
+      const at::Tensor out = layer({.native = native, .threads = 1, .leak = 0.1}, arguments);
+      Tensors found = torch::autograd::grad({out}, variables, {at::randn(out.sizes()).to(out)});
+      found.push_back(out.detach());
+      return found;
+    };
+    const Tensors found = results(true);
+    const Tensors expected = results(false);
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      ASSERT_LE((found[i] - expected[i]).abs().max().item<double>(),
+                kLayerTolerance * expected[i].abs().max().item<double>())
+          << "choice " << asked << ", result " << i;
+    }
+  }
+}
+
+TEST(NativeLayers, GiveEachGradientThatIsAskedFor) {
+  for (const std::int64_t in : {1, 2, 8}) {
+    SCOPED_TRACE(in);
+    expect_all_gradients({{2, 4, 6, in}, {8, in, 3, 3}, {8}}, [](auto& layers, auto& given) {
+      return layers.convolve(given[0], {given[1], given[2]});
+    });
+    for (const std::int64_t skipped : {1, 8}) {
+      expect_all_gradients({{2, 4, 6, in}, {8, skipped + in, 3, 3}, {8}, {2, 4, 6, skipped}},
+                           [](auto& layers, auto& given) {
+                             return layers.convolve(given[0], {given[1], given[2]}, given[3]);
+                           });
+    }
+    expect_all_gradients({{2, 4, 6, in}, {in, 8, 2, 2}, {8}}, [](auto& layers, auto& given) {
+      return layers.upsample(given[0], {given[1], given[2]});
+    });
+    expect_all_gradients({{2, 4, 6, in}, {2, in, 1, 1}, {2}}, [](auto& layers, auto& given) {
+      return layers.convolve_pointwise(given[0], {given[1], given[2]});
+    });
+    for (const std::int64_t rows : {4, 5}) {
+      expect_all_gradients({{2, rows, 6, in}},
+                           [](auto& layers, auto& given) { return layers.pool(given[0]); });
+    }
+  }
+}
+
 TEST(NativeConvolution, KeepsANanSoThatDivergenceShows) {
   for (const std::int64_t in : {1, 8}) {
     const at::Tensor input = at::ones({1, 4, 4, in});
