@@ -30,9 +30,9 @@ std::ostream& operator<<(std::ostream& stream, const Check& check);
 
 // The signed Gaussian vectors that a check tries. Positive ones would hide an unmatched adjoint.
 struct Probe {
-  int vectors = 3;
+  int vectors = 3;  // Each costs another few calls of the operator.
   std::uint64_t seed = 0;
-  double tolerance = 1e-10;  // for double arithmetic; float needs about 1e-4
+  double tolerance = 1e-10;  // This suits double arithmetic; raise it to about 1e-4 for float.
 };
 
 // max |found − expected| / max |expected|; the plain difference if `expected` is zero.
@@ -62,13 +62,15 @@ Check check_intertwining(const Operator& map, const Action& from, const Action& 
 
 struct SetupParts {
   Operator forward;  // A
-  Operator adjoint;  // optional
-  Operator initial;  // B, optional; it is given whole measurements that are zero outside I
+  Operator adjoint;  // If it is given, it is tested against A, and B for least squares.
+  Operator initial;  // B is optional. It gets whole measurements that are zero outside I.
   Mask input_set;    // P_I
   Mask supervision;  // P_S or W
-  Mask support;      // optional: images are zero elsewhere
-  int views = 0;     // of a sinogram [angle, bin] under D4: a failure then names its usual cause
-  double tolerance = 1e-5;
+  Mask support;      // If it is given, images are zero outside it.
+  // For sinograms [angle, bin] under D4, give the number of angles. A failure then names its usual
+  // cause.
+  int views = 0;
+  double tolerance = 1e-5;  // A condition holds up to this relative error.
 };
 
 // All of the paper's conditions, as `elipps check` tests them. `group` lists every element.

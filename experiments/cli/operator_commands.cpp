@@ -29,17 +29,20 @@ struct OperatorOptions {
   std::optional<int> threads;
 
   void declare_shared(std::vector<Option>& options) {
-    options.push_back({"--bin-spacing",
-                       "Bin width in pixels (default 1; a fan covers the image's disc)",
-                       &bin_spacing});
+    options.push_back(
+        {"--bin-spacing",
+         "Make each bin this many pixels wide (default 1; a fan just covers the image's disc)",
+         &bin_spacing});
     options.push_back({"--source-distance",
-                       "Selects a fan beam: pixels from the centre to the source",
+                       "Use a fan beam whose source lies this many pixels from the centre",
                        &source_distance});
     options.push_back({"--detector-distance",
-                       "With it: pixels from the centre to the flat detector", &detector_distance});
-    options.push_back(
-        {"--angle-offset", "The first angle, in angular steps (default 0)", &angle_offset});
-    options.push_back(required({"--out", "The .npy file to write", &out}));
+                       "Put the fan beam's flat detector this many pixels from the centre",
+                       &detector_distance});
+    options.push_back({"--angle-offset",
+                       "Start the views this many angular steps after 0 (default 0)",
+                       &angle_offset});
+    options.push_back(required({"--out", "Write the result to this .npy file", &out}));
     options.push_back({"--overwrite", "Replace an --out that has other content", &overwrite});
     options.push_back(threads_option(threads));
   }
@@ -151,9 +154,11 @@ std::vector<Command> operator_commands() {
   Command project{
       "project",
       "The sinogram [angle, bin] of an image or a stack",
-      {required({"IMAGE", "A .npy file", &options->input}),
-       required({"--angles", "Views over 180 degrees, or 360 for a fan", &options->angles}),
-       {"--bins", "Detector bins (default: the image's side)", &options->extent}},
+      {required({"IMAGE", "Project the square images in this .npy file", &options->input}),
+       required({"--angles", "Take this many views over 180 degrees, or 360 for a fan",
+                 &options->angles}),
+       {"--bins", "Give the detector this many bins (default: the image's side)",
+        &options->extent}},
       [options](const Invocation&) { return project_file(*options); }};
   Command fbp{
       "fbp",
@@ -162,7 +167,7 @@ std::vector<Command> operator_commands() {
                  "A .npy file of line integrals, in views evenly spaced over 180 degrees without "
                  "the end point, with the axis in the middle; else use import",
                  &options->input}),
-       {"--size", "The image's side (default: the number of bins)", &options->extent}},
+       {"--size", "Give the image this side (default: the number of bins)", &options->extent}},
       [options](const Invocation&) { return reconstruct_file(*options); }};
   options->declare_shared(project.options);
   options->declare_shared(fbp.options);

@@ -90,29 +90,28 @@ int write_example(const SetupOptions& options) {
 
 std::vector<Command> setup_commands() {
   const auto options = std::make_shared<SetupOptions>();
-  return {
-      {"check",
-       "Test the paper's conditions on your own operator, group and masks",
-       {required({"SETUP", "A JSON file", &options->subject}),
-        {"--out", "Folder for check.json and index.html", &options->out}},
-       [options](const Invocation& invocation) { return check_file(*options, invocation); }},
-      {"mask",
-       "The paper's supervision mask or a smallest tight one, with its coverage",
-       {{"--angles", "Views of a CT scan", &options->angles},
-        {"--bins", "Its detector bins", &options->bins},
-        {"--setup", "Design the mask for the group in this JSON file", &options->subject},
-        {"--design", "Design it for the CT scan, in place of the paper's sector", &options->design},
-        {"--weighted", "Allow weights", &options->weighted},
-        {"--json", "Print JSON", &options->json},
-        {"--out", "A .npy file for the mask", &options->out},
-        {"--overwrite", "Replace an --out that has other content", &options->overwrite}},
-       [options](const Invocation&) { return print_mask(*options); }},
-      {"example",
-       "Write a small set-up to check or to adapt",
-       {required({"NAME", "One of " + example_names(), &options->subject}),
-        required({"--out", "Folder for its files", &options->out}),
-        {"--overwrite", "Replace files that have other content", &options->overwrite}},
-       [options](const Invocation&) { return write_example(*options); }}};
+  return {{"check",
+           "Test the paper's conditions on your own operator, group and masks",
+           {required({"SETUP", "Check the set-up in this JSON file", &options->subject}),
+            {"--out", "Write check.json and index.html to this folder", &options->out}},
+           [options](const Invocation& invocation) { return check_file(*options, invocation); }},
+          {"mask",
+           "The paper's supervision mask or a smallest tight one, with its coverage",
+           {{"--angles", "The CT scan has this many views", &options->angles},
+            {"--bins", "The CT scan has this many detector bins", &options->bins},
+            {"--setup", "Design the mask for the group in this JSON file", &options->subject},
+            {"--design", "Design a smallest mask in place of the paper's sector", &options->design},
+            {"--weighted", "Allow weights other than 0 and 1", &options->weighted},
+            {"--json", "Print JSON", &options->json},
+            {"--out", "Write the mask to this .npy file", &options->out},
+            {"--overwrite", "Replace an --out that has other content", &options->overwrite}},
+           [options](const Invocation&) { return print_mask(*options); }},
+          {"example",
+           "Write a small set-up to check or to adapt",
+           {required({"NAME", "One of " + example_names(), &options->subject}),
+            required({"--out", "Write its files to this folder", &options->out}),
+            {"--overwrite", "Replace files that have other content", &options->overwrite}},
+           [options](const Invocation&) { return write_example(*options); }}};
 }
 
 }  // namespace elipps::cli

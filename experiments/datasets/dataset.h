@@ -36,7 +36,7 @@ struct Dataset {
 struct Subset {
   std::size_t train = 358;
   std::size_t test = 35;
-  bool sort_by_patient = false;  // a stable sort, before the first are taken
+  bool sort_by_patient = false;  // Sorts each split by patient id first, keeping ties in order.
 };
 
 // Seeded chest-like phantoms in a canonical orientation, each its own patient.

@@ -24,9 +24,9 @@ Printed printed_from(const Json& paper);
 
 struct Request {
   std::uint64_t seed = 0;
-  std::optional<int> cases;
-  std::vector<std::string> only;  // claim ids or places in the paper; empty for all
-  std::string mutant;             // to be injected, to see a claim fail
+  std::optional<int> cases;       // Replaces each claim's own number of random cases.
+  std::vector<std::string> only;  // Selects claims by id or place in the paper; empty runs all.
+  std::string mutant;             // Injects the fault of this name, to see a claim fail.
   std::function<void(const Claim&, const ClaimResult&)> on_result;
 };
 

@@ -15,44 +15,45 @@ namespace elipps::scans {
 inline const std::vector<std::string> kNoFrames{"none"};
 
 struct SourceSettings {
-  std::vector<std::string> views, flats, darks;  // files, folders or patterns
-  std::string order;                             // such as "angle,slice,bin"
-  std::string entry;                             // the group of an HDF5 file
+  // Each names files, folders or patterns. Flats and darks are otherwise found by their names.
+  std::vector<std::string> views, flats, darks;
+  std::string order;  // Names the stored axes, as in "angle,slice,bin".
+  std::string entry;  // Picks one group of an HDF5 file that holds several scans.
 };
 
 struct CorrectionSettings {
-  std::string values;         // intensities, line-integrals
-  std::string rows, columns;  // FIRST:END
-  int row_binning = 1;
-  bool keep_hot_pixels = false;
-  bool keep_drift = false;
+  std::string values;            // Says whether the frames hold "intensities" or "line-integrals".
+  std::string rows, columns;     // Each crops the detector to FIRST:END, without END.
+  int row_binning = 1;           // This many rows are averaged into a slice.
+  bool keep_hot_pixels = false;  // Leaves single bright or dead pixels unmended.
+  bool keep_drift = false;       // Leaves the beam's changes from view to view in the data.
 };
 
 struct RotationSettings {
-  std::optional<double> range;  // in degrees
-  std::string end_point;        // yes, no
-  std::string angle_file;
-  std::string angle_unit;  // degrees, radians
+  std::optional<double> range;  // The object turned by this many degrees; clockwise is negative.
+  std::string end_point;        // Is "yes" if the last view lies at the end of `range`, or "no".
+  std::string angle_file;  // Lists the angle of each view, in place of `range` and `end_point`.
+  std::string angle_unit;  // Says whether listed angles are "degrees" or "radians".
 };
 
 struct PairSettings {
-  std::string task;  // empty for no pairs
-  std::optional<int> stride;
-  bool weighted = false;
-  int starts = 0;
-  bool mirror = false;
-  std::uint64_t seed = 0;
-  std::vector<std::string> second_scan;
+  std::string task;           // Asks for training pairs of the "detector" or the "sparse" task.
+  std::optional<int> stride;  // The inputs keep every stride-th bin or view.
+  bool weighted = false;      // The targets also cover the sector's edges, for the weighted mask.
+  int starts = 0;             // Makes this many pairs of each slice, at random start angles.
+  bool mirror = false;        // Adds as many mirrored pairs.
+  std::uint64_t seed = 0;     // Seeds the start angles.
+  std::vector<std::string> second_scan;  // Supplies the targets, in place of the other views.
 };
 
 struct ImportSettings {
   SourceSettings source;
   CorrectionSettings correction;
   RotationSettings rotation;
-  std::optional<double> axis;
-  int binning = 1;
-  std::optional<int> bins;
-  std::optional<int> angles;
+  std::optional<double> axis;  // The rotation axis lies at this column of the uncropped detector.
+  int binning = 1;             // This many columns are averaged into a bin.
+  std::optional<int> bins;     // This many bins are kept around the axis.
+  std::optional<int> angles;   // The pairs, or without them the sinograms, get this many views.
   PairSettings pairs;
 
   // Throws InputError, naming the option, for what is wrong whatever the scan.
