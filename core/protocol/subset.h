@@ -8,7 +8,7 @@ namespace elipps {
 struct Subset {
   std::size_t train = 358;
   std::size_t test = 35;
-  bool sort_by_patient = false;  // a stable sort, before the first are taken
+  bool sort_by_patient = false;  // Sorts each split by patient id first, keeping ties in order.
 };
 
 }  // namespace elipps

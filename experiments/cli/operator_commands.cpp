@@ -29,17 +29,20 @@ struct OperatorOptions {
   std::optional<int> threads;
 
   void declare_shared(std::vector<Option>& options) {
-    options.push_back({"--bin-spacing",
-                       "Bin width in pixels (default 1; a fan covers the image's disc)",
-                       &bin_spacing});
+    options.push_back(
+        {"--bin-spacing",
+         "Make each bin this many pixels wide (default 1; a fan just covers the image's disc)",
+         &bin_spacing});
     options.push_back({"--source-distance",
-                       "Selects a fan beam: pixels from the centre to the source",
+                       "Use a fan beam whose source lies this many pixels from the centre",
                        &source_distance});
     options.push_back({"--detector-distance",
-                       "With it: pixels from the centre to the flat detector", &detector_distance});
-    options.push_back(
-        {"--angle-offset", "The first angle, in angular steps (default 0)", &angle_offset});
-    options.push_back(required({"--out", "The .npy file to write", &out}));
+                       "Put the fan beam's flat detector this many pixels from the centre",
+                       &detector_distance});
+    options.push_back({"--angle-offset",
+                       "Start the views this many angular steps after 0 (default 0)",
+                       &angle_offset});
+    options.push_back(required({"--out", "Write the result to this .npy file", &out}));
     options.push_back({"--overwrite", "Replace an --out that has other content", &overwrite});
     options.push_back(threads_option(threads));
   }
@@ -62,8 +65,8 @@ std::optional<fan::Projector> fan_projector(const OperatorOptions& options,
   return fan::Projector(geometry, thread_count(options.threads));
 }
 
-ArrayFile open_matrices(const std::string& file) {
-  ArrayFile array = squeezed(open_npy(file));
+RecordFile open_matrices(const std::string& file) {
+  RecordFile array = squeezed(open_npy(file));
   if (array.shape.size() < 2 ||
       std::max(array.rows(), array.columns()) > std::size_t{Geometry::kMaxExtent}) {
     throw InputError(
@@ -75,7 +78,7 @@ ArrayFile open_matrices(const std::string& file) {
 
 // Applies `operation` to a few matrices at a time, in the file's own precision.
 template <class T, class Operation>
-std::string transformed(const ArrayFile& input, const Shape& shape, std::size_t chunk,
+std::string transformed(const RecordFile& input, const Shape& shape, std::size_t chunk,
                         const Operation& operation) {
   std::vector<T> results;
   for (std::size_t first = 0; first < input.count(); first += chunk) {
@@ -94,7 +97,7 @@ std::string transformed(const ArrayFile& input, const Shape& shape, std::size_t 
 }
 
 template <class Operation>
-int write_transformed(const OperatorOptions& options, const ArrayFile& input, std::size_t rows,
+int write_transformed(const OperatorOptions& options, const RecordFile& input, std::size_t rows,
                       std::size_t columns, const Operation& operation) {
   Shape shape = input.shape;
   shape[shape.size() - 2] = rows;
@@ -109,7 +112,7 @@ int write_transformed(const OperatorOptions& options, const ArrayFile& input, st
 }
 
 int project_file(const OperatorOptions& options) {
-  const ArrayFile images = open_matrices(options.input);
+  const RecordFile images = open_matrices(options.input);
   if (images.rows() != images.columns()) {
     throw InputError(fmt::format("{}: has shape {}, but images must be square", images.name,
                                  describe(images.shape)));
@@ -127,7 +130,7 @@ int project_file(const OperatorOptions& options) {
 }
 
 int reconstruct_file(const OperatorOptions& options) {
-  const ArrayFile sinograms = open_matrices(options.input);
+  const RecordFile sinograms = open_matrices(options.input);
   const int bins = static_cast<int>(sinograms.columns());
   const Geometry geometry{options.extent.value_or(bins), static_cast<int>(sinograms.rows()), bins,
                           options.bin_spacing.value_or(1), options.angle_offset};
@@ -135,9 +138,9 @@ int reconstruct_file(const OperatorOptions& options) {
     return write_transformed(options, sinograms, geometry.image_size, geometry.image_size,
                              [&](const auto& stack) { return fan_beam->fbp(stack); });
   }
-  for (const std::string& warning : sinogram_warnings(
-           sinograms.count(), bins, [&](std::size_t i) { return sinograms.finite_matrix(i); })) {
-    fmt::print(stderr, "warning: {}: {}\n", sinograms.name, warning);
+  const auto slice = [&](std::size_t index) { return Views{bins, sinograms.finite_matrix(index)}; };
+  for (const DataWarning& warning : sinogram_warnings({sinograms.count(), slice})) {
+    fmt::print(stderr, "warning: {}: {}\n", sinograms.name, warning.text());
   }
   const Projector projector(geometry, thread_count(options.threads));
   return write_transformed(options, sinograms, geometry.image_size, geometry.image_size,
@@ -151,9 +154,11 @@ std::vector<Command> operator_commands() {
   Command project{
       "project",
       "The sinogram [angle, bin] of an image or a stack",
-      {required({"IMAGE", "A .npy file", &options->input}),
-       required({"--angles", "Views over 180 degrees, or 360 for a fan", &options->angles}),
-       {"--bins", "Detector bins (default: the image's side)", &options->extent}},
+      {required({"IMAGE", "Project the square images in this .npy file", &options->input}),
+       required({"--angles", "Take this many views over 180 degrees, or 360 for a fan",
+                 &options->angles}),
+       {"--bins", "Give the detector this many bins (default: the image's side)",
+        &options->extent}},
       [options](const Invocation&) { return project_file(*options); }};
   Command fbp{
       "fbp",
@@ -162,7 +167,7 @@ std::vector<Command> operator_commands() {
                  "A .npy file of line integrals, in views evenly spaced over 180 degrees without "
                  "the end point, with the axis in the middle; else use import",
                  &options->input}),
-       {"--size", "The image's side (default: the number of bins)", &options->extent}},
+       {"--size", "Give the image this side (default: the number of bins)", &options->extent}},
       [options](const Invocation&) { return reconstruct_file(*options); }};
   options->declare_shared(project.options);
   options->declare_shared(fbp.options);

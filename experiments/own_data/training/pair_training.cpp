@@ -133,8 +133,8 @@ PairTraining::PairTraining(TrainRequest request)
                                  targets_.count(), inputs_.count()));
   }
   data_hash_ = data_hash();
-  for (const std::string& warning : convention_warnings(*problem_, inputs_.stack(), targets_)) {
-    fmt::print(stderr, "warning: {}: {}\n", request_.pairs, warning);
+  for (const DataWarning& warning : convention_warnings(*problem_, inputs_.stack(), targets_)) {
+    fmt::print(stderr, "warning: {}: {}\n", request_.pairs, warning.text());
   }
   if (request_.warm_start.empty()) return;
   Model earlier = read_model(request_.warm_start);
