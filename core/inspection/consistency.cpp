@@ -77,8 +77,7 @@ std::vector<DataWarning> convention_warnings(StackSample sample, int bin_stride)
   if (in_projection_order(sample.matrices, sample.crosscuts)) {
     warnings.push_back(
         {"seems to be in projection order, [angle, slice, bin]: the object turns from one matrix "
-         "to "
-         "the next",
+         "to the next",
          "swap the first two axes, or use `elipps import --order angle,slice,bin`"});
     return warnings;
   }
