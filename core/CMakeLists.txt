@@ -12,6 +12,7 @@ if(ELIPPS_BUILD_PROGRAM)
   elipps_library(problems problems/*.cpp inspection/*.cpp)
   target_link_libraries(elipps_problems PUBLIC elipps::core PRIVATE Eigen3::Eigen fmt::fmt)
   elipps_library(methods methods/*.cpp methods/*/*.cpp training/*.cpp protocol/*.cpp)
+  target_compile_options(elipps_methods PRIVATE -fno-math-errno)  # so that square roots vectorise
   target_link_libraries(elipps_methods PUBLIC elipps::problems PRIVATE fmt::fmt)
 
   add_subdirectory(io)

@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "elipps/reports/report_file.h"
+#include "elipps/reports/tuning_fields.h"
 
 namespace elipps {
 
@@ -76,6 +77,7 @@ static void fields(Fields& field, RunReport& report) {
   field("dirty", report.dirty);
   field("history", report.history);
   field.optional("defect", report.defect);
+  field.optional("tuning", report.tuning);
   field("scores", report.scores);
   field.optional("averaged_scores", report.averaged_scores);
 }

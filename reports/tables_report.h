@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "elipps/core/io/settings/profile.h"
+#include "elipps/core/methods/search.h"
 #include "elipps/core/protocol/results.h"
 #include "elipps/core/protocol/verdict.h"
 #include "elipps/reports/provenance.h"
@@ -60,6 +61,7 @@ struct RunReport {
   bool dirty = false;
   std::optional<RunHistory> history;  // empty if nothing was trained
   std::optional<std::string> defect;  // not in early reports
+  std::optional<Tuning> tuning;
   ImageScores scores;
   std::optional<ImageScores> averaged_scores;
 

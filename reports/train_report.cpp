@@ -1,6 +1,7 @@
 #include "elipps/reports/train_report.h"
 
 #include "elipps/reports/report_file.h"
+#include "elipps/reports/tuning_fields.h"
 
 namespace elipps {
 
@@ -12,6 +13,7 @@ static void fields(Fields& field, TrainReport::Point& point) {
 static void fields(Fields& field, TrainReport& report) {
   field("history", report.history);
   field.optional("defect", report.defect);
+  field.optional("tuning", report.tuning);
 }
 
 Json json_of(const Provenance& provenance, const TrainReport& report) {

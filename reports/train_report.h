@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "elipps/core/methods/search.h"
 #include "elipps/reports/provenance.h"
 
 namespace elipps {
@@ -16,6 +17,7 @@ struct TrainReport {
 
   std::vector<Point> history;
   std::optional<std::string> defect;  // empty until the training has ended
+  std::optional<Tuning> tuning;
 };
 
 Json json_of(const Provenance& provenance, const TrainReport& report);

@@ -11,7 +11,6 @@ find_library(LZF_LIBRARY lzf REQUIRED)
 find_path(LZF_INCLUDE_DIR lzf.h PATH_SUFFIXES liblzf REQUIRED)
 
 elipps_library(io */*.cpp)
-set_source_files_properties(models/model_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 elipps_optimize_lightly(elipps_io)
 target_link_libraries(elipps_io PUBLIC elipps::methods nlohmann_json::nlohmann_json
                                 PRIVATE fmt::fmt OpenSSL::Crypto HDF5::HDF5 PNG::PNG)

@@ -7,6 +7,7 @@
 #include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 #include "elipps/core/learning/checkpoint.h"
+#include "elipps/core/learning/distributed/c10d_link.h"
 #include "elipps/core/learning/distributed/replicas.h"
 #include "elipps/core/training/feeder.h"
 
@@ -44,25 +45,35 @@ ImageMap load_network(const Model& model, const Execution& execution) {
   };
 }
 
-Defect defect_of(const Training& plan, const Network& network, const ProbeLosses& losses) {
+Defect defect_of(const Training& plan, Feeder& feeder, const Network& network,
+                 const ProbeLosses& losses) {
   constexpr std::size_t kProbes = 4;  // several, since one may be an empty slice
   const Problem& problem = *plan.objective.problem;
+  ImageShape shape = problem.image;
+  shape.channels *= plan.objective.input_images;
   std::vector<Image> inputs;
   for (const std::size_t index : shuffled_examples(plan.examples, plan.seed, 0)) {
-    if (inputs.size() < kProbes) inputs.push_back({problem.image, plan.example(index, 0).input});
+    if (inputs.size() < kProbes)
+      inputs.push_back({shape, Input{feeder.example_at({index})->input}.readings()});
   }
   const Defect collapse = find_collapse(
       [&](const Image& image) {
         return plan.objective.symmetrized ? network.apply_symmetrized(image, problem.group.images)
                                           : network.apply(image);
       },
-      inputs);
+      inputs, /*starts_near=*/plan.model.start->choose != nullptr);
   return collapse == Defect::none && losses.far_behind_inputs() ? Defect::undertrained : collapse;
 }
 
 }  // namespace
 
-Engine libtorch_engine() { return {train, load_network}; }
+Engine libtorch_engine() {
+  const auto prepare = [](const std::string& device) {
+    require_device(device);
+    prepare_process_for_training();
+  };
+  return {train, load_network, prepare, join_ranks};
+}
 
 // @paper sec:3.4
 TrainingResult train(const Training& plan, const TrainingContext& context) {
@@ -138,7 +149,7 @@ TrainingResult train(const Training& plan, const TrainingContext& context) {
   if (context.checkpoints_end && processes.leads())
     save_checkpoint(plan, context, network, learner, progress);
   if (context.on_progress) context.on_progress(progress.step, schedule.steps);
-  const Defect defect = processes.leads() ? defect_of(plan, network, losses) : Defect::none;
+  const Defect defect = processes.leads() ? defect_of(plan, feeder, network, losses) : Defect::none;
   return {network.weights(), std::move(progress.history), defect};
 }
 

@@ -70,6 +70,7 @@ struct Architecture {
   Normalization normalization = Normalization::none;
   bool clamps_input = false;  // to [0, 1]
   const NetworkKind* kind = &kUNet;
+  int input_images = 1;  // it reads so many as channels, and a residual output adds to the first
 
   std::vector<NetworkLayer> layers() const { return kind->layers(*this); }
   int side_multiple() const;  // images are padded to it, so that every pooling halves them evenly

@@ -10,12 +10,17 @@ std::span<const Method> named_methods() {
   using enum Averaging;
   using enum LearnsFrom;
   static constexpr Method kMethods[] = {
-      {"fbp", "", &kInitialImage},
+      {"fbp", "{}", &kInitialImage},
       {"naive", "Naive", &kInitialImage, &kUNet, never, supervision},
       {"naive_tta", "Naive + TTA", &kInitialImage, &kUNet, at_test_time, supervision},
       {"elipps", "ELIPPS", &kInitialImage, &kUNet, always, supervision},
       {"supervised", "Supervised", &kInitialImage, &kUNet, never, everything},
       {"supervised_tta", "Supervised + TTA", &kInitialImage, &kUNet, at_test_time, everything},
+      {"tuned_fbp", "{} with a window", &kWindowedImage, nullptr, never, supervision},
+      {"tv", "Total variation (TV)", &kTotalVariation, nullptr, never, supervision},
+      {"splitting", "Splitting", &kInitialImage, &kUNet, always, rest_of_input},
+      {"elipps_tv", "ELIPPS on TV", &kTotalVariationWithInitial, &kUNet, always, supervision,
+       kPlainLoss, /*corrects_start=*/true},
   };
   return kMethods;
 }

@@ -14,20 +14,25 @@ enum class Averaging { never, at_test_time, always };
 
 enum class LearnsFrom {
   nothing,
-  supervision,  // y_S
-  everything,   // complete clean measurements
+  supervision,    // y_S
+  rest_of_input,  // the part of y_I that it is not shown
+  everything,     // complete clean measurements
 };
 
 struct Method {
   std::string_view name;   // in options, profiles and reports
-  std::string_view title;  // in tables; empty for the problem's own name for B
+  std::string_view title;  // in tables, with {} for the problem's own name for B y
   const Start* start = &kInitialImage;
   const NetworkKind* network = nullptr;
   Averaging averaging = Averaging::never;
   LearnsFrom learns_from = LearnsFrom::nothing;
-  Loss loss = kPlainLoss;  // on which the network is trained
+  Loss loss = kPlainLoss;       // on which the network is trained
+  bool corrects_start = false;  // the network's output is added to the start, whatever its settings
 
   bool trains_averaged() const { return averaging == Averaging::always; }
+  bool reads_targets() const {
+    return learns_from == LearnsFrom::supervision || learns_from == LearnsFrom::everything;
+  }
   Method with(Loss other) const {
     Method changed = *this;
     changed.loss = other;

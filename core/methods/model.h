@@ -21,6 +21,7 @@ using NamedTensors = std::map<std::string, StoredTensor>;
 struct Model {
   std::shared_ptr<const Problem> problem;
   const Start* start = &kInitialImage;
+  StartParameters parameters;  // of the start
   std::optional<Architecture> network;
   NamedTensors weights;
   bool averaged = false;         // the network is averaged over the group

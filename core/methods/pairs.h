@@ -1,9 +1,14 @@
 // What a method is fitted to: pairs (y_I, y_S), whether they are simulated or read from files.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <functional>
+#include <optional>
 #include <variant>
 #include <vector>
+
+#include "elipps/core/tomography/count_model.h"
 
 namespace elipps {
 
@@ -35,6 +40,26 @@ struct Pair {
   std::vector<Target> targets;
 };
 
+// A reading y stands for photons · exp(−attenuation · y) counted photons.
+struct Dose {
+  double photons = 0;
+  double attenuation = 0;  // per unit of the readings
+
+  // No ray brings more than the open beam, and the logarithm is taken of at least one photon.
+  double inverse_variance(double reading) const {
+    const double count =
+        std::min(photons, std::max(1.0, photons * std::exp(-attenuation * reading)));
+    return count * attenuation * attenuation;
+  }
+};
+
+// The dose of a scan whose measurements were divided by `scale` for the count model.
+inline Dose dose_of(const Acquisition& acquisition, double scale) {
+  const CountModel counts =
+      acquisition.single_scan ? acquisition.counts.halved() : acquisition.counts;
+  return {counts.photons, counts.attenuation / scale};
+}
+
 struct Pairs {
   std::size_t count = 0;
   std::function<Pair(std::size_t index, long epoch)> at;  // safe to call from any thread
@@ -42,6 +67,7 @@ struct Pairs {
   bool fixed = true;  // every epoch has the same pairs
   // The pairs of an epoch, in the order of use. Without it, they are shuffled.
   std::function<std::vector<std::size_t>(long epoch)> order;
+  std::optional<Dose> dose;  // of the inputs, if they are counts and it is known
 };
 
 }  // namespace elipps

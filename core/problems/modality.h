@@ -20,6 +20,8 @@ struct Modality {
   // Throws InputError, naming a geometry that works, unless the group keeps the lattice.
   std::function<ArrayMap(const Sampling&)> initial;
   std::function<Mask(Sector)> sector;
+  // The coarser scan whose measurements are the lattice, if such scans exist.
+  std::function<Scan(const Sampling&)> lattice_scan;
 
   std::size_t measurements() const;
 };

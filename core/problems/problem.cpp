@@ -63,10 +63,41 @@ void choose_initial(Problem& problem, const Modality& parts) {
     problem.initial_kind = InitialKind::cgls;
     problem.initial = cgls_reconstruction(problem.forward, problem.adjoint, problem.input_set,
                                           problem.support, setup.cgls_steps);
+  } else if (parts.lattice_scan) {
+    problem.input_scan = parts.lattice_scan(setup.sampling);
   }
 }
 
 }  // namespace
+
+InputOperator::InputOperator(const Problem& problem) {
+  const std::size_t measurements = problem.measurements();
+  for (std::size_t i = 0; i < measurements; ++i) {
+    if (problem.input_set[i] != 0) entries.push_back(i);
+  }
+  if (problem.input_scan) {  // it skips the work on all other measurements
+    const Modality coarse = modality_of(*problem.input_scan);
+    forward = coarse.forward;
+    adjoint = coarse.adjoint;
+    return;
+  }
+  const std::size_t values = problem.image.values();
+  forward = ArrayMap::of_vectors(values, entries.size(),
+                                 [map = problem.forward, kept = entries](auto image) {
+                                   auto measured = map(image);
+                                   for (std::size_t i = 0; i < kept.size(); ++i)
+                                     measured[i] = measured[kept[i]];
+                                   measured.resize(kept.size());
+                                   return measured;
+                                 });
+  adjoint = ArrayMap::of_vectors(
+      entries.size(), values,
+      [map = problem.adjoint, kept = entries, measurements]<class T>(std::span<const T> readings) {
+        std::vector<T> all(measurements);
+        for (std::size_t i = 0; i < kept.size(); ++i) all[kept[i]] = readings[i];
+        return map(all);
+      });
+}
 
 ImageShape image_shape_of(const Setup& setup) { return supplied_parts(setup).image; }
 

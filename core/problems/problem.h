@@ -20,9 +20,10 @@ struct Problem {
   ArrayMap adjoint;
   ArrayMap initial;  // B, which reads only the entries in I
   InitialKind initial_kind = InitialKind::built_in;
-  Symmetry group;    // with the identity first, if it is an element
-  Mask input_set;    // P_I; like the next, empty if the set-up has none
-  Mask supervision;  // P_S or W
+  Symmetry group;                  // with the identity first, if it is an element
+  Mask input_set;                  // P_I; like the next, empty if the set-up has none
+  Mask supervision;                // P_S or W
+  std::optional<Scan> input_scan;  // a built-in scan that measures just I, if there is one
 
   // Why the scan or the generators give no group, which leaves only the identity above.
   std::string group_fault;
@@ -33,6 +34,15 @@ struct Problem {
   // x⁰ = scale · B(input), on the support. For float and double.
   template <class T>
   std::vector<double> initial_image(std::span<const T> input, double scale) const;
+};
+
+// A_I and its adjoint, with the entries of I side by side and none in between.
+struct InputOperator {
+  explicit InputOperator(const Problem& problem);
+
+  std::vector<std::size_t> entries;  // their places among all measurements
+  ArrayMap forward;
+  ArrayMap adjoint;
 };
 
 ImageShape image_shape_of(const Setup& setup);

@@ -20,6 +20,7 @@ class Scanner {
   Scanner(std::shared_ptr<const Problem> problem, const Noise& noise, double scale);
 
   const std::shared_ptr<const Problem>& problem() const { return problem_; }
+  const Noise& noise() const { return noise_; }
   double scale() const { return scale_; }
 
   std::vector<float> normalized(std::span<const float> clean) const;

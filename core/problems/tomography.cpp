@@ -32,6 +32,17 @@ Modality tomography_of(const BeamGeometry& geometry) {
     return kind == Sector::weighted ? weighted_supervision_mask(geometry)
                                     : supervision_mask(geometry);
   };
+  const auto lattice_scan = [=](const Sampling& sampling) -> Scan {
+    BeamGeometry coarse = geometry;
+    if (sampling.task == Task::sparse) {
+      coarse.angles /= sampling.stride;
+      coarse.angle_offset /= sampling.stride;
+    } else {
+      coarse.bins = (geometry.bins - 1) / sampling.stride + 1;
+      coarse.bin_spacing *= sampling.stride;
+    }
+    return coarse;
+  };
   return {.image = {geometry.image_size, geometry.image_size},
           .measurement_shape = {std::size_t(geometry.angles), std::size_t(geometry.bins)},
           .has_views = true,
@@ -41,7 +52,8 @@ Modality tomography_of(const BeamGeometry& geometry) {
           .group = [=] { return d4_symmetry(geometry); },
           .lattice = lattice,
           .initial = initial,
-          .sector = sector};
+          .sector = sector,
+          .lattice_scan = lattice_scan};
 }
 
 }  // namespace

@@ -41,6 +41,8 @@ std::vector<Conclusion> all_conclusions() {
   const Term averaged_reference{Table::extra, method_named("supervised_tta")};
   const Term ablated{Table::ablation};
   const Term ramp{Table::extra, ours.method.with(kRampLoss)};
+  const Term variation{Table::extra, method_named("tv")};
+  const Term on_variation{Table::extra, method_named("elipps_tv")};
   return {{"beats_naive", "ELIPPS beats naive training", {ours, -plain_naive}},
           {"beats_naive_tta", "ELIPPS beats naive + TTA", {ours, -averaged_naive}},
           {"close_to_supervised",
@@ -78,6 +80,22 @@ std::vector<Conclusion> all_conclusions() {
           {.id = "ramp_beats_naive_tta",
            .statement = "With the ramp loss ELIPPS beats naive + TTA",
            .terms = {ramp, -Term{Table::extra, averaged_naive.method.with(kRampLoss)}},
+           .in_paper = false},
+          {.id = "beats_tv",
+           .statement = "ELIPPS beats total variation",
+           .terms = {ours, -variation},
+           .in_paper = false},
+          {.id = "beats_splitting",
+           .statement = "ELIPPS beats splitting, which needs no second scan",
+           .terms = {ours, -Term{Table::extra, method_named("splitting")}},
+           .in_paper = false},
+          {.id = "tv_start_helps",
+           .statement = "ELIPPS on TV beats ELIPPS",
+           .terms = {on_variation, -ours},
+           .in_paper = false},
+          {.id = "network_improves_tv",
+           .statement = "ELIPPS on TV beats total variation",
+           .terms = {on_variation, -variation},
            .in_paper = false}};
 }
 
@@ -147,7 +165,10 @@ std::vector<JudgedConclusion> judge_conclusions(const Results& results) {
           .threshold = conclusion.threshold,
           .seeds = results.seeds.size(),
           .real_images = results.real_images};
-      for (const Row& row : rows) grounds.trainings.push_back(training_behind(results, row));
+      for (const Row& row : rows) {
+        if (row.method.network != nullptr)
+          grounds.trainings.push_back(training_behind(results, row));
+      }
       judged.push_back({conclusion.id, conclusion.statement, conclusion.in_paper, task, grounds,
                         judge(grounds)});
     }

@@ -27,22 +27,24 @@ struct ExtraRow {
 };
 
 std::vector<ExtraRow> extra_rows() {
-  std::vector<ExtraRow> rows;
-  for (const Method& method : named_methods()) {
-    if (!lists(papers_methods(), method)) rows.push_back({std::string(method.name), method});
-  }
   const auto with_ramp = [](const char* name) { return method_named(name).with(kRampLoss); };
   const Method& ours = method_named("elipps");
-  rows.insert(rows.end(), {{"ramp_baselines", with_ramp("naive")},
-                           {"ramp_baselines", with_ramp("naive_tta")},
-                           {"ramp", with_ramp("elipps")},
-                           {"ramp_baselines", with_ramp("supervised")},
-                           {"ramp_baselines", with_ramp("supervised_tta")},
-                           {"random_orientation", ours, Variant::random_orientation},
-                           {"weighted_mask", ours, Variant::weighted_mask},
-                           {"thinning", method_named("fbp"), Variant::thinning},
-                           {"thinning", ours, Variant::thinning},
-                           {"bias_corrected", ours, Variant::bias_corrected}});
+  std::vector<ExtraRow> rows = {{"supervised_tta", method_named("supervised_tta")},
+                                {"ramp_baselines", with_ramp("naive")},
+                                {"ramp_baselines", with_ramp("naive_tta")},
+                                {"ramp", with_ramp("elipps")},
+                                {"ramp_baselines", with_ramp("supervised")},
+                                {"ramp_baselines", with_ramp("supervised_tta")},
+                                {"random_orientation", ours, Variant::random_orientation},
+                                {"weighted_mask", ours, Variant::weighted_mask},
+                                {"thinning", method_named("fbp"), Variant::thinning},
+                                {"thinning", ours, Variant::thinning},
+                                {"bias_corrected", ours, Variant::bias_corrected}};
+  for (const Method& method : named_methods()) {
+    if (!lists(papers_methods(), method) &&
+        std::ranges::count(rows, method, &ExtraRow::method) == 0)
+      rows.push_back({std::string(method.name), method});
+  }
   return rows;
 }
 

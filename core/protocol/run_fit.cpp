@@ -45,6 +45,8 @@ class PairMaker {
         shares_input_noise_(follows_fused_step(protocol, run)),
         fresh_noise_(protocol.fresh_noise) {}
 
+  const Acquisition& acquisition() const { return scanner_.noise().acquisition; }
+
   // @paper sec:3.1, sec:ablation
   Pair operator()(std::size_t index, long epoch) const {
     note_call();
@@ -110,10 +112,10 @@ class PairMaker {
 Pairs pairs_of(const Protocol& protocol, const Run& run, const PreparedSplit& train) {
   note_call();
   const Workload work = workload_of(protocol, run, train.measurements.size());
-  Pairs pairs{.count = work.examples,
-              .at = PairMaker(protocol, run, train, work.fused()),
-              .scale = train.scale,
-              .fixed = !protocol.fresh_noise};
+  const PairMaker maker(protocol, run, train, work.fused());
+  Pairs pairs{
+      .count = work.examples, .at = maker, .scale = train.scale, .fixed = !protocol.fresh_noise};
+  if (!protocol.noise_deviation) pairs.dose = dose_of(maker.acquisition(), train.scale);
   if (follows_fused_step(protocol, run)) {
     pairs.order = [work, order = protocol.group_order, seed = run.seed](long epoch) {
       return pairs_of_visited_orbits(work, order, seed, epoch);

@@ -21,13 +21,22 @@ Scorer::Scorer(const Protocol& protocol, const Run& run, const PreparedSplit& te
 // @paper sec:3.5, tab:combined_results
 Scores Scorer::as_trained(const Model& model) {
   note_call();
-  const StartMap start = model.start->prepare(model);
+  const std::size_t count = test_->images.size();
+  if (!start_) start_ = model.start->prepare(model);
+  const auto start_of = [&](std::size_t index) {
+    Random random(run_.seed, "test noise, " + std::string(name_of(run_.task)), {index});
+    return start_({scanner_.measure_input(test_->measurements[index], random), test_->scale}, 1);
+  };
+  if (model.start->costly && kept_.empty()) {
+    kept_.resize(count);
+    parallel_for(count, context_.execution.threads,
+                 [&](std::size_t index) { kept_[index] = start_of(index); });
+  }
   const ImageMap network = context_.network_of(model);
   Scores scores;
-  for (std::size_t index = 0; index < test_->images.size(); ++index) {
-    Random random(run_.seed, "test noise, " + std::string(name_of(run_.task)), {index});
-    const Input input{scanner_.measure_input(test_->measurements[index], random), test_->scale};
-    Image image = grey_of(finished_image(model, network, start(input, 1)));
+  for (std::size_t index = 0; index < count; ++index) {
+    Image image =
+        grey_of(finished_image(model, network, kept_.empty() ? start_of(index) : kept_[index]));
     for (double& value : image.values) value = std::clamp(value, 0.0, 1.0);
     const std::vector<double> truth(test_->images[index].begin(), test_->images[index].end());
     const double range = unit_range_ ? 1 : value_range(truth);

@@ -34,6 +34,8 @@ class Scorer {
   Scanner scanner_;
   bool unit_range_;
   TrainingContext context_;
+  StartMap start_;
+  std::vector<Image> kept_;  // the starts of the test images, if they are costly
 };
 
 }  // namespace elipps

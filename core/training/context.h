@@ -33,11 +33,24 @@ struct TrainingResult {
 
 struct TrainingContext;
 
+struct NeedsLibTorch : InputError {
+  NeedsLibTorch()
+      : InputError(
+            "networks, GPUs and jobs of several ranks need LibTorch, which this build lacks") {}
+};
+
 // All that needs LibTorch. core/learning supplies it, and the claims and the dry run stand in.
 struct Engine {
   // Continues from the checkpoint if there is one.
   std::function<TrainingResult(const Training&, const TrainingContext&)> train;
   std::function<ImageMap(const Model&, const Execution&)> load;
+  // For a program's start. The first throws InputError for a device that cannot be used.
+  std::function<void(const std::string& device)> prepare_process;
+  std::function<ProcessGroup(const Launch&, std::string& device)> join_ranks;
+
+  void require() const {
+    if (!load) throw NeedsLibTorch();
+  }
 };
 
 struct TrainingContext {

@@ -11,6 +11,7 @@ constexpr double kFarRatio = 4;
 // removing the FBP's noise and streaks changes it by a tenth or more.
 constexpr double kLeastResponse = 0.1;
 constexpr double kLeastChange = 0.01;
+constexpr double kLeastCorrection = 0.001;
 
 }  // namespace
 
@@ -20,7 +21,7 @@ bool ProbeLosses::diverged() const {
   return far_behind_inputs() && (lowest <= of_inputs || !(last <= kFarRatio * first));
 }
 
-Defect find_collapse(const ImageMap& network, std::span<const Image> inputs) {
+Defect find_collapse(const ImageMap& network, std::span<const Image> inputs, bool starts_near) {
   // Biases and padding leave a pattern even in a dead network's output, so take that away.
   const std::vector<double> pattern =
       network({inputs[0].shape, std::vector<double>(inputs[0].values.size())}).values;
@@ -38,7 +39,8 @@ Defect find_collapse(const ImageMap& network, std::span<const Image> inputs) {
     }
   }
   if (std::sqrt(response_squares / input_squares) < kLeastResponse) return Defect::constant;
-  if (std::sqrt(change_squares / input_squares) < kLeastChange) return Defect::identity;
+  if (std::sqrt(change_squares / input_squares) < (starts_near ? kLeastCorrection : kLeastChange))
+    return Defect::identity;
   return Defect::none;
 }
 

@@ -20,8 +20,10 @@ struct ProbeLosses {
 // A training that ran to its end, and whose network is still of no use.
 enum class Defect : std::uint8_t { none, identity, constant, undertrained };
 
-// `identity`, `constant` or `none`, from what the network makes of these inputs.
-Defect find_collapse(const ImageMap& network, std::span<const Image> inputs);
+// `identity`, `constant` or `none`, from what the network makes of these inputs. `starts_near`
+// says that they are fitted reconstructions already, which leave less to change.
+Defect find_collapse(const ImageMap& network, std::span<const Image> inputs,
+                     bool starts_near = false);
 
 std::string name_of(Defect defect);
 std::string warning_about(Defect defect);  // the symptom and the remedy

@@ -12,15 +12,19 @@ Feeder::Feeder(const Training& training, ExamplePacker packer, const Feeding& fe
 
 PackedBatch Feeder::batch_at(long step) {
   PackedBatch batch;
-  for (const auto& [index, epoch] : training_->visits_at(step, feeding_.rank, feeding_.ranks)) {
-    std::shared_ptr<const PackedExample> example = cache_.find(index);
-    if (!example) {
-      example = packer_.pack(training_->example(index, epoch));
-      cache_.offer(index, example);
-    }
-    batch.push_back(std::move(example));
+  for (const Visit& visit : training_->visits_at(step, feeding_.rank, feeding_.ranks)) {
+    batch.push_back(example_at(visit));
   }
   return batch;
+}
+
+std::shared_ptr<const PackedExample> Feeder::example_at(const Visit& visit) {
+  std::shared_ptr<const PackedExample> example = cache_.find(visit.index);
+  if (!example) {
+    example = packer_.pack(training_->example(visit.index, visit.epoch));
+    cache_.offer(visit.index, example);
+  }
+  return example;
 }
 
 }  // namespace elipps

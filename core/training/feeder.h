@@ -23,6 +23,7 @@ class Feeder {
 
   PackedBatch next() { return ahead_.next(); }  // of the first step, and then of each later one
   PackedBatch batch_at(long step);              // out of turn, on the calling thread
+  std::shared_ptr<const PackedExample> example_at(const Visit& visit);  // likewise
   std::size_t cached_bytes() const { return cache_.bytes(); }
 
  private:

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "elipps/core/inspection/views.h"
+#include "elipps/core/methods/splitting.h"
 
 namespace elipps {
 namespace {
@@ -27,42 +28,7 @@ double gain_of_initial(const Model& model, const Pairs& pairs) {
   return products > 0 ? products / squares : 1;
 }
 
-Training training_for(const Model& model, const Pairs& pairs, const Method& method,
-                      const FitSettings& settings) {
-  const Problem& problem = *model.problem;
-  const auto example = [at = pairs.at, start = model.start->prepare(model),
-                        scale = model.image_scale](std::size_t index, long epoch) {
-    Pair pair = at(index, epoch);
-    return Example{start(pair.input, scale).values, std::move(pair.targets)};
-  };
-  return {.objective = {.problem = model.problem,
-                        .weights = method.learns_from == LearnsFrom::everything
-                                       ? Mask(problem.measurements(), 1)
-                                       : problem.supervision,
-                        .symmetrized = method.trains_averaged(),
-                        .loss = method.loss,
-                        .measurement_scale = pairs.scale / model.image_scale,
-                        .masks_image = settings.masks_image},
-          .optimizer = settings.optimizer,
-          .schedule = settings.schedule,
-          .seed = settings.seed,
-          .examples = pairs.count,
-          .example = example,
-          .order = pairs.order,
-          .fixed_examples = pairs.fixed,
-          .model = model};
-}
-
-}  // namespace
-
-std::optional<Architecture> network_for(const Method& method, const Problem& problem,
-                                        Architecture network) {
-  if (method.network == nullptr) return std::nullopt;
-  network.kind = method.network;
-  network.channels = problem.image.channels;
-  return network;
-}
-
+// About the largest value of an image, whatever the units.
 double typical_image_value(const Model& model, const Pairs& pairs) {
   const Problem& problem = *model.problem;
   // A chest's longest line integral is about a third of its side times its densest value.
@@ -78,6 +44,51 @@ double typical_image_value(const Model& model, const Pairs& pairs) {
   return largest;
 }
 
+Training training_for(const Model& model, Pairs pairs, const Method& method,
+                      const FitSettings& settings) {
+  const bool splits = method.learns_from == LearnsFrom::rest_of_input;
+  if (splits) pairs = split_pairs(model.problem, pairs, settings.seed);
+  const auto example = [at = pairs.at, start = model.start->prepare(model),
+                        scale = model.image_scale](std::size_t index, long epoch) {
+    Pair pair = at(index, epoch);
+    return Example{start(pair.input, scale).values, std::move(pair.targets)};
+  };
+  return {.objective = {.problem = model.problem,
+                        .weights = weights_of_targets(method, *model.problem),
+                        .symmetrized = method.trains_averaged(),
+                        .loss = method.loss,
+                        .measurement_scale = pairs.scale / model.image_scale,
+                        .masks_image = settings.masks_image,
+                        .skips_gaps = splits,
+                        .input_images = model.start->images},
+          .optimizer = settings.optimizer,
+          .schedule = settings.schedule,
+          .seed = settings.seed,
+          .examples = pairs.count,
+          .example = example,
+          .order = pairs.order,
+          .fixed_examples = pairs.fixed,
+          .costly_examples = model.start->costly,
+          .model = model};
+}
+
+}  // namespace
+
+Mask weights_of_targets(const Method& method, const Problem& problem) {
+  if (method.learns_from == LearnsFrom::everything) return Mask(problem.measurements(), 1);
+  return method.learns_from == LearnsFrom::rest_of_input ? problem.input_set : problem.supervision;
+}
+
+std::optional<Architecture> network_for(const Method& method, const Problem& problem,
+                                        Architecture network) {
+  if (method.network == nullptr) return std::nullopt;
+  network.kind = method.network;
+  network.channels = problem.image.channels;
+  network.input_images = method.start->images;
+  if (method.corrects_start) network.output = OutputForm::residual;
+  return network;
+}
+
 Fitted fit(std::shared_ptr<const Problem> problem, const Pairs& pairs, const Method& method,
            FitSettings settings, const TrainingContext& context) {
   Model model{.problem = problem,
@@ -89,13 +100,26 @@ Fitted fit(std::shared_ptr<const Problem> problem, const Pairs& pairs, const Met
   if (settings.fits_gain && problem->initial_kind == InitialKind::matrix) {
     model.initial_gain = gain_of_initial(model, pairs);
   }
-  if (!model.network) return {std::move(model)};
+  std::optional<Tuning> tuning;
+  if (method.start->choose != nullptr) {
+    const auto heed_stop = [&] {
+      // The ranks of a job must stop together, which they do at their first step.
+      if (context.processes.size() > 1 || !context.stop_requested || !context.stop_requested())
+        return;
+      throw Interrupted(context.name + " stopped; the same command takes it up again");
+    };
+    tuning = Search(model, pairs, typical_image_value(model, pairs), context.execution.threads,
+                    heed_stop)
+                 .run();
+    model.parameters = tuning->parameters;
+  }
+  if (!model.network) return {std::move(model), tuning};
   model.image_scale =
       settings.image_scale ? *settings.image_scale : typical_image_value(model, pairs);
   TrainingResult trained =
       context.engine.train(training_for(model, pairs, method, settings), context);
   model.weights = std::move(trained.weights);
-  return {std::move(model), std::move(trained.history), trained.defect};
+  return {std::move(model), tuning, std::move(trained.history), trained.defect};
 }
 
 }  // namespace elipps

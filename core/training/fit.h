@@ -1,6 +1,7 @@
 // From pairs to a model. `train`, `reproduce`, `sensitivity` and Python all come through here.
 #pragma once
 
+#include "elipps/core/methods/search.h"
 #include "elipps/core/training/context.h"
 
 namespace elipps {
@@ -20,6 +21,7 @@ struct FitSettings {
 
 struct Fitted {
   Model model;
+  std::optional<Tuning> tuning;   // of a start that has parameters
   std::vector<Snapshot> history;  // empty without a network
   Defect defect = Defect::none;
 };
@@ -31,7 +33,7 @@ Fitted fit(std::shared_ptr<const Problem> problem, const Pairs& pairs, const Met
 std::optional<Architecture> network_for(const Method& method, const Problem& problem,
                                         Architecture network);
 
-// About the largest value of an image, whatever the units.
-double typical_image_value(const Model& model, const Pairs& pairs);
+// The weight of each measurement in the loss, which is zero where the method reads no target.
+Mask weights_of_targets(const Method& method, const Problem& problem);
 
 }  // namespace elipps

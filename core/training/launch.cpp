@@ -135,7 +135,7 @@ Launch launch_from_environment() {
       number_from("ELIPPS_RANK_TIMEOUT", 1, 86400).value_or(launch.timeout_seconds);
   place_on_machine(launch, *launcher);
   if (launch.one_machine) {
-    launch.job += "-" + std::string(variable("SLURM_JOB_ID"));  // jobs may share a node
+    launch.job.append("-").append(variable("SLURM_JOB_ID"));  // jobs may share a node
   } else if (variable("MASTER_ADDR").empty()) {
     throw InputError("this job spans several machines, so MASTER_ADDR must name that of rank 0");
   } else {

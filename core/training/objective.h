@@ -21,10 +21,12 @@ struct Objective {
   Loss loss = kPlainLoss;
   double measurement_scale = 1;
   bool masks_image = true;  // otherwise x̂ is projected whole
+  bool skips_gaps = false;  // a NaN in a target is no reading, and adds nothing
+  int input_images = 1;     // in each example's input
 };
 
 struct Example {
-  std::vector<double> input;  // x⁰
+  std::vector<double> input;  // the start
   std::vector<Target> targets;
 };
 

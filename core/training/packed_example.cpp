@@ -10,7 +10,9 @@ std::size_t PackedExample::bytes() const {
 }
 
 ExamplePacker::ExamplePacker(const Objective& objective, bool double_precision)
-    : problem_(objective.problem), double_precision_(double_precision) {
+    : problem_(objective.problem),
+      input_size_(objective.input_images * problem_->image.values()),
+      double_precision_(double_precision) {
   for (std::size_t entry = 0; entry < objective.weights.size(); ++entry) {
     if (objective.weights[entry] != 0) supervised_.push_back(entry);
   }
@@ -18,7 +20,7 @@ ExamplePacker::ExamplePacker(const Objective& objective, bool double_precision)
 
 template <class T>
 PackedExample ExamplePacker::pack_as(const Example& example) const {
-  if (example.input.size() != problem_->image.values()) {
+  if (example.input.size() != input_size_) {
     throw InputError("a training input does not have the problem's size");
   }
   std::vector<T> measured;

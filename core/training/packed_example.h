@@ -36,6 +36,7 @@ class ExamplePacker {
   PackedExample pack_as(const Example& example) const;
 
   std::shared_ptr<const Problem> problem_;
+  std::size_t input_size_;
   std::vector<std::size_t> supervised_;
   bool double_precision_;
 };

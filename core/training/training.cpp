@@ -12,7 +12,7 @@ std::vector<std::size_t> shuffled_examples(std::size_t examples, std::uint64_t s
 }
 
 bool Training::repeats_examples() const {
-  return fixed_examples && schedule.steps > schedule.steps_per_epoch(examples);
+  return fixed_examples && (costly_examples || schedule.steps > schedule.steps_per_epoch(examples));
 }
 
 // @paper sec:3.4

@@ -27,8 +27,9 @@ struct Training {
   std::function<Example(std::size_t index, long epoch)> example;  // safe on any thread
   // The examples of an epoch, in the order of use. Without it, `shuffled_examples`.
   std::function<std::vector<std::size_t>(long epoch)> order;
-  bool fixed_examples = false;  // `example` gives the same in every epoch
-  Model model;                  // it has a network, and weights unless that is new
+  bool fixed_examples = false;   // `example` gives the same in every epoch
+  bool costly_examples = false;  // so that even the few that are looked at again are kept
+  Model model;                   // it has a network, and weights unless that is new
 
   bool repeats_examples() const;  // so that keeping them saves work
 

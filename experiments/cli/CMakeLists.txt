@@ -15,8 +15,8 @@ endfunction()
 # Loading LibTorch takes most of a second, so the commands that need it are a second program.
 elipps_program(elipps programs/main.cpp)
 if(ELIPPS_WITH_TORCH)
-  file(GLOB learning_sources CONFIGURE_DEPENDS learning/*.cpp)
-  elipps_program(elipps-torch ${learning_sources} programs/claim_commands.cpp programs/torch_main.cpp)
+  elipps_program(elipps-torch programs/claim_commands.cpp programs/reproduce_commands.cpp
+                              programs/torch_main.cpp)
   target_link_libraries(elipps-torch PRIVATE elipps::audit elipps::tables_running)
   target_compile_definitions(elipps PRIVATE ELIPPS_HAS_TORCH_PROGRAM)
   add_dependencies(elipps elipps-torch)

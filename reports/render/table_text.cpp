@@ -82,6 +82,13 @@ std::vector<std::string> conclusion_counts(const StoredTables& report) {
       report.settings.is_tomography() ? ", counted for each task" : "", fmt::join(counts, ", "))};
   if (!reasons.empty())
     lines.push_back(fmt::format("Why inconclusive: {}.", fmt::join(reasons, "; ")));
+  if (report.settings.has_papers_problem() && judged.contains(ConclusionVerdict::inconclusive) &&
+      report.data.kind == "phantoms") {
+    lines.emplace_back(
+        "Phantoms cannot decide them. The profile deep judges them on real CT images: "
+        "docs/results.md "
+        "has its verdicts, and elipps report reports/reference/deep draws its page.");
+  }
   if (is_early) {
     lines.emplace_back(
         "An earlier release gave these verdicts, by the interval alone. The command that made "
@@ -186,6 +193,19 @@ std::vector<std::string> tables_verdict(const StoredTables& report) {
     lines.insert(lines.begin(), fmt::format("In this run ELIPPS stands at {} against naive "
                                             "training, and at {} against supervised training.",
                                             naive, standing(report, "close_to_supervised")));
+  }
+  if (const std::string variation = standing(report, "beats_tv"); !variation.empty()) {
+    lines.insert(
+        lines.begin() + 1,
+        fmt::format("It stands at {} against total variation, which has no network.", variation));
+  }
+  const auto tuned = std::ranges::find_if(
+      report.runs, [](const RunReport& run) { return run.tuning.has_value(); });
+  if (tuned != report.runs.end()) {
+    lines.push_back(fmt::format(
+        "Windows and weights were chosen by the {} loss on S, over {} training pairs and without "
+        "their ground truth.",
+        tuned->tuning.value_or(Tuning()).chosen_by, tuned->tuning.value_or(Tuning()).pairs));
   }
   std::vector<std::string> defects;
   for (const RunReport& run : report.runs) {

@@ -41,7 +41,9 @@ std::string task_label(const Profile& settings, Task task) {
 }
 
 std::string method_title(const Profile& settings, const Method& method, Variant variant) {
-  std::string title(method.title.empty() ? words_for(settings).baseline : method.title);
+  std::string title(method.title);
+  if (const std::size_t place = title.find("{}"); place != title.npos)
+    title.replace(place, 2, words_for(settings).baseline);
   if (method.loss != kPlainLoss) title += ", " + std::string(method.loss.name) + " loss";
   return title + std::array{"", ", one random orientation", ", weighted mask", ", one thinned scan",
                             ", bias-corrected target"}

@@ -9,7 +9,7 @@ def test_the_program_alone_links_no_libtorch_and_names_its_missing_half(elipps):
     assert "torch" not in subprocess.check_output(["ldd", elipps.path], text=True)
     elipps.path = shutil.copy(elipps.path, Path.cwd())
     assert "coverage" in elipps("mask --angles 8 --bins 9 --json")
-    elipps.refuses("train --help", str(Path.cwd() / "elipps-torch"), "copy it")
+    elipps.refuses("train pairs --out run", str(Path.cwd() / "elipps-torch"), "copy it")
 
 
 def test_a_link_to_the_program_has_every_command_that_it_lists(elipps):

@@ -67,12 +67,16 @@ struct ZipArchive::State {
   std::string name;
   std::vector<std::string> members;
   std::unique_ptr<zip_t, void (*)(zip_t*)> archive{nullptr, zip_discard};
+  std::optional<std::uint64_t> max_member_bytes;
   std::mutex guard;
 };
 
-ZipArchive::ZipArchive(SharedBytes bytes, std::string name) : state_(std::make_shared<State>()) {
+ZipArchive::ZipArchive(SharedBytes bytes, std::string name,
+                       std::optional<std::uint64_t> max_member_bytes)
+    : state_(std::make_shared<State>()) {
   state_->bytes = std::move(bytes);
   state_->name = std::move(name);
+  state_->max_member_bytes = max_member_bytes;
   const std::string_view view = state_->bytes.view;
   zip_error_t error;
   zip_error_init(&error);
@@ -107,6 +111,8 @@ SharedBytes ZipArchive::unpack(const std::string& member) const {
   const std::string origin = fmt::format("{} ({})", name(), member);
   zip_stat_t listed;
   if (zip_stat(archive, member.c_str(), 0, &listed) != 0) throw InputError(origin + ": is missing");
+  if (listed.size > state_->max_member_bytes.value_or(listed.size))
+    throw InputError(origin + ": is too large");
   if (listed.size > kMaxMemberBytes) {
     throw InputError(origin + ": unpacks to more than the limit of 16 GiB; unzip the archive");
   }
@@ -116,12 +122,42 @@ SharedBytes ZipArchive::unpack(const std::string& member) const {
     throw InputError(fmt::format("{}: cannot be unpacked here: {}; unzip the archive", origin,
                                  zip_strerror(archive)));
   }
-  if (listed.size > kMaxBytesInMemory) return unpack_to_disk(file.get(), listed.size, origin);
+  if (listed.size > kMaxBytesInMemory && !state_->max_member_bytes)
+    return unpack_to_disk(file.get(), listed.size, origin);
   const auto bytes = std::make_shared<std::string>();
   bytes->reserve(listed.size);
   read_zip_member(file.get(), listed.size, origin,
                   [&](std::string_view block) { bytes->append(block); });
   return {*bytes, bytes};
+}
+
+std::string encode_zip(const std::vector<std::pair<std::string, std::string_view>>& members) {
+  const auto require = [](bool succeeded) {
+    if (!succeeded) throw std::runtime_error("a zip archive could not be made in memory");
+  };
+  const std::unique_ptr<zip_source_t, void (*)(zip_source_t*)> memory(
+      zip_source_buffer_create(nullptr, 0, 0, nullptr), zip_source_free);
+  require(memory != nullptr);
+  std::unique_ptr<zip_t, void (*)(zip_t*)> archive(
+      zip_open_from_source(memory.get(), ZIP_TRUNCATE, nullptr), zip_discard);
+  require(archive != nullptr);
+  zip_source_keep(memory.get());
+  for (const auto& [name, content] : members) {
+    constexpr zip_uint16_t kFirstOfJanuary1980 = 33;
+    zip_source_t* source = zip_source_buffer(archive.get(), content.data(), content.size(), 0);
+    const zip_int64_t index = zip_file_add(archive.get(), name.c_str(), source, 0);
+    if (index < 0) zip_source_free(source);
+    require(index >= 0 && zip_set_file_compression(archive.get(), index, ZIP_CM_STORE, 0) == 0 &&
+            zip_file_set_dostime(archive.get(), index, 0, kFirstOfJanuary1980, 0) == 0);
+  }
+  require(zip_close(archive.get()) == 0);
+  std::ignore = archive.release();  // closing has freed it
+
+  zip_stat_t written;
+  require(zip_source_stat(memory.get(), &written) == 0 && zip_source_open(memory.get()) == 0);
+  std::string bytes(written.size, '\0');
+  require(zip_source_read(memory.get(), bytes.data(), bytes.size()) == std::ssize(bytes));
+  return bytes;
 }
 
 }  // namespace elipps

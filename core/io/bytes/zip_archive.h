@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,7 +15,9 @@ class ZipArchive {
  public:
   static constexpr std::uint64_t kMaxMemberBytes = std::uint64_t{16} << 30U;
 
-  ZipArchive(SharedBytes bytes, std::string name);
+  // With `max_member_bytes`, no member may be larger, and all are unpacked in memory.
+  ZipArchive(SharedBytes bytes, std::string name,
+             std::optional<std::uint64_t> max_member_bytes = {});
 
   const std::string& name() const;
   const std::vector<std::string>& members() const;  // paths within the archive, without folders
@@ -25,5 +28,8 @@ class ZipArchive {
   struct State;
   std::shared_ptr<State> state_;
 };
+
+// An archive of these names and contents, in their order, without compression or dates.
+std::string encode_zip(const std::vector<std::pair<std::string, std::string_view>>& members);
 
 }  // namespace elipps

@@ -53,26 +53,58 @@ Setup setup_before_version_3(const Json& metadata) {
           .sampling = {task_named(metadata.at("task").get<std::string>()), metadata.at("stride")}};
 }
 
+Json json_of_network(const Architecture& network) {
+  return {{"width", network.width},
+          {"depth", network.depth},
+          {"leak", network.leak},
+          {"output", kOutputForms.at(static_cast<std::size_t>(network.output))},
+          {"normalization", network.normalization == Normalization::group ? "group" : "none"},
+          {"clamps_input", network.clamps_input}};
+}
+
+Architecture network_from(const Json& metadata) {
+  const std::string output = metadata.value("output", "residual");
+  const bool normalizes = metadata.value("normalization", "none") == "group";
+  return {.width = metadata.at("width"),
+          .depth = metadata.at("depth"),
+          .leak = metadata.at("leak"),
+          .output = static_cast<OutputForm>(std::ranges::find(kOutputForms, output) -
+                                            kOutputForms.begin()),
+          .normalization = normalizes ? Normalization::group : Normalization::none,
+          .clamps_input = metadata.value("clamps_input", false)};
+}
+
+// The start or the network of this name, among those of the methods.
+template <class Part>
+const Part* part_named(const Json& name, const Part* Method::*part, std::span<const Method> methods,
+                       const std::filesystem::path& file) {
+  for (const Method& method : methods) {
+    if (method.*part != nullptr && name == (method.*part)->name) return method.*part;
+  }
+  throw InputError(file.string() + ": needs " + name.dump() +
+                   ", which a later release of elipps has");
+}
+
 }  // namespace
 
 std::string encode_model(const Model& model) {
   const Setup& setup = model.problem->setup;
-  const Architecture& network = model.network.value();
+  const bool is_papers =
+      model.start == &kInitialImage && model.network && model.network->kind == &kUNet;
   NamedTensors tensors = model.weights;
-  Json metadata = {
-      {"format", "elipps-model"},
-      {"version", kModelVersion},
-      {"setup", json_of(setup, sink_into(tensors))},
-      {"width", network.width},
-      {"depth", network.depth},
-      {"leak", network.leak},
-      {"output", kOutputForms.at(static_cast<std::size_t>(network.output))},
-      {"normalization", network.normalization == Normalization::group ? "group" : "none"},
-      {"clamps_input", network.clamps_input},
-      {"symmetrized", model.averaged},
-      {"sinogram_scale", model.measurement_scale},
-      {"image_scale", model.image_scale},
-      {"initial_gain", model.initial_gain}};
+  Json metadata = {{"format", "elipps-model"},
+                   {"version", is_papers ? 3 : kModelVersion},
+                   {"setup", json_of(setup, sink_into(tensors))}};
+  if (!is_papers) {
+    metadata.update({{"start", model.start->name},
+                     {"parameters", model.parameters},
+                     {"network", model.network ? Json(model.network->kind->name) : Json()}});
+  }
+  if (model.network) metadata.update(json_of_network(*model.network));
+  metadata.update({{"symmetrized", model.averaged},
+                   {"sinogram_scale", model.measurement_scale},
+                   {"image_scale", model.image_scale},
+                   {"initial_gain", model.initial_gain}});
   if (const Geometry* geometry = setup.parallel_beam()) {  // for programs that read version 1
     metadata.update({{"image_size", geometry->image_size},
                      {"angles", geometry->angles},
@@ -83,7 +115,7 @@ std::string encode_model(const Model& model) {
   return encode_tensor_file({metadata.dump(), std::move(tensors)});
 }
 
-Model read_model(const std::filesystem::path& file) {
+Model read_model(const std::filesystem::path& file, std::span<const Method> methods) {
   TensorFile content = read_tensor_file(file);
   const Json metadata = parse_json(content.metadata, file.string());
   if (metadata.value("format", "") != "elipps-model") {
@@ -100,23 +132,22 @@ Model read_model(const std::filesystem::path& file) {
           : parse_setup(metadata.at("setup"), file.string(), source_from(content.tensors)).setup));
   std::erase_if(content.tensors,
                 [](const auto& tensor) { return tensor.first.starts_with(kProblemPrefix); });
-  const std::string output = version == 1 ? "residual" : metadata.at("output").get<std::string>();
-  const auto form = std::ranges::find(kOutputForms, output) - kOutputForms.begin();
-  const bool normalizes = metadata.value("normalization", "none") == "group";
-  return {.problem = problem,
-          .network =
-              Architecture{.width = metadata.at("width"),
-                           .depth = metadata.at("depth"),
-                           .leak = metadata.at("leak"),
-                           .output = static_cast<OutputForm>(form),
-                           .channels = problem->image.channels,
-                           .normalization = normalizes ? Normalization::group : Normalization::none,
-                           .clamps_input = metadata.value("clamps_input", false)},
-          .weights = std::move(content.tensors),
-          .averaged = metadata.at("symmetrized"),
-          .measurement_scale = metadata.at("sinogram_scale"),
-          .image_scale = metadata.at("image_scale"),
-          .initial_gain = metadata.value("initial_gain", 1.0)};
+  Model model{.problem = problem,
+              .parameters = metadata.value("parameters", StartParameters()),
+              .weights = std::move(content.tensors),
+              .averaged = metadata.at("symmetrized"),
+              .measurement_scale = metadata.at("sinogram_scale"),
+              .image_scale = metadata.at("image_scale"),
+              .initial_gain = metadata.value("initial_gain", 1.0)};
+  if (version >= 4) model.start = part_named(metadata.at("start"), &Method::start, methods, file);
+  if (version < 4 || !metadata.at("network").is_null()) {
+    Architecture& network = model.network.emplace(network_from(metadata));
+    if (version >= 4)
+      network.kind = part_named(metadata["network"], &Method::network, methods, file);
+    network.channels = problem->image.channels;
+    network.input_images = model.start->images;
+  }
+  return model;
 }
 
 }  // namespace elipps

@@ -84,8 +84,8 @@ LoadedBatch MaskedLoss::load(const PackedBatch& examples) const {
     batch.first_targets.push_back(std::ssize(labels) / 2);
   }
   const std::int64_t targets = batch.first_targets.back();
-  batch.inputs = at::cat(inputs).to(options_).view(
-      {batch.size(), support_.size(0), support_.size(1), support_.size(2)});
+  batch.inputs =
+      at::cat(inputs).to(options_).view({batch.size(), -1, support_.size(1), support_.size(2)});
   batch.measured = at::cat(measured).to(options_).view({targets, std::ssize(packer_.supervised())});
   const at::Tensor labelled = to_indices(labels, options_).view({targets, 2});
   batch.owners = labelled.select(1, 0);
@@ -132,7 +132,7 @@ at::Tensor MaskedLoss::operator()(const LayerStack& network, const LoadedBatch& 
 }
 
 at::Tensor MaskedLoss::of_inputs(const LoadedBatch& batch) const {
-  return misfit(batch.inputs, batch);
+  return misfit(batch.inputs.narrow(1, 0, support_.size(0)), batch);
 }
 
 // @paper thm:main, cor:subclass, eq:loss_elipps2, prop:orbit, rem:weights, rem:mmse
@@ -146,6 +146,7 @@ at::Tensor MaskedLoss::misfit(const at::Tensor& images, const LoadedBatch& batch
       projected.reshape({-1}).gather(0, sources.view({-1})).view_as(sources) *
       readout.signs.index_select(0, batch.elements);
   at::Tensor difference = predicted / objective_.measurement_scale - batch.measured;
+  if (objective_.skips_gaps) difference = difference.masked_fill(batch.measured.isnan(), 0);
   if (places_.defined()) {
     difference = at::zeros({difference.size(0), root_weights_.numel()}, options_)
                      .scatter(1, places_.expand_as(difference), difference);

@@ -76,7 +76,7 @@ LayerStack::LayerStack(const Architecture& architecture, std::uint64_t seed,
       values.insert(values.end(), count, value);
     }
   };
-  std::int64_t in = architecture.channels;
+  std::int64_t in = architecture.channels * architecture.input_images;
   for (const auto& [kind, name, out, skip] : list_) {
     if (skip) in += list_.at(*skip).channels;
     if (kind == NetworkLayer::Kind::convolution) {
@@ -148,7 +148,8 @@ at::Tensor LayerStack::operator()(const at::Tensor& images) const {
   const at::Tensor output =
       at::constant_pad_nd(channels_first(layers_.convolve_pointwise(features, *next)), cropping);
   if (architecture_.output == OutputForm::sigmoid) return output.sigmoid();
-  return architecture_.output == OutputForm::residual ? input + output : output;
+  return architecture_.output == OutputForm::residual ? input.narrow(1, 0, output.size(1)) + output
+                                                      : output;
 }
 
 Symmetrizer::Symmetrizer(const Action& group, const at::TensorOptions& options) {
@@ -173,15 +174,19 @@ at::Tensor Symmetrizer::operator()(const LayerStack& network, const at::Tensor& 
   note_call();
   const std::int64_t count = images.size(0);
   const std::int64_t order = sources_.size(0);
+  const std::int64_t values = sources_.size(1);
+  // Each image of an input moves by itself, and the network gets the copies of all as channels.
   const at::Tensor copies =
-      PermuteCopies::apply(images.reshape({count, 1, -1}).expand({-1, order, -1}), sources_, signs_,
-                           inverse_sources_, inverse_signs_);
+      PermuteCopies::apply(images.reshape({-1, 1, values}).expand({-1, order, -1}), sources_,
+                           signs_, inverse_sources_, inverse_signs_)
+          .view({count, -1, order, values})
+          .transpose(1, 2);
   const at::Tensor outputs =
-      network(copies.view({-1, images.size(1), images.size(2), images.size(3)}))
+      network(copies.reshape({-1, images.size(1), images.size(2), images.size(3)}))
           .reshape({count, order, -1});
   const at::Tensor restored =
       PermuteCopies::apply(outputs, inverse_sources_, inverse_signs_, sources_, signs_);
-  return (restored.sum(1) / order).view(images.sizes());
+  return (restored.sum(1) / order).view({count, -1, images.size(2), images.size(3)});
 }
 
 }  // namespace elipps

@@ -14,6 +14,7 @@ class LayerStack {
   at::Tensor operator()(
       const at::Tensor& images) const;  // [count, channel, row, column] to the same
 
+  const Architecture& architecture() const { return architecture_; }
   const Execution& execution() const { return execution_; }
   const at::Tensor& flat() const { return flat_; }
   std::vector<at::Tensor> parameters() const;

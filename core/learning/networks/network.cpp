@@ -48,7 +48,7 @@ Image Network::apply(const Image& image) const {
 }
 
 Image Network::apply_symmetrized(const Image& image, const Action& group) const {
-  if (group.dimension() != image.values.size())
+  if (group.dimension() * stack_->architecture().input_images != image.values.size())
     throw InputError("the group acts on another image size");
   const Symmetrizer symmetrize(group, options_for(stack_->execution()));
   return mapped(image, *stack_, [&](const at::Tensor& one) { return symmetrize(*stack_, one); });

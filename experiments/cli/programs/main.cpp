@@ -7,6 +7,7 @@
 #include <cstring>
 #include <filesystem>
 
+#include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 
 namespace elipps::cli {
@@ -28,17 +29,27 @@ int become_torch_program(char** argv) {
 
 int start(int argc, char** argv) {
   std::vector<Command> leading;
+  std::vector<Command> of_models = {train_commands({})[0], reconstruct_commands({})[0]};
 #ifdef ELIPPS_HAS_TORCH_PROGRAM
   for (const Heading& heading : kNetworkCommands) {
     if (argc > 1 && std::string_view(argv[1]) == heading.name) return become_torch_program(argv);
     const auto hand_on = [argv](const Invocation&) { return become_torch_program(argv); };
     leading.push_back({.name = heading.name, .help = heading.help, .run = hand_on});
   }
+  for (Command& command : of_models) {
+    command.run = [run = command.run, argv](const Invocation& invocation) {
+      try {
+        return run(invocation);
+      } catch (const NeedsLibTorch&) {
+        return become_torch_program(argv);
+      }
+    };
+  }
 #else
   leading = claim_commands();
 #endif
-  return run_program({{leading, simulate_commands(), report_commands(), operator_commands(),
-                       setup_commands(), scan_commands()}},
+  return run_program({{leading, of_models, simulate_commands(), report_commands(),
+                       operator_commands(), setup_commands(), scan_commands()}},
                      argc, argv);
 }
 

@@ -1,5 +1,5 @@
-// The commands that use networks. Their names and summaries stand here, so that the program without
-// LibTorch can list them and hand them on.
+// The commands that always use networks. Their names and summaries stand here, so that the program
+// without LibTorch can list them and hand them on.
 #pragma once
 
 #include <array>
@@ -20,14 +20,10 @@ inline constexpr Heading kReproduce{"reproduce",
                                     "Train and score the methods of the paper's tables"};
 inline constexpr Heading kSensitivity{
     "sensitivity", "Change one open choice at a time, and see which conclusions stand"};
-inline constexpr Heading kTrain{"train", "An ELIPPS model from pairs (y_I, y_S)"};
-inline constexpr Heading kReconstruct{"reconstruct", "Images from a model and inputs y_I"};
-inline constexpr std::array kNetworkCommands = {kVerify,      kAudit, kReproduce,
-                                                kSensitivity, kTrain, kReconstruct};
+
+inline constexpr std::array kNetworkCommands = {kVerify, kAudit, kReproduce, kSensitivity};
 
 std::vector<Command> claim_commands();      // verify and audit, which also work without LibTorch
 std::vector<Command> reproduce_commands();  // reproduce, sensitivity
-std::vector<Command> train_commands();
-std::vector<Command> reconstruct_commands();
 
 }  // namespace elipps::cli

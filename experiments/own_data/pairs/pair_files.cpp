@@ -5,6 +5,8 @@
 #include "elipps/core/io/arrays/array_path.h"
 #include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/io/folders/files.h"
+#include "elipps/core/io/json/json_values.h"
+#include "elipps/core/io/settings/setting.h"
 #include "elipps/core/io/setups/scan_settings.h"
 
 namespace elipps {
@@ -20,14 +22,39 @@ bool names_hdf5(const fs::path& file) {
   return file.extension() == ".h5" || file.extension() == ".hdf5";
 }
 
+// From "dose", or else from the record that `simulate` leaves.
+std::optional<Dose> stated_dose(const SettingsReader& description) {
+  const auto number = [](const SettingsReader& section, const char* key, double low, double high) {
+    double value = 0;
+    number_in(value, low, high).read(section, key);
+    return value;
+  };
+  if (description.has("dose")) {
+    if (description.at("dose").is_null()) return std::nullopt;
+    const SettingsReader dose = description.section("dose", {"photons", "attenuation"});
+    return Dose{number(dose, "photons", 1, 1e12),
+                dose.has("attenuation") ? number(dose, "attenuation", 1e-30, 1e30) : 1};
+  }
+  if (!description.has("simulation")) return std::nullopt;
+  const Json& record = description.at("simulation");
+  if (!record.contains("photons") || !record.contains("attenuation") ||
+      !record.contains("sinogram_maximum"))
+    return std::nullopt;
+  const SettingsReader simulation = description.section("simulation", keys_of(record));
+  Acquisition acquisition{
+      {number(simulation, "photons", 1, 1e9), number(simulation, "attenuation", 1e-30, 100)}};
+  simulation.read("single_scan", acquisition.single_scan);
+  return dose_of(acquisition, number(simulation, "sinogram_maximum", 1e-300, 1e300));
+}
+
 PairLayout layout_of(const Json& description, const fs::path& file) {
-  const SettingsReader reader(
-      description, file.string(),
-      {"version", "setup", "angles", "bins", "task", "stride", "supervision", "simulation"});
+  const SettingsReader reader(description, file.string(),
+                              {"version", "setup", "angles", "bins", "task", "stride",
+                               "supervision", "dose", "simulation"});
   int version = kPairsVersion;
   reader.read("version", version, 1, 1000000);
   if (version > kPairsVersion) reader.refuse("version", "is that of a later release of elipps");
-  PairLayout layout;
+  PairLayout layout{.dose = stated_dose(reader)};
   if (reader.has("setup")) {
     const Json& setup = reader.at("setup");
     layout.setup = setup.is_string() ? read_setup(file.parent_path() / setup.get<std::string>())

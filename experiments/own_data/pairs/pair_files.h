@@ -6,6 +6,7 @@
 
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/setups/setup_file.h"
+#include "elipps/core/methods/pairs.h"
 #include "elipps/core/problems/scanner.h"
 
 namespace elipps {
@@ -22,6 +23,7 @@ struct PairLayout {
   std::optional<int> stride;
   std::optional<Task> task;
   std::optional<Sector> sector;
+  std::optional<Dose> dose;
 };
 
 struct PairFiles {

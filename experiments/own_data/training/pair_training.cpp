@@ -1,6 +1,7 @@
 #include "elipps/experiments/own_data/training/pair_training.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <climits>
 
@@ -14,14 +15,6 @@
 namespace elipps {
 namespace fs = std::filesystem;
 namespace {
-
-PairFiles files_with_targets(const TrainRequest& request) {
-  PairFiles files = open_pairs(request.pairs);
-  if (!request.targets.empty()) files.target = open_npy_records(request.targets);
-  if (!files.target)
-    throw InputError(request.pairs + ": has no targets; give them as a second file");
-  return files;
-}
 
 // From the options and the files' own description, which must not contradict each other.
 Setup plain_parallel_beam(const TrainRequest& request, const PairFiles& files) {
@@ -77,12 +70,13 @@ SetupFile setup_of_pairs(const TrainRequest& request, const PairFiles& files) {
 }
 
 std::shared_ptr<const Problem> checked_problem(const TrainRequest& request, const Setup& setup,
-                                               const Loss& loss) {
+                                               const Method& method) {
+  const Loss& loss = method.loss;
   const std::string& origin = request.setup_file.empty() ? request.pairs : request.setup_file;
   auto problem = std::make_shared<const Problem>(draft_problem(setup));
   require_image_shape(setup, origin);
   require_masks(*problem, origin);
-  if (loss.filter != nullptr && !problem->has_views) {
+  if (method.network != nullptr && loss.filter != nullptr && !problem->has_views) {
     throw InputError(fmt::format("{}: has no views for the {} loss to filter; use the plain loss",
                                  origin, loss.name));
   }
@@ -110,6 +104,24 @@ std::shared_ptr<const Problem> checked_problem(const TrainRequest& request, cons
   return problem;
 }
 
+// Ordinary pairs hold NaN or zeros outside S, and supervised training must not take those for data.
+MaskedStack complete_targets(const RecordFile& file, const Problem& problem) {
+  const std::string need = "; supervised training needs targets that hold all measurements";
+  try {
+    MaskedStack targets(file, problem, Mask(problem.measurements(), 1));
+    bool has_rest = std::ranges::count(problem.supervision, 0) == 0;
+    for (std::size_t index = 0; index < targets.count() && !has_rest; ++index) {
+      const std::vector<double> target = targets[index];
+      for (std::size_t i = 0; i < target.size(); ++i)
+        has_rest |= problem.supervision[i] == 0 && target[i] != 0;
+    }
+    if (has_rest) return targets;
+  } catch (const InputError&) {
+    throw InputError(file.name + ": lacks measurements outside S" + need);
+  }
+  throw InputError(file.name + ": is zero outside S" + need);
+}
+
 // Holds nothing that another request could lose: no step of it was ever stored.
 bool never_started(const fs::path& folder) {
   return fs::exists(folder / "train.json") && !fs::exists(folder / "checkpoint.pt") &&
@@ -123,31 +135,56 @@ PairTraining::PairTraining(TrainRequest request)
     : request_(std::move(request)),
       folder_(request_.folder),
       settings_(train_settings_from(request_.options)),
-      files_(files_with_targets(request_)),
+      files_(open_pairs(request_.pairs)),
       setup_(setup_of_pairs(request_, files_)),
-      problem_(checked_problem(request_, setup_.setup, settings_.method.loss)),
-      inputs_(files_.input, *problem_),
-      targets_(*files_.target, *problem_, problem_->supervision) {
-  if (targets_.count() != inputs_.count()) {
-    throw InputError(fmt::format("{}: has {} targets for {} inputs", files_.target->name,
-                                 targets_.count(), inputs_.count()));
-  }
+      problem_(checked_problem(request_, setup_.setup, settings_.method)),
+      inputs_(files_.input, *problem_) {
+  const Method& method = settings_.method;
+  if (method.reads_targets()) open_targets();
   data_hash_ = data_hash();
-  for (const DataWarning& warning : convention_warnings(*problem_, inputs_.stack(), targets_)) {
+  if (method.start->choose != nullptr || method.learns_from == LearnsFrom::rest_of_input)
+    settings_.dose = files_.layout.dose;
+  std::vector<std::string> unused = unused_options(request_.options);
+  if (!request_.warm_start.empty()) {
+    method.network != nullptr ? take_first_weights() : unused.push_back("--warm-start");
+  }
+  if (!unused.empty())
+    fmt::print(stderr, "warning: the method {} has no use for {}\n", method.name,
+               fmt::join(unused, ", "));
+}
+
+void PairTraining::open_targets() {
+  if (!request_.targets.empty()) files_.target = open_npy_records(request_.targets);
+  if (!files_.target)
+    throw InputError(request_.pairs + ": has no targets; give them as a second file");
+  const std::string& name = files_.target->name;
+  const MaskedStack& targets =
+      targets_.emplace(settings_.method.learns_from == LearnsFrom::everything
+                           ? complete_targets(*files_.target, *problem_)
+                           : MaskedStack(*files_.target, *problem_, problem_->supervision));
+  if (targets.count() != inputs_.count()) {
+    throw InputError(
+        fmt::format("{}: has {} targets for {} inputs", name, targets.count(), inputs_.count()));
+  }
+  for (const DataWarning& warning : convention_warnings(*problem_, inputs_.stack(), targets)) {
     fmt::print(stderr, "warning: {}: {}\n", request_.pairs, warning.text());
   }
-  if (request_.warm_start.empty()) return;
+}
+
+void PairTraining::take_first_weights() {
   Model earlier = read_model(request_.warm_start);
-  Architecture& other = earlier.network.value();
+  if (!earlier.network)
+    throw InputError(request_.warm_start + ": has no network to take weights from");
+  Architecture& other = *earlier.network;
   other.initialization = settings_.network.initialization;
   if (other != network_for(settings_.method, *problem_, settings_.network)) {
-    throw InputError(
-        fmt::format("{}: holds another network: --width {} --depth {} --leak {} --output-form {} "
-                    "--normalization {}, for {} channels{}",
-                    request_.warm_start, other.width, other.depth, other.leak,
-                    kOutputForms.at(static_cast<std::size_t>(other.output)),
-                    other.normalization == Normalization::group ? "group" : "none", other.channels,
-                    other.clamps_input ? " that it clamps" : ""));
+    throw InputError(fmt::format(
+        "{}: holds another network: --width {} --depth {} --leak {} --output-form {} "
+        "--normalization {}, for {} channels{}",
+        request_.warm_start, other.width, other.depth, other.leak,
+        kOutputForms.at(static_cast<std::size_t>(other.output)),
+        other.normalization == Normalization::group ? "group" : "none",
+        other.channels * other.input_images, other.clamps_input ? " that it clamps" : ""));
   }
   Digest digest;
   for (const auto& tensor : earlier.weights) digest.add(tensor.second.values);
@@ -157,7 +194,8 @@ PairTraining::PairTraining(TrainRequest request)
 
 std::string PairTraining::data_hash() const {
   Digest digest;
-  for (std::size_t index = 0; index < targets_.count(); ++index) digest.add(targets_[index]);
+  for (std::size_t index = 0; targets_ && index < targets_->count(); ++index)
+    digest.add((*targets_)[index]);
   digest.add(inputs_.hash());
   if (setup_.setup.has_own_parts()) digest.add(setup_.hash);
   return digest.finish();
@@ -187,20 +225,23 @@ Json PairTraining::settings_to_record() {
 
 Fitted PairTraining::fitted(const TrainingContext& context) const {
   const auto pair = [this](std::size_t index, long) {
-    std::vector<double> target = targets_[index];
+    if (!targets_) return Pair{inputs_[index]};
+    std::vector<double> target = (*targets_)[index];
     for (double& value : target) value /= inputs_.largest();
     return Pair{inputs_[index], {{0, std::move(target)}}};
   };
   const TrainingSettings& training = settings_.training;
-  return fit(problem_, {.count = inputs_.count(), .at = pair, .scale = inputs_.largest()},
-             settings_.method,
-             {.network = settings_.network,
-              .optimizer = training.optimizer,
-              .schedule = training.schedule(),
-              .seed = request_.seed,
-              .image_scale = training.image_scale,
-              .first_weights = first_weights_},
-             context);
+  return fit(
+      problem_,
+      {.count = inputs_.count(), .at = pair, .scale = inputs_.largest(), .dose = settings_.dose},
+      settings_.method,
+      {.network = settings_.network,
+       .optimizer = training.optimizer,
+       .schedule = training.schedule(),
+       .seed = request_.seed,
+       .image_scale = training.image_scale,
+       .first_weights = first_weights_},
+      context);
 }
 
 PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext context) {
@@ -238,7 +279,7 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
   }
   if (!lock) return Outcome::trained;
 
-  TrainReport report{.defect = name_of(trained.defect)};
+  TrainReport report{.defect = name_of(trained.defect), .tuning = tuning_ = trained.tuning};
   for (const Snapshot& snapshot : trained.history) {
     report.history.push_back({snapshot.step, snapshot.loss});
   }

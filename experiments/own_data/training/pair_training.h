@@ -31,12 +31,15 @@ class PairTraining {
   explicit PairTraining(TrainRequest request);
 
   std::size_t pairs() const { return inputs_.count(); }
+  const std::optional<Tuning>& tuning() const { return tuning_; }  // once it has run
   std::filesystem::path model_file() const { return folder_ / "model.pt"; }
 
   // `provenance` brings the command and the libraries.
   Outcome run(Provenance provenance, TrainingContext context);
 
  private:
+  void open_targets();
+  void take_first_weights();
   std::string data_hash() const;
   Json settings_to_record();
   Fitted fitted(const TrainingContext& context) const;
@@ -48,9 +51,10 @@ class PairTraining {
   SetupFile setup_;
   std::shared_ptr<const Problem> problem_;
   MeasuredInputs inputs_;
-  MaskedStack targets_;
+  std::optional<MaskedStack> targets_;  // unless the method reads none
   NamedTensors first_weights_;
   std::string data_hash_;
+  std::optional<Tuning> tuning_;
 };
 
 }  // namespace elipps

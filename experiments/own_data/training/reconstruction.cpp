@@ -44,10 +44,16 @@ std::vector<float> apply_model(const Model& model, const MeasuredInputs& inputs,
   Progress progress;
   progress.expect("reconstructing", 1);
   std::vector<float> images;
-  for (std::size_t index = 0; index < inputs.count(); ++index) {
-    progress.report("reconstructing", static_cast<long>(index), static_cast<long>(inputs.count()));
-    const Image image = finished_image(model, network, start(inputs[index], 1));
-    images.insert(images.end(), image.values.begin(), image.values.end());
+  const std::size_t threads = context.execution.threads;
+  for (std::size_t first = 0; first < inputs.count(); first += threads) {
+    progress.report("reconstructing", static_cast<long>(first), static_cast<long>(inputs.count()));
+    std::vector<Image> starts(std::min(threads, inputs.count() - first));
+    parallel_for(starts.size(), context.execution.threads,
+                 [&](std::size_t i) { starts[i] = start(inputs[first + i], 1); });
+    for (Image& one : starts) {
+      const Image image = finished_image(model, network, std::move(one));
+      images.insert(images.end(), image.values.begin(), image.values.end());
+    }
   }
   return images;
 }
@@ -74,6 +80,7 @@ void write_previews(const WrittenImages& written, std::span<const float> images,
 
 WrittenImages reconstruct(const ReconstructRequest& request, const TrainingContext& context) {
   const Model model = read_model(request.model);
+  if (model.network) context.engine.require();
   const Problem& problem = *model.problem;
   const PairFiles files = open_pairs(request.input);
   require_fitting_layout(problem.setup, files.layout, request.input);

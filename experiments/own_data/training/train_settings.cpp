@@ -1,6 +1,7 @@
 #include "elipps/experiments/own_data/training/train_settings.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -12,19 +13,35 @@ namespace {
 int usual_warmup(int steps) { return std::min(20, steps / 10); }
 int usual_evaluation(int steps) { return std::max(1, steps / 20); }
 
+template <class Choices>
+std::vector<std::string> names_of(const Choices& choices) {
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const auto& choice : choices) names.emplace_back(choice.name);
+  return names;
+}
+
+template <class Named, class Choices>
+Setting::Value one_of(Named& value, const Choices& choices) {
+  const auto place = [&value, choices] {
+    return std::ranges::find(choices, value.name, &Named::name) - choices.begin();
+  };
+  return word_among(names_of(choices), place,
+                    [&value, choices](std::size_t index) { value = choices[index]; });
+}
+
+bool has_use_for(const Method& method, const Setting& setting) {
+  return setting.section.empty() || method.network != nullptr;
+}
+
 std::vector<Setting> options_of(TrainSettings& settings) {
   std::vector<Setting> all = training_settings(settings.network, settings.training);
   std::erase_if(all, [](const Setting& setting) { return setting.option.empty(); });
-  Loss& loss = settings.method.loss;
-  const std::vector<Loss> losses = named_losses();
-  std::vector<std::string> names;
-  for (const Loss& one : losses) names.emplace_back(one.name);
-  all.push_back(
-      {"training", "loss",
-       word_among(
-           names, [&loss, losses] { return std::ranges::find(losses, loss) - losses.begin(); },
-           [&loss, losses](std::size_t index) { loss = losses[index]; }),
-       "--loss", "plain, as in the paper, or ramp, which is for CT and learns faster"});
+  all.insert(all.begin(), {"", "method", one_of(settings.method, named_methods()), "--method",
+                           fmt::format("How images are got; docs/methods.md compares them: {}",
+                                       fmt::join(names_of(named_methods()), ", "))});
+  all.push_back({"training", "loss", one_of(settings.method.loss, named_losses()), "--loss",
+                 "plain, as in the paper, or ramp, which is for CT and learns faster"});
   return all;
 }
 
@@ -43,8 +60,21 @@ TrainSettings train_settings_from(const GivenOptions& given) {
   training.warmup_steps = usual_warmup(training.length);
   training.evaluate_every = usual_evaluation(training.length);
   read_options();  // again, since those two defaults follow from the number of steps
+  if (settings.method.corrects_start) settings.network.output = OutputForm::residual;
   settings.network.validate();
   return settings;
+}
+
+std::vector<std::string> unused_options(const GivenOptions& given) {
+  TrainSettings settings = train_settings_from(given);
+  std::vector<std::string> unused;
+  for (const Setting& setting : options_of(settings)) {
+    const auto text = given.find(setting.option);
+    if (text == given.end() || text->second.empty()) continue;
+    const bool is_overruled = setting.key == "output" && setting.value.stored() != text->second;
+    if (is_overruled || !has_use_for(settings.method, setting)) unused.push_back(setting.option);
+  }
+  return unused;
 }
 
 std::vector<std::pair<std::string, std::string>> train_options() {
@@ -73,8 +103,12 @@ Json json_of(const Setup& setup, TrainSettings settings) {
     json["setup"] = json_of(setup, {named, named});
   }
   for (const Setting& setting : options_of(settings)) {
+    if (!has_use_for(settings.method, setting)) continue;
     json[setting.key == "length" ? "steps" : setting.key] = setting.value.stored();
   }
+  if (const auto& dose = settings.dose)
+    json["dose"] = {{"photons", dose->photons}, {"attenuation", dose->attenuation}};
+  if (settings.method.network == nullptr) return json;
   json["warm_start"] = settings.warm_start_hash.empty() ? Json() : Json(settings.warm_start_hash);
   return json;
 }
@@ -82,7 +116,8 @@ Json json_of(const Setup& setup, TrainSettings settings) {
 Json completed_train_settings(const Json& stored) {
   if (!stored.is_object() || !stored.value("steps", Json()).is_number_integer()) return stored;
   // Every new setting gets an entry here, and no entry ever changes.
-  return overlaid({{"output", "residual"},
+  return overlaid({{"method", "elipps"},
+                   {"output", "residual"},
                    {"initialization", "he"},
                    {"normalization", "none"},
                    {"warmup_steps", usual_warmup(stored["steps"])},

@@ -22,11 +22,15 @@ struct TrainSettings {
                             .length = 1000,
                             .image_scale = std::nullopt};
   Method method = method_named("elipps");
+  std::optional<Dose> dose;     // that the pairs state, if the method has a use for it
   std::string warm_start_hash;  // of the model that supplies the first weights, if one does
 };
 
 // The defaults, changed by the options. Throws InputError for a value outside its limits.
 TrainSettings train_settings_from(const GivenOptions& given);
+
+// Those of the options that were given and that the method has no use for.
+std::vector<std::string> unused_options(const GivenOptions& given);
 
 // Each option with its help, which names the default.
 std::vector<std::pair<std::string, std::string>> train_options();

@@ -8,6 +8,7 @@
 #include "elipps/core/learning/learner.h"
 #include "elipps/core/problems/grey_images.h"
 #include "elipps/core/protocol/scoring.h"
+#include "elipps/core/protocol/workload.h"
 #include "elipps/experiments/datasets/dataset.h"
 
 namespace elipps {
@@ -96,7 +97,7 @@ NamedTensors CostMeter::measure_step(const Protocol& protocol, const Training& p
 }
 
 // The real fit, with an engine that takes the time of a step in place of training.
-FitCosts CostMeter::fitting(const Protocol& protocol, const Run& run) {
+FitCosts CostMeter::fitting(const Protocol& protocol, const Run& run, std::size_t images) {
   const PreparedSplit split = sample_splits(protocol, kPhantoms, 0).train;
   FitCosts costs;
   double measuring = 0;
@@ -110,8 +111,13 @@ FitCosts CostMeter::fitting(const Protocol& protocol, const Run& run) {
     return result;
   };
   const double start = now();
-  costs.model = fit_run(protocol, run, split, context).model;
-  costs.start += now() - start - measuring;
+  const Fitted fitted = fit_run(protocol, run, split, context);
+  // A search takes a time for each pair, and the real run has more of them.
+  const std::size_t pairs =
+      std::min(Search::kMostPairs, workload_of(protocol, run, images).examples);
+  costs.start +=
+      (now() - start - measuring) * (fitted.tuning ? double(pairs) / fitted.tuning->pairs : 1);
+  costs.model = fitted.model;
   return costs;
 }
 

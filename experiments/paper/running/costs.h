@@ -33,7 +33,7 @@ class CostMeter {
   }
 
   double preparing(const Protocol& protocol, std::size_t images) const;  // on one thread
-  FitCosts fitting(const Protocol& protocol, const Run& run);
+  FitCosts fitting(const Protocol& protocol, const Run& run, std::size_t images);
   // The run's model, `times` as it is trained, and once with averaging where it has such a row.
   double scoring(const Protocol& protocol, const Run& run, const Model& model, std::size_t images,
                  long times) const;

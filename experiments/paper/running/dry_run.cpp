@@ -80,7 +80,7 @@ Estimate estimate_of(const Profile& profile, const Run& run, CostMeter& meter,
   Estimate estimate;
   for (const Protocol* stage : profile.stages()) {
     if (!has_network && stage != &profile) continue;
-    const FitCosts costs = meter.fitting(*stage, run);
+    const FitCosts costs = meter.fitting(*stage, run, profile.subset.train);
     const Workload work = workload_of(*stage, run, profile.subset.train);
     estimate.seconds += costs.start;
     estimate.passes += passes_of(*stage, profile, run, profile.subset.train);

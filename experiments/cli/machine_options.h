@@ -1,12 +1,13 @@
 // The options that every training command shares, and the context that they give.
 #pragma once
 
-#include "elipps/core/learning/trainer.h"
+#include "elipps/core/training/context.h"
 #include "elipps/experiments/cli/command.h"
 
 namespace elipps::cli {
 
 struct MachineOptions {
+  Engine engine;  // empty in a program without LibTorch
   std::string device = "cpu";
   std::optional<int> threads;
   double checkpoint_seconds = 60;
@@ -20,5 +21,9 @@ struct MachineOptions {
   // Joins the launcher's job, if there is one, and turns SIGINT and SIGTERM into a stop request.
   TrainingContext join() const;
 };
+
+// Each throws NeedsLibTorch for work that its engine cannot do.
+std::vector<Command> train_commands(const Engine& engine);
+std::vector<Command> reconstruct_commands(const Engine& engine);
 
 }  // namespace elipps::cli

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include "elipps/experiments/cli/learning/machine_options.h"
-#include "elipps/experiments/cli/programs/network_commands.h"
+#include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/own_data/training/pair_training.h"
 
 namespace elipps::cli {
@@ -18,11 +18,23 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
   TrainRequest request = options.request;
   if (!options.task.empty()) request.layout.task = task_named(options.task);
   if (!options.supervision.empty()) request.layout.sector = sector_named(options.supervision);
+  // Before anything is printed, since elipps-torch may have to start the command over.
+  if (train_settings_from(request.options).method.network != nullptr ||
+      options.machine.device != "cpu" || launch_from_environment().size > 1) {
+    options.machine.engine.require();
+  }
   PairTraining training(std::move(request));
   const TrainingContext context = options.machine.join();
   const PairTraining::Outcome outcome =
       training.run({.command = invocation.command, .libraries = invocation.libraries}, context);
   if (!context.processes.leads()) return kAsExpected;
+  if (const std::optional<Tuning>& tuning = training.tuning()) {
+    std::vector<std::string> chosen;
+    for (const auto& [name, value] : tuning->parameters)
+      chosen.push_back(fmt::format("{} {:.4g}", name, value));
+    fmt::print("Tuned by the {} loss on S over {} pairs: {}\n", tuning->chosen_by, tuning->pairs,
+               fmt::join(chosen, ", "));
+  }
   if (outcome == PairTraining::Outcome::already_trained) {
     fmt::print("Already trained: {}\n", training.model_file().string());
   } else {
@@ -33,12 +45,13 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
 
 }  // namespace
 
-std::vector<Command> train_commands() {
+std::vector<Command> train_commands(const Engine& engine) {
   const auto options = std::make_shared<TrainOptions>();
+  options->machine.engine = engine;
   TrainRequest& request = options->request;
   Command command{
-      kTrain.name,
-      kTrain.help,
+      "train",
+      "A model from pairs (y_I, y_S), by ELIPPS or another method",
       {required({"PAIRS",
                  "A folder, an HDF5 file, or a .npy file of inputs. Parallel-beam views are evenly "
                  "spaced over 180 degrees without the end point, with the axis in the middle; else "

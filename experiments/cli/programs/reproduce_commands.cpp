@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "elipps/core/error.h"
-#include "elipps/experiments/cli/learning/machine_options.h"
+#include "elipps/core/learning/trainer.h"
+#include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 #include "elipps/experiments/cli/publish.h"
 #include "elipps/experiments/paper/running/reproduction.h"
@@ -17,7 +17,7 @@ struct StudyOptions {
   std::string data;
   std::string out;
   std::uint64_t seed = 0;
-  MachineOptions machine;
+  MachineOptions machine{libtorch_engine()};
 
   Option data_option() {
     return {"--data", "LoDoPaB-CT's layout, DICOM files or .npy stacks (default: phantoms)", &data};

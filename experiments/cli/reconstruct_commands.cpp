@@ -2,8 +2,7 @@
 
 #include <memory>
 
-#include "elipps/experiments/cli/learning/machine_options.h"
-#include "elipps/experiments/cli/programs/network_commands.h"
+#include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/own_data/training/reconstruction.h"
 
 namespace elipps::cli {
@@ -22,11 +21,12 @@ int reconstruct_images(const ReconstructOptions& options) {
 
 }  // namespace
 
-std::vector<Command> reconstruct_commands() {
+std::vector<Command> reconstruct_commands(const Engine& engine) {
   const auto options = std::make_shared<ReconstructOptions>();
+  options->machine.engine = engine;
   Command command{
-      kReconstruct.name,
-      kReconstruct.help,
+      "reconstruct",
+      "Images from a model and inputs y_I",
       {required({"MODEL", "A model.pt of train, or a runs/*.pt of reproduce", &options->model}),
        required({"INPUT", "A .npy file of inputs, or pairs as for train", &options->input}),
        {"--any-scale", "Accept inputs far from the size of the training data", &options->any_scale},

@@ -1,10 +1,9 @@
-#include "elipps/experiments/cli/learning/machine_options.h"
+#include "elipps/experiments/cli/machine_options.h"
 
 #include <atomic>
 #include <csignal>
 
 #include "elipps/core/error.h"
-#include "elipps/core/learning/distributed/c10d_link.h"
 #include "elipps/core/training/example_cache.h"
 
 namespace elipps::cli {
@@ -31,6 +30,7 @@ void MachineOptions::declare(std::vector<Option>& options, bool trains) {
 }
 
 TrainingContext MachineOptions::context() const {
+  if (device != "cpu") engine.require();
   if (!(checkpoint_seconds >= 0)) throw InputError("--checkpoint-seconds must not be negative");
   if (cache_gigabytes && !(*cache_gigabytes >= 0 && *cache_gigabytes <= 1e6)) {
     throw InputError("--cache-gb must be 0 to 1000000");
@@ -39,13 +39,12 @@ TrainingContext MachineOptions::context() const {
     throw InputError("--feed-threads must be 0 to 1024");
   }
   if (passes_at_once < 1) throw InputError("--passes-at-once must be at least 1");
-  require_device(device);
-  prepare_process_for_training();
+  if (engine.prepare_process) engine.prepare_process(device);
   return {.checkpoint_seconds = checkpoint_seconds,
           .execution = {.device = device,
                         .threads = thread_count(threads),
                         .passes_at_once = passes_at_once},
-          .engine = libtorch_engine(),
+          .engine = engine,
           .cache_bytes = cache_gigabytes ? static_cast<std::size_t>(*cache_gigabytes * 1e9)
                                          : default_cache_bytes(launch_from_environment().size),
           .feed_threads = feed_threads};
@@ -56,7 +55,7 @@ TrainingContext MachineOptions::join() const {
   const Launch launch = launch_from_environment();
   if (launch.size > 1 && !threads) context.execution.threads = 1;  // ranks share a machine's cores
   std::signal(SIGPIPE, SIG_IGN);  // a dead rank must end in a message
-  context.processes = join_ranks(launch, context.execution.device);
+  if (launch.size > 1) context.processes = engine.join_ranks(launch, context.execution.device);
   struct sigaction action {};
   action.sa_handler = [](int) { stop_signalled = true; };
   action.sa_flags = SA_RESTART;

@@ -1,0 +1,75 @@
+#include "elipps/core/methods/splitting.h"
+
+#include "elipps/core/call_trace.h"
+#include "elipps/core/problems/cgls.h"
+
+namespace elipps {
+namespace {
+
+// To second order this is thinning. Whole counts would leave the rest with next to no photons at a
+// low dose, and their logarithm would then be biased.
+SplitReadings share_photons(const Problem& problem, const Dose& dose,
+                            std::span<const double> readings, std::span<const double> draws) {
+  constexpr double kShareOfPart = 0.5;
+  const double odds = std::sqrt((1 - kShareOfPart) / kShareOfPart);
+  SplitReadings split{std::vector<double>(readings.size()),
+                      std::vector<double>(readings.size(), NAN)};
+  for (std::size_t i = 0; i < readings.size(); ++i) {
+    if (problem.input_set[i] == 0) continue;
+    const double noise = draws[i] / std::sqrt(dose.inverse_variance(readings[i]));
+    split.part[i] = readings[i] + odds * noise;
+    split.rest[i] = readings[i] - noise / odds;
+  }
+  return split;
+}
+
+SplitReadings withhold_readings(const Problem& problem, std::span<const double> readings,
+                                std::span<const double> draws) {
+  constexpr double kWithheldBeyond = 1.2816;  // a fifth of the draws
+  constexpr int kFillingSteps = 8;
+  Mask kept = problem.input_set;
+  for (std::size_t i = 0; i < kept.size(); ++i) {
+    if (std::abs(draws[i]) > kWithheldBeyond) kept[i] = 0;
+  }
+  // Zeros in their place would streak an FBP far more than the noise does.
+  const ArrayMap least_squares =
+      cgls_reconstruction(problem.forward, problem.adjoint, kept, problem.support, kFillingSteps);
+  SplitReadings split{problem.forward(least_squares(readings)),
+                      std::vector<double>(readings.size(), NAN)};
+  for (std::size_t i = 0; i < readings.size(); ++i) {
+    if (problem.input_set[i] == 0) {
+      split.part[i] = 0;
+    } else {
+      (kept[i] != 0 ? split.part : split.rest)[i] = readings[i];
+    }
+  }
+  return split;
+}
+
+}  // namespace
+
+// @paper rem:opposite
+SplitReadings split_readings(const Problem& problem, const std::optional<Dose>& dose,
+                             std::span<const double> readings, std::span<const double> draws) {
+  note_call();
+  return dose ? share_photons(problem, *dose, readings, draws)
+              : withhold_readings(problem, readings, draws);
+}
+
+Pairs split_pairs(const std::shared_ptr<const Problem>& problem, Pairs pairs, std::uint64_t seed) {
+  pairs.at = [problem, whole = pairs, seed](std::size_t index, long epoch) {
+    Random random(seed, "splitting", {index, static_cast<std::uint64_t>(epoch)});
+    std::vector<double> draws(problem->measurements());
+    for (std::size_t i = 0; i < draws.size(); ++i) {
+      if (problem->input_set[i] != 0) draws[i] = random.normal();
+    }
+    SplitReadings split =
+        split_readings(*problem, whole.dose, whole.at(index, epoch).input.readings(), draws);
+    for (double& reading : split.rest) reading /= whole.scale;
+    return Pair{{std::move(split.part)}, {{0, std::move(split.rest)}}};
+  };
+  pairs.fixed = false;
+  return pairs;
+}
+
+}  // namespace elipps
