@@ -12,8 +12,8 @@ struct SplitReadings {
   std::vector<double> rest;  // NaN where it has no reading
 };
 
-// With a dose, each reading's photons are shared out. Otherwise some readings are withheld, and in
-// the part they are filled in from the others. `draws` are standard normal, one a measurement.
+// With a dose, each reading's photons are shared evenly. Otherwise some readings are withheld, and
+// in the part they are filled in from the others. `draws` are standard normal, one a measurement.
 // Invariant: moving the readings and the draws by an element of the group moves the result.
 SplitReadings split_readings(const Problem& problem, const std::optional<Dose>& dose,
                              std::span<const double> readings, std::span<const double> draws);

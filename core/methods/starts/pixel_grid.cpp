@@ -20,8 +20,8 @@ void for_neighbour_runs(const ImageShape& shape, Visit visit) {
 
 // What stands under the root of each pixel's term in R.
 template <class T>
-std::vector<T> squared_variation(const ImageShape& shape, std::span<const T> image) {
-  std::vector<T> sums(shape.pixels(), 1);
+std::vector<T> squared_variation(const ImageShape& shape, std::span<const T> image, T epsilon = 1) {
+  std::vector<T> sums(shape.pixels(), epsilon * epsilon);
   std::vector<T> halves(shape.pixels());
   for (int channel = 0; channel < shape.channels; ++channel) {
     for_neighbour_runs(shape, [&](std::size_t first, std::size_t count, std::size_t offset) {
@@ -35,8 +35,9 @@ std::vector<T> squared_variation(const ImageShape& shape, std::span<const T> ima
   return sums;
 }
 
-std::vector<float> gradient_on_grid(const ImageShape& shape, std::span<const float> image) {
-  std::vector<float> conductance = squared_variation(shape, image);
+std::vector<float> gradient_on_grid(const ImageShape& shape, std::span<const float> image,
+                                    float epsilon) {
+  std::vector<float> conductance = squared_variation(shape, image, epsilon);
   for (float& value : conductance) value = 0.5F / std::sqrt(value);
   std::vector<float> gradient(image.size());
   std::vector<float> flows(shape.pixels());
@@ -117,8 +118,10 @@ std::vector<double> PixelGrid::blurred(std::span<const double> image, double wid
   });
 }
 
-std::vector<float> PixelGrid::variation_gradient(std::span<const float> image) const {
-  return averaged(image, [&](std::span<const float> one) { return gradient_on_grid(shape_, one); });
+std::vector<float> PixelGrid::variation_gradient(std::span<const float> image,
+                                                 float epsilon) const {
+  return averaged(
+      image, [&](std::span<const float> one) { return gradient_on_grid(shape_, one, epsilon); });
 }
 
 }  // namespace elipps

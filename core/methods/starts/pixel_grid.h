@@ -16,9 +16,9 @@ class PixelGrid {
   // With a Gaussian of this deviation in pixels, mirrored at the edges of the image.
   std::vector<double> blurred(std::span<const double> image, double width) const;
 
-  // The gradient of R(x) = Σ_pixels √(1 + ½ Σ_channels Σ_neighbours (x − x')²), over the up to four
-  // neighbours. It changes by at most `kCurvature` times the change of x.
-  std::vector<float> variation_gradient(std::span<const float> image) const;
+  // The gradient of R(x) = Σ_pixels √(ε² + ½ Σ_channels Σ_neighbours (x − x')²), over the up to
+  // four neighbours. It changes by at most `kCurvature` / ε times the change of x.
+  std::vector<float> variation_gradient(std::span<const float> image, float epsilon) const;
   static constexpr double kCurvature = 8;
 
  private:
