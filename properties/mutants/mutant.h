@@ -32,14 +32,16 @@ std::vector<Mutant> symmetry_mutants();
 std::vector<Mutant> tomography_mutants();
 std::vector<Mutant> measurement_mutants();
 std::vector<Mutant> problem_mutants();
+std::vector<Mutant> method_mutants();
 std::vector<Mutant> network_mutants();
 std::vector<Mutant> training_mutants();
 std::vector<Mutant> table_mutants();
 
 inline std::vector<Mutant> all_mutants() {
   std::vector<Mutant> all;
-  for (const auto family : {symmetry_mutants, tomography_mutants, measurement_mutants,
-                            problem_mutants, network_mutants, training_mutants, table_mutants}) {
+  for (const auto family :
+       {symmetry_mutants, tomography_mutants, measurement_mutants, problem_mutants, method_mutants,
+        network_mutants, training_mutants, table_mutants}) {
     for (Mutant& one : family()) all.push_back(std::move(one));
   }
   return all;

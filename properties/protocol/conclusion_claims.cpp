@@ -40,7 +40,11 @@ std::vector<StatedConclusion> stated_conclusions() {
        -0.5,
        {{1, "extra/elipps/random_orientation"}, {-1, "main/elipps"}}},
       {"ramp_helps", 0, {{1, "extra/elipps/ramp"}, {-1, "main/elipps"}}},
-      {"ramp_beats_naive_tta", 0, {{1, "extra/elipps/ramp"}, {-1, "extra/naive_tta/ramp"}}}};
+      {"ramp_beats_naive_tta", 0, {{1, "extra/elipps/ramp"}, {-1, "extra/naive_tta/ramp"}}},
+      {"beats_tv", 0, {ours, {-1, "extra/tv"}}},
+      {"beats_splitting", 0, {ours, {-1, "extra/splitting"}}},
+      {"tv_start_helps", 0, {{1, "extra/elipps_tv"}, {-1, "main/elipps"}}},
+      {"network_improves_tv", 0, {{1, "extra/elipps_tv"}, {-1, "extra/tv"}}}};
 }
 
 Row row_named(const Protocol& protocol, const std::string& name, Task task) {
@@ -78,14 +82,16 @@ double mean_psnr_of(const Results& results, const Row& row) {
 void expect_record(Trial& trial, const TrainingRecord& found, const Results& results,
                    const Row& row) {
   const PreparedSplit split = blank_split(results.training_images);
+  Run on_initial = row.source;  // blank images can tune no start, and the schedule is the same
+  on_initial.method.start = &kInitialImage;
   const auto epochs_of = [&](const Protocol& stage) {
-    const Training training = training_of(stage, row.source, split);
+    const Training training = training_of(stage, on_initial, split);
     return static_cast<double>(training.schedule.steps) /
            static_cast<double>(rounded_up(training.examples, training.schedule.batch));
   };
   double epochs = epochs_of(results.protocol);
   for (const Protocol& stage : results.protocol.warm_start) epochs += epochs_of(stage);
-  const Schedule schedule = training_of(results.protocol, row.source, split).schedule;
+  const Schedule schedule = training_of(results.protocol, on_initial, split).schedule;
   double change = 0;
   bool defective = false;
   for (const std::uint64_t seed : results.seeds) {
@@ -108,9 +114,11 @@ void expect_record(Trial& trial, const TrainingRecord& found, const Results& res
 void expect_conclusion(Trial& trial, const JudgedConclusion& found, const StatedConclusion& stated,
                        const Results& results) {
   const Grounds& grounds = found.grounds;
+  const std::size_t networks = std::ranges::count_if(
+      stated.terms, [](const NamedTerm& term) { return std::string_view(term.row) != "extra/tv"; });
   trial.expect(found.id == stated.id && grounds.threshold == stated.threshold &&
-                   grounds.trainings.size() == stated.terms.size(),
-               fmt::format("{} has its threshold and its number of rows", stated.id));
+                   grounds.trainings.size() == networks,
+               fmt::format("{} has its threshold and its number of trainings", stated.id));
   SeedsByImages differences(results.seeds.size(), Values(results.test_patients.size()));
   for (std::size_t term = 0; term < stated.terms.size(); ++term) {
     const Row row = row_named(results.protocol, stated.terms[term].row, found.task);
@@ -119,7 +127,7 @@ void expect_conclusion(Trial& trial, const JudgedConclusion& found, const Stated
       for (std::size_t i = 0; i < scores[seed].size(); ++i)
         differences[seed][i] += stated.terms[term].factor * scores[seed][i];
     }
-    expect_record(trial, grounds.trainings[term], results, row);
+    if (term < networks) expect_record(trial, grounds.trainings[term], results, row);
   }
   const Interval expected = interval_over_seeds_and_patients(differences, results.test_patients);
   trial.expect_equal(Values{grounds.interval.mean, grounds.interval.low, grounds.interval.high},

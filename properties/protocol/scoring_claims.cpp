@@ -96,7 +96,11 @@ constexpr ListedRow kListedRows[] = {
     {"weighted_mask", "extra elipps", "extra-{}-elipps-weighted_mask-seed{}"},
     {"thinning", "extra fbp", "extra-{}-fbp-thinning-seed{}"},
     {"thinning", "extra elipps", "extra-{}-elipps-thinning-seed{}"},
-    {"bias_corrected", "extra elipps", "extra-{}-elipps-bias_corrected-seed{}"}};
+    {"bias_corrected", "extra elipps", "extra-{}-elipps-bias_corrected-seed{}"},
+    {"tuned_fbp", "extra tuned_fbp", "extra-{}-tuned_fbp-seed{}"},
+    {"tv", "extra tv", "extra-{}-tv-seed{}"},
+    {"splitting", "extra splitting", "extra-{}-splitting-seed{}"},
+    {"elipps_tv", "extra elipps_tv", "extra-{}-elipps_tv-seed{}"}};
 
 void table_rows(Trial& trial) {
   Protocol protocol = pick_protocol(trial);

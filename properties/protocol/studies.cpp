@@ -17,7 +17,7 @@ Protocol pick_protocol(Trial& trial) {
       .tasks = {Task::detector, Task::sparse},
       .tables = {Table::main, Table::ablation},
       .extra = {"supervised_tta", "ramp", "ramp_baselines", "random_orientation", "weighted_mask",
-                "thinning", "bias_corrected"}};
+                "thinning", "bias_corrected", "tuned_fbp", "tv", "splitting", "elipps_tv"}};
   protocol.training = {.optimizer = {trial.flip("soap") ? OptimizerKind::soap : OptimizerKind::adam,
                                      0.5 * trial.pick("2 clip", 1, 4)},
                        .learning_rate = 1e-3 * trial.pick("1000 rate", 1, 9),
@@ -91,7 +91,9 @@ bool takes_all_copies(const Run& run) {
 }
 
 bool takes_fused_step(const Protocol& protocol, const Run& run) {
-  return protocol.training.fused_step && run.method.name == "elipps" && takes_all_copies(run);
+  return protocol.training.fused_step &&
+         (run.method.name.starts_with("elipps") || run.method.name == "splitting") &&
+         takes_all_copies(run);
 }
 
 Mask lattice_for(const Protocol& protocol, const Run& run) {

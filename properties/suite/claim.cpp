@@ -11,8 +11,8 @@ std::vector<Claim> all_claims() {
         factorization_claims, estimator_claims,      ct_theorem_claims, group_claims,
         operator_claims,      sampling_claims,       coverage_claims,   noise_claims,
         log_bias_claims,      network_claims,        score_claims,      problem_claims,
-        pair_claims,          schedule_claims,       scoring_claims,    conclusion_claims,
-        descent_claims,       remark_claims}) {
+        method_claims,        pair_claims,           schedule_claims,   scoring_claims,
+        conclusion_claims,    descent_claims,        remark_claims}) {
     for (Claim& claim : family()) claims.push_back(std::move(claim));
   }
   return claims;

@@ -25,6 +25,7 @@ std::vector<Claim> log_bias_claims();
 std::vector<Claim> network_claims();
 std::vector<Claim> score_claims();
 std::vector<Claim> problem_claims();  // one suite for every kind of problem
+std::vector<Claim> method_claims();
 
 // protocol/: the experiment that makes the tables.
 std::vector<Claim> pair_claims();

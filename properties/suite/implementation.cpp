@@ -131,6 +131,11 @@ Implementation::Implementation() {
   weighted_mask.function = weighted_supervision_mask;
   disc_mask.function = elipps::disc_mask;
   problem.function = draft_problem;
+  start.function = [](const Model& model, View y) {
+    return model.start->prepare(model)({Values(y.begin(), y.end())}, 1).values;
+  };
+  split.function = split_readings;
+  supervision_loss.function = loss_on_supervision;
 
   draw_counts.function = [](const CountModel& model, double clean, std::size_t size,
                             Random& random) {

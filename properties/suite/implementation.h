@@ -9,6 +9,8 @@
 #include <utility>
 
 #include "elipps/core/learning/trainer.h"
+#include "elipps/core/methods/risk.h"
+#include "elipps/core/methods/splitting.h"
 #include "elipps/core/protocol/conclusions.h"
 #include "elipps/core/protocol/run_fit.h"
 #include "elipps/core/symmetry/coverage.h"
@@ -108,6 +110,9 @@ struct Implementation {
   Slot<Mask(int)> disc_mask{"disc_mask", usage};
 
   Slot<Problem(const Setup&)> problem{"draft_problem", usage};
+  Slot<Values(const Model&, View)> start{"Start::prepare", usage};
+  Slot<decltype(split_readings)> split{"split_readings", usage};
+  Slot<decltype(loss_on_supervision)> supervision_loss{"loss_on_supervision", usage};
 
   Slot<std::vector<std::int64_t>(const CountModel&, double, std::size_t, Random&)> draw_counts{
       "draw_count", usage};

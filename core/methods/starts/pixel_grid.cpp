@@ -80,7 +80,7 @@ std::vector<double> blurred_along(std::span<const double> image, int length, std
 }  // namespace
 
 // Two elements give R the same form if they give it the same value on white noise.
-PixelGrid::PixelGrid(const Problem& problem) : shape_(problem.image) {
+PixelGrid::PixelGrid(const Problem& problem) : shape_(problem.image), support_(problem.support) {
   Random random(0, "pixel grid");
   std::vector<double> noise(shape_.values());
   for (double& value : noise) value = random.uniform(-4, 4);
@@ -112,9 +112,16 @@ std::vector<T> PixelGrid::averaged(std::span<const T> image, Operation operation
 }
 
 std::vector<double> PixelGrid::blurred(std::span<const double> image, double width) const {
-  return averaged(image, [&](std::span<const double> one) {
+  const auto blur = [&](std::span<const double> one) {
     return blurred_along(blurred_along(one, shape_.columns, 1, width), shape_.rows, shape_.columns,
                          width);
+  };
+  const std::vector<double> reached = blur(support_);
+  return averaged(image, [&](std::span<const double> one) {
+    std::vector<double> means = blur(one);
+    for (std::size_t i = 0; i < means.size(); ++i)
+      means[i] = support_[i] == 0 ? 0 : means[i] / reached[i];
+    return means;
   });
 }
 

@@ -13,7 +13,9 @@ class PixelGrid {
  public:
   explicit PixelGrid(const Problem& problem);
 
-  // With a Gaussian of this deviation in pixels, mirrored at the edges of the image.
+  // With a Gaussian of this deviation in pixels, mirrored at the edges of the image. Each pixel of
+  // the support becomes a mean over the support, so that its rim does not darken, and the rest is
+  // zero.
   std::vector<double> blurred(std::span<const double> image, double width) const;
 
   // The gradient of R(x) = Σ_pixels √(ε² + ½ Σ_channels Σ_neighbours (x − x')²), over the up to
@@ -26,6 +28,7 @@ class PixelGrid {
   std::vector<T> averaged(std::span<const T> image, Operation operation) const;
 
   ImageShape shape_;
+  Mask support_;
   std::vector<std::pair<SignedPermutation, SignedPermutation>> other_positions_;  // with inverses
 };
 

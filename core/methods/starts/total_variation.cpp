@@ -112,7 +112,7 @@ class TotalVariation {
   // The first image is B y, blurred, and scaled to fit y, since B may leave gaps or be an adjoint.
   Data data_of(const Input& input) const {
     constexpr double kFirstBlur = 2;
-    Data data{.first_image = on_support(grid_.blurred(initial_(input, 1).values, kFirstBlur))};
+    Data data{.first_image = grid_.blurred(initial_(input, 1).values, kFirstBlur)};
     const std::vector<double> all = input.readings();
     for (const std::size_t entry : measure_.entries) {
       data.readings.push_back(all[entry]);
@@ -178,9 +178,12 @@ StartParameters choose_variation(const Search& search, double smoothing_share, i
   for (const Pair& pair : search.sample()) pulls.push_back(variation.pull_of_data(pair.input));
   if (const double pull = series_median(pulls); pull > 0) guess["weight"] = pull;
 
+  // Most images have no negative values, so chance alone must not drop the bound.
+  constexpr double kClearlyWorse = 1.05;
   StartParameters bounded = guess;
   bounded["nonnegative"] = 1;
-  if (may_be_nonnegative(*model.problem) && search.loss_at(bounded) <= search.loss_at(guess))
+  if (may_be_nonnegative(*model.problem) &&
+      search.loss_at(bounded) <= kClearlyWorse * search.loss_at(guess))
     guess = bounded;
   return search.minimized(guess, "weight");
 }

@@ -7,12 +7,10 @@ namespace elipps {
 namespace {
 
 StartMap prepare_windowed_image(const Model& model) {
-  return [problem = model.problem, initial = kInitialImage.prepare(model),
+  return [shape = model.problem->image, initial = kInitialImage.prepare(model),
           grid = PixelGrid(*model.problem),
           width = model.parameters.at("width")](const Input& input, double scale) {
-    Image image{problem->image, grid.blurred(initial(input, scale).values, width)};
-    for (std::size_t i = 0; i < image.values.size(); ++i) image.values[i] *= problem->support[i];
-    return image;
+    return Image{shape, grid.blurred(initial(input, scale).values, width)};
   };
 }
 

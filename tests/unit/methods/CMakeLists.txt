@@ -1,0 +1,5 @@
+if(ELIPPS_WITH_TORCH)
+  elipps_test(method_tests . elipps::learning elipps::laws)
+else()
+  elipps_test(method_tests . elipps::io elipps::laws)
+endif()
