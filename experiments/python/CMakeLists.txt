@@ -28,14 +28,16 @@ find_package(hwy REQUIRED)
 set(core ${PROJECT_SOURCE_DIR}/core)
 elipps_library(python_problems ${core}/problems/*.cpp ${core}/inspection/*.cpp
                ../own_data/setups/problem_check.cpp)
-elipps_optimize_lightly(elipps_python_problems)
 target_link_libraries(elipps_python_problems PUBLIC elipps::laws PRIVATE Eigen3::Eigen fmt::fmt)
+elipps_library(python_methods ${core}/methods/*.cpp ${core}/methods/*/*.cpp ${core}/training/*.cpp)
+target_compile_options(elipps_python_methods PRIVATE -fno-math-errno)  # as in the program
+target_link_libraries(elipps_python_methods PUBLIC elipps::python_problems PRIVATE fmt::fmt)
 
 pybind11_add_module(elipps_python NO_EXTRAS ${bindings})
 elipps_configure(elipps_python)
 elipps_optimize_lightly(elipps_python)
 target_compile_definitions(elipps_python PRIVATE ELIPPS_VERSION="${PROJECT_VERSION}")
-target_link_libraries(elipps_python PRIVATE elipps::python_problems fmt::fmt)
+target_link_libraries(elipps_python PRIVATE elipps::python_methods fmt::fmt)
 target_link_options(elipps_python PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(elipps_python PROPERTIES OUTPUT_NAME _core INSTALL_RPATH $ORIGIN/libraries)
 install(TARGETS elipps_python DESTINATION elipps COMPONENT python)

@@ -102,6 +102,7 @@ class Converted {
 void bind_tomography(py::module_& module);
 void bind_noise(py::module_& module);
 void bind_problems(py::module_& module);
+void bind_methods(py::module_& module);
 
 }  // namespace elipps::python
 

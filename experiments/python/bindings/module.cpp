@@ -92,6 +92,7 @@ PYBIND11_MODULE(_core, module) {
   bind_metrics(module);
   bind_laws(module);
   bind_problems(module);
+  bind_methods(module);
 }
 
 }  // namespace elipps::python

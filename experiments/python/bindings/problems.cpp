@@ -1,17 +1,11 @@
 // A problem from Python. The package has checked that all parts fit each other in size.
+#include "elipps/experiments/python/bindings/problems.h"
+
 #include "elipps/core/inspection/inspectable_beam.h"
 #include "elipps/core/problems/cgls.h"
-#include "elipps/experiments/own_data/setups/problem_check.h"
-#include "elipps/experiments/python/bindings/convert.h"
 
 namespace elipps::python {
 namespace {
-
-struct BoundProblem {
-  py::object parts;  // keeps alive the callables that the problem's maps refer to
-  Problem problem;
-  Adjoint adjoint = Adjoint::exact;
-};
 
 bool is_function(py::handle part) { return PyCallable_Check(part.ptr()) != 0; }
 
@@ -53,6 +47,10 @@ Setup setup_from(py::handle parts) {
               .cgls_steps = integer_at(parts, "cgls_steps"),
               .tolerance = number_at(parts, "tolerance")};
   if (!parts.attr("scan").is_none()) setup.scan = scan_from(parts.attr("scan"));
+  const auto axes = parts.attr("image_shape").cast<std::vector<int>>();
+  if (!setup.scan && (axes.size() == 2 || axes.size() == 3)) {
+    setup.image_shape = {axes.end()[-2], axes.back(), axes.size() == 3 ? axes[0] : 1};
+  }
   if (!parts.attr("listed").is_none()) setup.listed = symmetry_from(parts.attr("listed"));
   return setup;
 }
@@ -64,7 +62,8 @@ BoundProblem bound_problem(const py::object& parts) {
   const py::object adjoint = parts.attr("adjoint");
   const py::object initial = parts.attr("initial");
   Setup setup = setup_from(parts);
-  // An empty matrix stands in for a function, so that the rules for a user's A apply.
+  // An empty matrix stands in for a function, so that the rules for a user's A apply. By them,
+  // no `input_scan` takes its place on I.
   if (is_function(forward)) {
     setup.forward = std::make_shared<const SparseMatrix>(SparseMatrix{measurements, pixels});
   }

@@ -10,6 +10,10 @@ import typing as _typing
 from . import _core
 from . import fan as fan
 from ._core import Random as Random
+from ._dose import Dose as Dose
+from ._dose import dose_of as dose_of
+from ._dose import stated_dose as stated_dose
+from ._fit import fit as fit
 from ._laws import Check as Check
 from ._laws import check_adjoint as check_adjoint
 from ._laws import check_closure as check_closure
@@ -18,9 +22,14 @@ from ._laws import check_intertwining as check_intertwining
 from ._laws import check_invariant_set as check_invariant_set
 from ._laws import check_linearity as check_linearity
 from ._laws import check_tight_coverage as check_tight_coverage
+from ._methods import METHODS as METHODS
+from ._methods import Method as Method
+from ._methods import Tuning as Tuning
 from ._metrics import psnr as psnr
 from ._metrics import ssim as ssim
 from ._metrics import value_range as value_range
+from ._model import Model as Model
+from ._model import load_model as load_model
 from ._noise import Acquisition as Acquisition
 from ._noise import CountModel as CountModel
 from ._noise import NoisyPair as NoisyPair

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from ._arrays import Array, Shape
+from ._dose import Dose
+from ._fit import Settings
 from ._noise import Acquisition, CountModel
 from ._parts import Parts
 from ._scans import AnyGeometry, FanGeometry, Geometry, Sampling, Scan
@@ -90,3 +92,25 @@ def projector_fault(map: Operator, group: Symmetry, views: int) -> str: ...
 def reconstruction_fault(map: Operator, group: Symmetry, views: int) -> str: ...
 def theorem_title(label: str) -> str: ...
 def scan_shapes(scan: Scan | None) -> tuple[Shape, Shape]: ...
+def named_methods() -> list[dict[str, Any]]: ...
+def weights_of_targets(method: str, problem: Problem) -> Array: ...
+def dose_of(counts: CountModel, single_scan: bool, scale: float) -> tuple[float, float]: ...
+def fit(
+    problem: Problem,
+    inputs: Array,
+    targets: Array,
+    scale: float,
+    dose: Dose | None,
+    method: str,
+    settings: Settings,
+    learner: Any,
+    threads: int,
+) -> dict[str, Any]: ...
+def start_images(
+    problem: Problem,
+    start: str,
+    parameters: dict[str, float],
+    initial_gain: float,
+    inputs: Array,
+    threads: int,
+) -> Array: ...

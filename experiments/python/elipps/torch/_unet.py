@@ -14,6 +14,9 @@ class UNet(nn.Module):
     ReLU's slope below zero. `output_form` and `normalization` are those of `elipps train`, and
     `clamps_input` limits the input to [0, 1]. New weights are drawn as PyTorch draws them, which
     is `--initialization pytorch` there.
+
+    With several `input_images` it reads [batch, image, channel, row, column], so that `symmetrize`
+    moves each image by itself. A residual output is added to the first.
     """
 
     def __init__(
@@ -25,6 +28,7 @@ class UNet(nn.Module):
         channels: int = 1,
         normalization: str = "none",
         clamps_input: bool = False,
+        input_images: int = 1,
     ) -> None:
         super().__init__()
         if output_form not in ("direct", "residual", "sigmoid"):
@@ -33,10 +37,10 @@ class UNet(nn.Module):
             )
         if normalization not in ("none", "group"):
             raise ValueError(f'normalization must be none or group, not "{normalization}"')
-        self.depth, self.leak = depth, leak
+        self.depth, self.leak, self.input_images = depth, leak, input_images
         self.output_form, self.clamps_input = output_form, clamps_input
         widths = [width << stage for stage in range(depth + 1)]
-        self.down = nn.ModuleList(map(convolutions, [channels, *widths], widths))
+        self.down = nn.ModuleList(map(convolutions, [input_images * channels, *widths], widths))
         self.upsample = nn.ModuleList(nn.ConvTranspose2d(2 * n, n, 2, 2) for n in widths[:-1])
         self.up = nn.ModuleList(convolutions(2 * n, n) for n in widths[:-1])
         self.output = nn.Conv2d(width, channels, 1)
@@ -56,6 +60,9 @@ class UNet(nn.Module):
         """Pads each side evenly to a multiple of 2^depth, and crops the result."""
         if self.clamps_input:
             images = images.clamp(0, 1)
+        first = images
+        if self.input_images > 1:
+            first, images = images.select(-4, 0), images.flatten(-4, -3)
         rows, columns = images.shape[-2:]
         below, beside = -rows % 2**self.depth, -columns % 2**self.depth
         top, left = below // 2, beside // 2
@@ -70,7 +77,7 @@ class UNet(nn.Module):
         output: Tensor = self.output(features)[..., top : top + rows, left : left + columns]
         if self.output_form == "sigmoid":
             return output.sigmoid()
-        return images + output if self.output_form == "residual" else output
+        return first + output if self.output_form == "residual" else output
 
 
 def group_norm(channels: int) -> nn.Module:

@@ -1,0 +1,58 @@
+"""A user's measurements, in any layout that the program reads, and with the program's checks."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, as_numbers, real_form
+from ._problem import Problem
+
+
+def unpacked(values: ArrayLike, problem: Problem, mask: Array, name: str) -> Array:
+    """Whole measurements that are zero outside `mask` and finite inside it."""
+    given, whole = as_numbers(values, f"the {name}"), problem.measurement_shape
+    in_set = mask.reshape(whole) != 0
+    touched = [np.unique(indices) for indices in in_set.nonzero()]
+    layouts = [in_set, in_set[np.ix_(*touched)], in_set.ravel(), in_set[in_set]]
+    is_complex = given.dtype.kind == "c"
+    if is_complex:  # all real parts come first, and then all imaginary parts
+        has_parts = len(problem.image_shape) == 3 and problem.image_shape[0] == 2
+        layouts += [flat.reshape(2, -1) for flat in layouts[2:] if flat.size % 2 == 0]
+        layouts = [one for one in layouts if has_parts and one.ndim > 1 and len(one) == 2]
+    for layout in layouts:
+        shape = layout.shape[is_complex:]
+        if given.shape[-len(shape) :] != shape:
+            continue
+        batch = given.shape[: -len(shape)]
+        measured = np.zeros(batch + whole)
+        measured[..., in_set] = (real_form(given, len(batch)) if is_complex else given)[..., layout]
+        for index, one in enumerate(measured.reshape(-1, in_set.size)):
+            if not np.isfinite(one).all():
+                raise ValueError(f"{name} {index} is not finite at an entry that must be measured")
+        return measured
+    block = tuple(len(indices) for indices in touched)
+    hint = "; it looks transposed" if given.shape[:-3:-1] in (whole, block) else ""
+    raise ValueError(
+        f"the {name} has shape {given.shape}{' and complex values' if is_complex else ''}, but "
+        f"must end in {whole}, or in {block} with only the measured entries{hint}"
+    )
+
+
+def measured_inputs(values: ArrayLike, problem: Problem, scale: float | None = None) -> Array:
+    """y_I, whole. With the `scale` of a model's training data, inputs far from it are refused."""
+    in_set = problem.input_set.ravel() != 0
+    measured = unpacked(values, problem, in_set, "input")
+    for index, one in enumerate(measured.reshape(-1, in_set.size)):
+        if np.ptp(one[in_set]) <= 1e-12 * abs(one[in_set].max()):
+            raise ValueError(f"input {index} is constant ({one[in_set][0]:g})")
+        if fault := problem._core.layout_fault(one):
+            raise ValueError(f"input {index} {fault}")
+    if scale is None or measured.size == 0:
+        return measured
+    # Patients differ by a factor of two or so; other units differ by far more.
+    largest = np.abs(measured).max()
+    if not scale / 8 <= largest <= scale * 4:
+        raise ValueError(
+            f"the input reaches {largest:.4g}, but the model was trained on inputs that reach "
+            f"{scale:.4g}; convert the units, or give any_scale=True"
+        )
+    return measured
