@@ -26,7 +26,8 @@ SplitReadings share_photons(const Problem& problem, const Dose& dose,
 SplitReadings withhold_readings(const Problem& problem, std::span<const double> readings,
                                 std::span<const double> draws) {
   constexpr double kWithheldBeyond = 1.2816;  // a fifth of the draws
-  constexpr int kFillingSteps = 8;
+  // On a tiny grid, steps that come near the solution amplify rounding.
+  const int filling_steps = std::min(8, problem.image.columns / 2 + 1);
   // Without its few strongest readings, such as the centre of k-space, the part would look nothing
   // like the whole input that the model later gets.
   constexpr double kStrongest = 3;  // times the root mean square
@@ -40,7 +41,7 @@ SplitReadings withhold_readings(const Problem& problem, std::span<const double> 
   }
   // Zeros in their place would streak an FBP far more than the noise does.
   const ArrayMap least_squares =
-      cgls_reconstruction(problem.forward, problem.adjoint, kept, problem.support, kFillingSteps);
+      cgls_reconstruction(problem.forward, problem.adjoint, kept, problem.support, filling_steps);
   SplitReadings split{problem.forward(least_squares(readings)),
                       std::vector<double>(readings.size(), NAN)};
   double withheld_squares = 0;

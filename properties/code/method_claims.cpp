@@ -137,7 +137,7 @@ std::vector<Claim> method_claims() {
        .statement = "Moving $y_I$ and the random draws by an element of the group moves both "
                     "halves of its split, so splitting has the same law in every position.",
        .test = on_every_problem(splitting_commutes),
-       .tolerance = {1e-6, "rounding in double, which each of eight steps of CGLS amplifies"},
+       .tolerance = {1e-6, "rounding in double, which each of up to six steps of CGLS amplifies"},
        .cases = 20},
       {.id = "choice-by-the-loss-on-s",
        .labels = {"cor:subclass"},
