@@ -17,7 +17,7 @@ Json = dict[str, Any]
 
 METHODS = {
     "fbp": "FBP",
-    "tuned_fbp": "Tuned FBP",
+    "tuned_fbp": "FBP with a window",
     "tv": "Total variation (TV)",
     "naive": "Naive",
     "naive_tta": "Naive + TTA",
@@ -43,6 +43,8 @@ SUFFIXES = {
 # The README's rows: the title there, the reference, and the row's title in that reference.
 HEADLINE = [
     ("Filtered backprojection (FBP)", "deep", "FBP"),
+    ("FBP with a tuned window", "untrained", "FBP with a window"),
+    ("Total variation (TV), with no network", "untrained", "Total variation (TV)"),
     ("Naive: a plain network, trained on the same eighth", "deep", "Naive"),
     ("Naive, averaged over the symmetries at test time", "deep", "Naive + TTA"),
     ("ELIPPS", "deep", "ELIPPS"),

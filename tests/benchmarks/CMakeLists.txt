@@ -4,7 +4,8 @@ endif()
 find_package(benchmark REQUIRED)
 find_package(Torch REQUIRED)
 
-add_executable(benchmarks feeding_benchmarks.cpp operator_benchmarks.cpp training_benchmarks.cpp)
+add_executable(benchmarks feeding_benchmarks.cpp method_benchmarks.cpp operator_benchmarks.cpp
+                          training_benchmarks.cpp)
 elipps_configure(benchmarks)
 elipps_optimize_lightly(benchmarks)
 target_link_libraries(benchmarks PRIVATE elipps::tables_running torch benchmark::benchmark_main)
