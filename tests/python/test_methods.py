@@ -83,7 +83,7 @@ def reconstructed(program, model, inputs):
 @pytest.mark.parametrize("method", ["tuned_fbp", "tv"])
 def test_a_fit_equals_the_programs(program, method):
     inputs, targets = simulated(program, CT_SETUP)
-    program(f"train pairs --method {method} --threads 1 --out run")
+    program(f"train pairs --method {method} --validation 0 --threads 1 --out run")
     model = elipps.fit(CT, inputs, targets, method, dose=elipps.stated_dose("pairs"))
     assert model.parameters == pytest.approx(elipps.load_model("run/model.pt").parameters, 1e-9)
     assert model.tuning == elipps.Tuning(
@@ -100,7 +100,7 @@ def test_a_fit_equals_the_programs(program, method):
 def test_files_go_both_ways(program, method, setup):
     inputs, targets = simulated(program, setup)
     options = "--steps 4 --width 4 --depth 1" if elipps.METHODS[method].network else ""
-    program(f"train pairs --method {method} {options} --threads 1 --out run")
+    program(f"train pairs --method {method} {options} --validation 0 --threads 1 --out run")
     theirs, images = (
         elipps.load_model("run/model.pt"),
         reconstructed(program, "run/model.pt", "pairs"),

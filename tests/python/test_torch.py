@@ -103,7 +103,7 @@ def train_and_reconstruct(program, setup, options=""):
     Path("setup.json").write_text(json.dumps(setup))
     program("simulate --setup setup.json --count 2 --out pairs")
     # Large steps, which move the output layer and the biases well away from their start at zero.
-    options += " --width 4 --depth 2 --steps 4 --threads 1"
+    options += " --width 4 --depth 2 --steps 4 --validation 0 --threads 1"
     options += f" --learning-rate {0.001 if 'residual' in options else 0.05}"
     program(f"train pairs {options} --out run")
     program("reconstruct run/model.pt pairs --out images.npy --threads 1")

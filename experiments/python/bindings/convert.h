@@ -103,6 +103,7 @@ void bind_tomography(py::module_& module);
 void bind_noise(py::module_& module);
 void bind_problems(py::module_& module);
 void bind_methods(py::module_& module);
+void bind_evaluation(py::module_& module);
 
 }  // namespace elipps::python
 

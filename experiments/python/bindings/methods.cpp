@@ -1,7 +1,7 @@
 // The table of methods, `fit` and the starts. Networks stay in Python, which takes their steps.
 #include "elipps/core/training/feeder.h"
 #include "elipps/core/training/fit.h"
-#include "elipps/experiments/python/bindings/problems.h"
+#include "elipps/experiments/python/bindings/pairs.h"
 
 namespace elipps::python {
 namespace {
@@ -11,17 +11,6 @@ std::shared_ptr<const Problem> problem_to_fit(const BoundProblem& bound) {
   auto problem = std::make_shared<Problem>(bound.problem);
   if (bound.adjoint != Adjoint::exact) problem->setup.forward = std::make_shared<SparseMatrix>();
   return problem;
-}
-
-// Raises what Python's handler does, such as KeyboardInterrupt. Only the main thread sees a signal.
-void heed_signals() {
-  const py::gil_scoped_acquire held;
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
-
-std::vector<double> row_of(std::span<const double> stack, std::size_t index, std::size_t size) {
-  const std::span<const double> row = stack.subspan(index * size, size);
-  return {row.begin(), row.end()};
 }
 
 py::dict parts_of(const Method& method) {
@@ -42,17 +31,6 @@ const Start& start_named(const std::string& name) {
     if (method.start->name == name) return *method.start;
   }
   throw InputError("no method has the start \"" + name + '"');
-}
-
-Loss loss_named(const std::string& name, const Problem& problem) {
-  std::string names;
-  for (const Loss& loss : named_losses()) {
-    (names += loss.name) += ", ";
-    if (loss.name != name) continue;
-    if (loss.filter == nullptr || problem.has_views) return loss;
-    throw InputError("the problem has no views for the " + name + " loss to filter");
-  }
-  throw InputError("the loss must be one of " + names + "not \"" + name + '"');
 }
 
 FitSettings settings_from(py::handle given) {
@@ -113,15 +91,7 @@ void train_in_python(py::handle learner, const Training& training, const Trainin
 py::dict fit_arrays(const BoundProblem& bound, std::span<const double> inputs,
                     std::span<const double> targets, double scale, py::handle dose,
                     const std::string& name, py::handle given, py::handle learner, int threads) {
-  const std::size_t size = bound.problem.measurements();
-  const auto pair = [=](std::size_t index, long) {
-    Pair one{{row_of(inputs, index, size)}};
-    if (targets.empty()) return one;
-    one.targets.push_back({0, row_of(targets, index, size)});
-    for (double& value : one.targets[0].measurements) value /= scale;
-    return one;
-  };
-  Pairs pairs{.count = inputs.size() / size, .at = pair, .scale = scale};
+  Pairs pairs = pairs_of(bound.problem, inputs, targets, scale);
   if (!dose.is_none()) pairs.dose = {number_at(dose, "photons"), number_at(dose, "attenuation")};
   const Method method =
       method_named(name).with(loss_named(given.attr("loss").cast<std::string>(), bound.problem));

@@ -93,6 +93,7 @@ PYBIND11_MODULE(_core, module) {
   bind_laws(module);
   bind_problems(module);
   bind_methods(module);
+  bind_evaluation(module);
 }
 
 }  // namespace elipps::python

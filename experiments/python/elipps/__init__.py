@@ -13,6 +13,11 @@ from ._core import Random as Random
 from ._dose import Dose as Dose
 from ._dose import dose_of as dose_of
 from ._dose import stated_dose as stated_dose
+from ._evaluate import evaluate as evaluate
+from ._evaluation import Comparison as Comparison
+from ._evaluation import Evaluation as Evaluation
+from ._evaluation import Score as Score
+from ._export import export_onnx as export_onnx
 from ._fit import fit as fit
 from ._laws import Check as Check
 from ._laws import check_adjoint as check_adjoint

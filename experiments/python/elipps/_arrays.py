@@ -19,9 +19,21 @@ def is_tensor(value: object) -> bool:
     return torch is not None and isinstance(value, torch.Tensor)
 
 
+def refuse_tracing() -> None:
+    """A trace records nothing outside PyTorch, and would keep its result as a constant."""
+    torch = sys.modules["torch"]
+    is_exporting = getattr(getattr(torch, "compiler", None), "is_exporting", None)  # PyTorch 2
+    if torch.jit.is_tracing() or (is_exporting is not None and is_exporting()):
+        raise RuntimeError(
+            "this part of elipps computes outside PyTorch, so it cannot be traced or exported; "
+            "elipps.export_onnx(model, file) exports a model's network"
+        )
+
+
 def as_numbers(values: Any, name: str) -> Array:
     """A NumPy array of numbers, also from a tensor on any device."""
     if is_tensor(values):
+        refuse_tracing()
         values = values.detach().cpu().resolve_conj().resolve_neg()
         values = (values.float() if str(values.dtype) == "torch.bfloat16" else values).numpy()
     array = np.asarray(values)

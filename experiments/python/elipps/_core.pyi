@@ -114,3 +114,13 @@ def start_images(
     inputs: Array,
     threads: int,
 ) -> Array: ...
+def evaluate(
+    problem: Problem,
+    inputs: Array,
+    targets: Array,
+    scale: float,
+    candidates: list[tuple[str, Operator | Array, int]],
+    truth: Array,
+    objects: list[int],
+    loss: str | None,
+) -> dict[str, Any]: ...

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Array, seed_from
 from ._dose import Dose
-from ._measurements import measured_inputs, unpacked
+from ._measurements import fingerprints_of, measured_inputs, unpacked
 from ._methods import METHODS, Method, Tuning
 from ._model import Model, torch_part
 from ._problem import Problem, check_setup
@@ -149,5 +149,7 @@ def fit(
         problem._core, measured, wanted, scale, dose, method, settings, learner, threads
     )
     tuning = fitted.pop("tuning")
+    if parts.learns_from != "nothing":
+        fitted["fitted_inputs"] = tuple(sorted(set(fingerprints_of(measured))))
     trained = learner and learner.network()
     return Model(problem, network=trained, tuning=tuning and Tuning(*tuning), **fitted)

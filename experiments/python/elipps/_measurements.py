@@ -1,5 +1,7 @@
 """A user's measurements, in any layout that the program reads, and with the program's checks."""
 
+import hashlib
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -46,13 +48,21 @@ def measured_inputs(values: ArrayLike, problem: Problem, scale: float | None = N
             raise ValueError(f"input {index} is constant ({one[in_set][0]:g})")
         if fault := problem._core.layout_fault(one):
             raise ValueError(f"input {index} {fault}")
-    if scale is None or measured.size == 0:
-        return measured
+    if scale is not None and measured.size > 0:
+        require_scale(measured, scale, "convert the units, or give any_scale=True")
+    return measured
+
+
+def require_scale(measured: Array, scale: float, advice: str) -> None:
     # Patients differ by a factor of two or so; other units differ by far more.
     largest = np.abs(measured).max()
     if not scale / 8 <= largest <= scale * 4:
         raise ValueError(
             f"the input reaches {largest:.4g}, but the model was trained on inputs that reach "
-            f"{scale:.4g}; convert the units, or give any_scale=True"
+            f"{scale:.4g}; {advice}"
         )
-    return measured
+
+
+def fingerprints_of(measured: Array) -> list[str]:
+    """By which a model file knows its training inputs. Each is whole, and zero outside I."""
+    return [hashlib.sha256(one.astype("<f4").tobytes()).hexdigest()[:12] for one in measured]

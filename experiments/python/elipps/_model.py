@@ -3,6 +3,7 @@
 import importlib
 import json
 import os
+import sys
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array
+from ._arrays import Array, as_numbers
 from ._measurements import measured_inputs
 from ._methods import START_IMAGES, Tuning
 from ._problem import Problem
@@ -32,12 +33,17 @@ def torch_part(module: str, user: str) -> Any:
     return importlib.import_module(f".torch.{module}", __package__)
 
 
-def start_images(
-    problem: Problem, start: str, parameters: dict[str, float], gain: float, measured: Array
+def starts_of(
+    model: Any, parameters: dict[str, float], measurements: ArrayLike, any_scale: bool
 ) -> Array:
-    """[input, image of the start, *image_shape]."""
+    """[..., image of the start, *image_shape], for a model of this module or of `elipps.torch`."""
+    problem, start, gain = model.problem, model.start, model.initial_gain
+    measured = measured_inputs(
+        measurements, problem, None if any_scale else model.measurement_scale
+    )
     flat = _core.start_images(problem._core, start, parameters, gain, measured, problem._threads)
-    return flat.reshape(-1, START_IMAGES[start], *problem.image_shape)
+    batch = measured.shape[: -len(problem.measurement_shape)]
+    return flat.reshape(*batch, START_IMAGES[start], *problem.image_shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +69,7 @@ class Model:
     It applies its `start` with the `parameters`, and then its `network` if it has one, which is
     `averaged` over the group or not. `tuning` says how `fit` chose the parameters; a file does not
     keep it. `dataclasses.replace(model, parameters=...)` gives a model with others.
+    `fitted_inputs` holds fingerprints of the training inputs, by which `evaluate` knows them.
     """
 
     problem: Problem
@@ -74,6 +81,7 @@ class Model:
     image_scale: float = 1.0
     initial_gain: float = 1.0
     tuning: Tuning | None = None
+    fitted_inputs: tuple[str, ...] = field(default=(), repr=False)
 
     def __call__(self, measurements: ArrayLike, any_scale: bool = False) -> Array:
         """Images [..., *problem.image_shape] in float32, from measurements with any batch axes.
@@ -81,18 +89,25 @@ class Model:
         Entries outside I are not read, and may be left out. Inputs of a scale far from the training
         data's are refused, unless `any_scale` is set.
         """
+        measurements = as_numbers(measurements, "the input")  # refuses a trace before all else
         problem, module = self.problem, self._module if self.network else None
-        scale = None if any_scale else self.measurement_scale
-        measured = measured_inputs(measurements, problem, scale)
-        starts = start_images(problem, self.start, self.parameters, self.initial_gain, measured)
+        whole = starts_of(self, self.parameters, measurements, any_scale)
+        batch = whole.shape[: -1 - len(problem.image_shape)]
+        starts = whole.reshape(-1, *whole.shape[len(batch) :])
         images = starts[:, 0].astype(np.float32)
         if module is not None:
             for index in range(len(starts)):  # one at a time, to bound the memory
                 images[index] = module._finished(starts[index : index + 1])[0].numpy()
         if not np.isfinite(images).all():
             raise RuntimeError("the reconstruction is not finite")
-        batch = measured.shape[: -len(problem.measurement_shape)]
         return images.reshape(batch + problem.image_shape)
+
+    def start_images(self, measurements: ArrayLike, any_scale: bool = False) -> Array:
+        """What the network is given, and so the input of a graph from `export_onnx`.
+
+        It is float32 [..., image, *problem.image_shape], in the data's own units.
+        """
+        return starts_of(self, self.parameters, measurements, any_scale).astype(np.float32)
 
     @cached_property
     def _module(self) -> Any:
@@ -113,11 +128,19 @@ class Model:
         if not is_papers:
             network = PAPERS_NETWORK if self.network else None
             metadata |= {"start": self.start, "parameters": self.parameters, "network": network}
+        if self.fitted_inputs:
+            metadata["fitted_inputs"] = self.fitted_inputs
         if self.network:
             metadata |= {key: getattr(self.network, key) for key in NETWORK_KEYS}
             tensors |= self.network.weights
         text = json.dumps(metadata, allow_nan=False, default=np.generic.item)
         write_tensor_file(Path(file), text, tensors)
+
+
+def is_model(value: object) -> bool:
+    """Also true of a model of `elipps.torch`, which it does not import."""
+    in_torch = sys.modules.get(f"{__package__}.torch._model")
+    return isinstance(value, Model) or (in_torch is not None and isinstance(value, in_torch.Model))
 
 
 def load_model(file: str | os.PathLike[str], *, threads: int = 1) -> Model:
@@ -148,4 +171,5 @@ def load_model(file: str | os.PathLike[str], *, threads: int = 1) -> Model:
         metadata["sinogram_scale"],
         metadata["image_scale"],
         metadata.get("initial_gain", 1.0),
+        fitted_inputs=tuple(metadata.get("fitted_inputs", ())),
     )

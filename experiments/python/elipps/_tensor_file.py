@@ -5,7 +5,6 @@ import io
 import math
 import os
 import pickle
-import secrets
 import struct
 import zipfile
 from collections import OrderedDict
@@ -15,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Array
+from ._files import replacing
 
 MOST_BYTES = 2 << 30
 
@@ -101,7 +101,6 @@ def pickled_tensor(tensor: Array, key: str) -> bytes:
 
 
 def write_tensor_file(file: Path, metadata: str, tensors: dict[str, Array]) -> None:
-    """A reader finds the earlier file or the whole new one, and never a part."""
     tensors = {name: np.asarray(tensors[name], "<f4") for name in sorted(tensors)}
     head = pickled("metadata", metadata, "sha256", checksum_of(metadata, tensors), "tensors")
     body = b"".join(
@@ -110,16 +109,6 @@ def write_tensor_file(file: Path, metadata: str, tensors: dict[str, Array]) -> N
     members = {"data.pkl": b"\x80\x02}(%b}(%buu." % (head, body)}
     members |= {f"data/{key}": one.tobytes() for key, one in enumerate(tensors.values())}
     members["version"] = b"3\n"
-    draft = file.with_name(f".{file.name}.{secrets.token_hex(4)}")
-    try:
-        with open(draft, "xb") as stream:
-            with zipfile.ZipFile(stream, "w") as archive:
-                for name, content in members.items():
-                    archive.writestr(zipfile.ZipInfo(f"archive/{name}"), content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        os.replace(draft, file)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(file)) from None  # not the draft's name
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(file) as stream, zipfile.ZipFile(stream, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(f"archive/{name}"), content)

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from .. import _tomography
-from .._arrays import Array
+from .._arrays import Array, refuse_tracing
 from .._problem import Problem
 from .._scans import AnyGeometry
 
@@ -62,6 +62,7 @@ class ThroughLibraryInTorch2(ThroughLibrary):
 def through_library(values: Tensor, map: ArrayFunction, adjoint: ArrayFunction | None) -> Tensor:
     if not isinstance(values, Tensor):
         raise TypeError(f"expected a tensor, not {type(values).__name__}")
+    refuse_tracing()
     function = ThroughLibraryInTorch2 if hasattr(torch, "func") else ThroughLibrary
     return function.apply(values, map, adjoint)
 
