@@ -6,6 +6,11 @@
 #include "elipps/core/io/models/tensor_file.h"
 
 namespace elipps {
+namespace {
+
+constexpr std::string_view kBestPrefix = "best/";
+
+}  // namespace
 
 void save_checkpoint(const Training& plan, const TrainingContext& context, const Network& network,
                      const Learner& learner, const TrainingProgress& progress) {
@@ -15,9 +20,9 @@ void save_checkpoint(const Training& plan, const TrainingContext& context, const
         {{"step", snapshot.step}, {"loss", snapshot.loss}, {"monitored", snapshot.monitored}});
   }
   const long per_epoch = plan.schedule.steps_per_epoch(plan.examples);
-  const Json metadata = {
+  Json metadata = {
       {"format", "elipps-checkpoint"},
-      {"version", kCheckpointVersion},
+      {"version", plan.held_out_loss ? kCheckpointVersion : 1},
       {"identity", context.identity},
       {"libtorch", libtorch_version()},
       {"step", progress.step},
@@ -29,7 +34,11 @@ void save_checkpoint(const Training& plan, const TrainingContext& context, const
       {"lowest_loss", progress.lowest_loss},
       {"loss_since_snapshot", progress.loss_since_snapshot},
       {"history", history}};
+  for (const auto& [step, loss] : progress.validation.points)
+    metadata["validation"].push_back({{"step", step}, {"loss", loss}});
   TensorFile content{metadata.dump(), network.weights()};
+  for (const auto& [name, tensor] : progress.best_weights)
+    content.tensors[std::string(kBestPrefix) + name] = tensor;
   content.tensors.merge(learner.optimizer_state());
   write_atomically(context.checkpoint, encode_tensor_file(content));
 }
@@ -57,6 +66,12 @@ TrainingProgress load_checkpoint(const TrainingContext& context, Network& networ
   for (const Json& snapshot : metadata.at("history")) {
     progress.history.push_back(
         {snapshot.at("step"), snapshot.at("loss"), snapshot.at("monitored")});
+  }
+  for (const Json& point : metadata.value("validation", Json::array()))
+    progress.validation.points.push_back({point.at("step"), point.at("loss")});
+  for (const auto& [name, tensor] : content.tensors) {
+    if (name.starts_with(kBestPrefix))
+      progress.best_weights[name.substr(kBestPrefix.size())] = tensor;
   }
   return progress;
 }

@@ -4,7 +4,8 @@
 
 namespace elipps {
 
-inline constexpr int kCheckpointVersion = 1;
+// Version 2 adds the held-out losses and the best weights. Without them, version 1 is written.
+inline constexpr int kCheckpointVersion = 2;
 
 // How far a run has come, beside its weights and optimiser state.
 struct TrainingProgress {
@@ -13,6 +14,8 @@ struct TrainingProgress {
   double lowest_loss = 0;  // of the first batch too
   double loss_since_snapshot = 0;
   std::vector<Snapshot> history;
+  ValidationCurve validation;
+  NamedTensors best_weights;
 };
 
 void save_checkpoint(const Training& plan, const TrainingContext& context, const Network& network,

@@ -45,6 +45,31 @@ ImageMap load_network(const Model& model, const Execution& execution) {
   };
 }
 
+Image applied(const Training& plan, const Network& network, const Image& image, bool averaged) {
+  return averaged ? network.apply_symmetrized(image, plan.objective.problem->group.images)
+                  : network.apply(image);
+}
+
+// Rank 0 scores, and all ranks hear its figure, so that they stop together.
+void validate(const Training& plan, const TrainingContext& context, const Network& network,
+              TrainingProgress& progress) {
+  const bool leads = context.processes.leads();
+  double loss = 0;
+  try {
+    if (leads) {
+      loss = plan.held_out_loss(
+          [&](const Image& image) { return applied(plan, network, image, plan.model.averaged); });
+    }
+  } catch (const NotFinite&) {
+    loss = HUGE_VAL;
+  }
+  loss = context.processes.sum({loss})[0];
+  if (!std::isfinite(loss)) throw divergence(context, "its reconstructions are not finite");
+  progress.validation.points.push_back({progress.step, loss});
+  if (progress.validation.best().step == progress.step) progress.best_weights = network.weights();
+  if (leads && context.on_validation) context.on_validation(progress.validation);
+}
+
 Defect defect_of(const Training& plan, Feeder& feeder, const Network& network,
                  const ProbeLosses& losses) {
   constexpr std::size_t kProbes = 4;  // several, since one may be an empty slice
@@ -57,10 +82,7 @@ Defect defect_of(const Training& plan, Feeder& feeder, const Network& network,
       inputs.push_back({shape, Input{feeder.example_at({index})->input}.readings()});
   }
   const Defect collapse = find_collapse(
-      [&](const Image& image) {
-        return plan.objective.symmetrized ? network.apply_symmetrized(image, problem.group.images)
-                                          : network.apply(image);
-      },
+      [&](const Image& image) { return applied(plan, network, image, plan.objective.symmetrized); },
       inputs, /*starts_near=*/plan.model.start->choose != nullptr);
   return collapse == Defect::none && losses.far_behind_inputs() ? Defect::undertrained : collapse;
 }
@@ -105,7 +127,10 @@ TrainingResult train(const Training& plan, const TrainingContext& context) {
   const auto loss_of_first_batch = [&] { return summed(learner.loss(feeder.batch_at(0))); };
 
   auto saved_at = Clock::now();
-  while (progress.step < schedule.steps) {
+  const auto goes_on = [&] {
+    return progress.step < schedule.steps && !progress.validation.has_stalled();
+  };
+  while (goes_on()) {
     if (context.on_progress) context.on_progress(progress.step, schedule.steps);
     const double own_wish = context.stop_requested && context.stop_requested() ? 1 : 0;
     const bool stopping = summed(own_wish) > 0;
@@ -129,18 +154,20 @@ TrainingResult train(const Training& plan, const TrainingContext& context) {
     adopt_leaders_weights(network, processes);
     if (progress.step++ == 0) progress.first_loss = progress.lowest_loss = loss;
     progress.loss_since_snapshot += loss;
-    if (progress.step == schedule.steps ||
-        (schedule.monitor_every > 0 && progress.step % schedule.monitor_every == 0)) {
+    const bool is_monitored =
+        progress.step == schedule.steps ||
+        (schedule.monitor_every > 0 && progress.step % schedule.monitor_every == 0);
+    if (plan.held_out_loss && (is_monitored || progress.validation.is_due(progress.step)))
+      validate(plan, context, network, progress);
+    if (is_monitored || !goes_on()) {
       take_snapshot(context, plan.model, network, progress);
-      if (progress.step < schedule.steps) {
-        progress.lowest_loss = std::min(progress.lowest_loss, loss_of_first_batch());
-      }
+      if (goes_on()) progress.lowest_loss = std::min(progress.lowest_loss, loss_of_first_batch());
     }
   }
-  const ProbeLosses losses{.of_inputs = summed(learner.loss_of_inputs(feeder.batch_at(0))),
-                           .first = progress.first_loss,
-                           .lowest = progress.lowest_loss,
-                           .last = loss_of_first_batch()};
+  ProbeLosses losses{.of_inputs = summed(learner.loss_of_inputs(feeder.batch_at(0))),
+                     .first = progress.first_loss,
+                     .lowest = progress.lowest_loss,
+                     .last = loss_of_first_batch()};
   if (losses.diverged()) {
     throw divergence(context, "the loss of the first batch grew from " +
                                   std::to_string(losses.lowest) + " to " +
@@ -148,9 +175,13 @@ TrainingResult train(const Training& plan, const TrainingContext& context) {
   }
   if (context.checkpoints_end && processes.leads())
     save_checkpoint(plan, context, network, learner, progress);
-  if (context.on_progress) context.on_progress(progress.step, schedule.steps);
+  if (context.on_progress) context.on_progress(schedule.steps, schedule.steps);
+  if (plan.held_out_loss) {
+    network.set_weights(progress.best_weights);
+    losses.last = loss_of_first_batch();
+  }
   const Defect defect = processes.leads() ? defect_of(plan, feeder, network, losses) : Defect::none;
-  return {network.weights(), std::move(progress.history), defect};
+  return {network.weights(), std::move(progress.history), defect, progress.validation};
 }
 
 }  // namespace elipps

@@ -28,6 +28,7 @@ struct Model {
   double measurement_scale = 1;  // the training data's largest value, in their units
   double image_scale = 1;        // the network sees images divided by this
   double initial_gain = 1;       // the factor that brings the result of a user's B to scale
+  std::vector<std::string> fitted_inputs;  // their fingerprints, if the fit recorded them
 };
 
 using ImageMap = std::function<Image(const Image&)>;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <variant>
@@ -68,6 +69,20 @@ struct Pairs {
   // The pairs of an epoch, in the order of use. Without it, they are shuffled.
   std::function<std::vector<std::size_t>(long epoch)> order;
   std::optional<Dose> dose;  // of the inputs, if they are counts and it is known
+  // Pairs with one id show one object, so they are not independent. Empty if that is not known.
+  std::vector<std::int64_t> objects;
+
+  Pairs only(const std::vector<std::size_t>& indices) const {
+    Pairs part{
+        .count = indices.size(),
+        .at = [at = at, indices](std::size_t i, long epoch) { return at(indices[i], epoch); },
+        .scale = scale,
+        .fixed = fixed,
+        .dose = dose};
+    for (std::size_t i = 0; i < indices.size() && !objects.empty(); ++i)
+      part.objects.push_back(objects[indices[i]]);
+    return part;
+  }
 };
 
 }  // namespace elipps

@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
+#include "elipps/core/methods/statistics.h"
 #include "elipps/core/protocol/scoring.h"
-#include "elipps/core/protocol/statistics.h"
 
 namespace elipps {
 

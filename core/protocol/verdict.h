@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "elipps/core/protocol/statistics.h"
+#include "elipps/core/methods/statistics.h"
 
 namespace elipps {
 

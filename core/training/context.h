@@ -4,9 +4,11 @@
 
 #include <filesystem>
 
+#include "elipps/core/methods/evaluation.h"
 #include "elipps/core/training/diagnosis.h"
 #include "elipps/core/training/process_group.h"
 #include "elipps/core/training/training.h"
+#include "elipps/core/training/validation.h"
 
 namespace elipps {
 
@@ -29,6 +31,7 @@ struct TrainingResult {
   NamedTensors weights;
   std::vector<Snapshot> history;
   Defect defect = Defect::none;  // found by rank 0 only
+  ValidationCurve validation;
 };
 
 struct TrainingContext;
@@ -64,6 +67,7 @@ struct TrainingContext {
   Engine engine;
   std::function<bool()> stop_requested;
   std::function<void(long steps_done, long steps)> on_progress;
+  std::function<void(const ValidationCurve&)> on_validation;  // after each new point, on rank 0
   // Scores the model at each snapshot, on rank 0 only. It never steers.
   std::function<std::vector<double>(const Model&)> monitor;
   std::size_t cache_bytes = 0;      // for examples that later epochs need again
@@ -77,6 +81,7 @@ struct TrainingContext {
   ImageMap network_of(const Model& model) const {
     return model.network ? engine.load(model, execution) : nullptr;
   }
+  Reconstructor reconstructor_of(const Model& model) const;
 };
 
 // Thrown once a requested stop has been checkpointed.

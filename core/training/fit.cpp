@@ -116,10 +116,12 @@ Fitted fit(std::shared_ptr<const Problem> problem, const Pairs& pairs, const Met
   if (!model.network) return {std::move(model), tuning};
   model.image_scale =
       settings.image_scale ? *settings.image_scale : typical_image_value(model, pairs);
-  TrainingResult trained =
-      context.engine.train(training_for(model, pairs, method, settings), context);
+  Training training = training_for(model, pairs, method, settings);
+  if (settings.held_out.count > 0)
+    training.held_out_loss = held_out_loss(model, settings.held_out, context.execution.threads);
+  TrainingResult trained = context.engine.train(training, context);
   model.weights = std::move(trained.weights);
-  return {std::move(model), tuning, std::move(trained.history), trained.defect};
+  return {std::move(model), tuning, std::move(trained.history), trained.defect, trained.validation};
 }
 
 }  // namespace elipps

@@ -17,6 +17,7 @@ struct FitSettings {
   bool fits_gain = true;
   bool masks_image = true;     // the loss sets the image to zero outside the support
   NamedTensors first_weights;  // from an earlier training, on any grid; none for a new network
+  Pairs held_out;              // by which a network's training chooses its weights; may be none
 };
 
 struct Fitted {
@@ -24,6 +25,7 @@ struct Fitted {
   std::optional<Tuning> tuning;   // of a start that has parameters
   std::vector<Snapshot> history;  // empty without a network
   Defect defect = Defect::none;
+  ValidationCurve validation;
 };
 
 Fitted fit(std::shared_ptr<const Problem> problem, const Pairs& pairs, const Method& method,

@@ -25,5 +25,6 @@ struct MachineOptions {
 // Each throws NeedsLibTorch for work that its engine cannot do.
 std::vector<Command> train_commands(const Engine& engine);
 std::vector<Command> reconstruct_commands(const Engine& engine);
+std::vector<Command> evaluate_commands(const Engine& engine);
 
 }  // namespace elipps::cli

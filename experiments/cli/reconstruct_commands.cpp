@@ -30,7 +30,7 @@ std::vector<Command> reconstruct_commands(const Engine& engine) {
       {required({"MODEL", "A model.pt of train, or a runs/*.pt of reproduce", &options->model}),
        required({"INPUT", "A .npy file of inputs, or pairs as for train", &options->input}),
        {"--any-scale", "Accept inputs far from the size of the training data", &options->any_scale},
-       required({"--out", "A .npy file, or a folder for images.npy", &options->out}),
+       required({"--out", "A .npy or .tif file, or a folder for images.npy", &options->out}),
        {"--overwrite", "Replace files that have other content", &options->overwrite}},
       [options](const Invocation&) { return reconstruct_images(*options); }};
   options->machine.declare(command.options, /*trains=*/false);

@@ -1,26 +1,38 @@
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include "elipps/experiments/cli/machine_options.h"
+#include "elipps/experiments/cli/pair_options.h"
 #include "elipps/experiments/own_data/training/pair_training.h"
+#include "elipps/reports/render/render.h"
 
 namespace elipps::cli {
 namespace {
 
 struct TrainOptions {
   TrainRequest request;
-  std::string task;
-  std::string supervision;
+  PairOptions pairs;
   MachineOptions machine;
 };
 
+void warn_if_beaten(const TrainReport& report, const TrainRequest& request) {
+  if (!report.validation) return;
+  const std::string& first = report.validation->evaluation.candidates[0].name;
+  if (first == report.method || method_named(first).network != nullptr) return;
+  fmt::print(stderr,
+             "warning: the untrained method {} beats the network on the held-out pairs; run\n"
+             "  elipps train {} --method best --out {}-best\n"
+             "with the same other options, or add pairs\n",
+             first, request.pairs + (request.targets.empty() ? "" : " " + request.targets),
+             (std::filesystem::path(request.folder) / "").parent_path().string());
+}
+
 int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
   TrainRequest request = options.request;
-  if (!options.task.empty()) request.layout.task = task_named(options.task);
-  if (!options.supervision.empty()) request.layout.sector = sector_named(options.supervision);
+  options.pairs.complete(request);
+  const Method method = train_settings_from(request.options).method;
   // Before anything is printed, since elipps-torch may have to start the command over.
-  if (train_settings_from(request.options).method.network != nullptr ||
-      options.machine.device != "cpu" || launch_from_environment().size > 1) {
+  if (method.network != nullptr || options.machine.device != "cpu" ||
+      launch_from_environment().size > 1) {
     options.machine.engine.require();
   }
   PairTraining training(std::move(request));
@@ -28,18 +40,18 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
   const PairTraining::Outcome outcome =
       training.run({.command = invocation.command, .libraries = invocation.libraries}, context);
   if (!context.processes.leads()) return kAsExpected;
-  if (const std::optional<Tuning>& tuning = training.tuning()) {
-    std::vector<std::string> chosen;
-    for (const auto& [name, value] : tuning->parameters)
-      chosen.push_back(fmt::format("{} {:.4g}", name, value));
-    fmt::print("Tuned by the {} loss on S over {} pairs: {}\n", tuning->chosen_by, tuning->pairs,
-               fmt::join(chosen, ", "));
-  }
+  const std::filesystem::path model = training.model_file();
   if (outcome == PairTraining::Outcome::already_trained) {
-    fmt::print("Already trained: {}\n", training.model_file().string());
-  } else {
-    fmt::print("Trained on {} pairs: {}\n", training.pairs(), training.model_file().string());
+    fmt::print("Already trained: {}\n", model.string());
+    return kAsExpected;
   }
+  const TrainReport& report = training.report();
+  const std::size_t held_out = report.validation ? report.validation->held_out_pairs.size() : 0;
+  fmt::print("{}Report: {}\nTrained on {} pairs: {}\n", summarize_training(report),
+             (model.parent_path() / "index.html").string(), training.pairs() - held_out,
+             model.string());
+  std::fflush(stdout);
+  warn_if_beaten(report, options.request);
   return kAsExpected;
 }
 
@@ -58,18 +70,13 @@ std::vector<Command> train_commands(const Engine& engine) {
                  "use import",
                  &request.pairs}),
        {"TARGETS", "With a .npy file of inputs: that of the targets", &request.targets},
-       {"--setup", "A JSON file with the problem, unless the pairs say it", &request.setup_file},
        {"--force", "Train even if the set-up fails elipps check", &request.despite_check},
-       {"--task", "For parallel beam without a set-up: detector or sparse", &options->task},
-       {"--stride", "Of the input lattice (default 4)", &request.layout.stride},
-       {"--angles", "Of the whole sinogram, if the inputs hold only I", &request.layout.angles},
-       {"--bins", "Likewise", &request.layout.bins},
-       {"--supervision", "half_open (default) or weighted", &options->supervision},
        {"--warm-start", "A model to take the first weights from, of any image size",
         &request.warm_start},
        {"--seed", "Default 0", &request.seed},
        required({"--out", "Folder for model.pt; the same command resumes there", &request.folder})},
       [options](const Invocation& invocation) { return train_on_pairs(*options, invocation); }};
+  options->pairs.declare(command.options, request);
   for (const auto& [name, help] : train_options()) {
     command.options.push_back({name, help, &request.options[name]});
   }

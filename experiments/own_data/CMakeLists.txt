@@ -16,4 +16,5 @@ target_link_libraries(elipps_scans PUBLIC elipps::reports PRIVATE fmt::fmt HDF5:
 
 elipps_library(training training/*.cpp)
 elipps_optimize_lightly(elipps_training)
-target_link_libraries(elipps_training PUBLIC elipps::jobs elipps::pairs PRIVATE fmt::fmt)
+target_link_libraries(elipps_training PUBLIC elipps::jobs elipps::pairs elipps::render
+                                      PRIVATE fmt::fmt TIFF::TIFF)

@@ -11,7 +11,9 @@
 namespace elipps::render {
 
 std::string as_html(const Chart& chart) {
-  const auto height_of = [&](double y) { return chart.logarithmic ? std::log10(y) : y; };
+  const auto height_of = [&](double y) {
+    return chart.logarithmic ? std::log10(y) : std::min(y, chart.ceiling);
+  };
   std::vector<double> xs = {0};
   std::vector<double> ys;
   for (const Series& series : chart.series) {
@@ -20,7 +22,7 @@ std::string as_html(const Chart& chart) {
   }
   if (ys.empty()) return "";
   const Axis across(xs, 46, 348, 1e-3);
-  const Axis up(ys, 196, 10, chart.logarithmic ? 1 : 1e-3);
+  const Axis up(ys, 196, 10, chart.logarithmic ? 1 : 1e-3 * std::min(1.0, chart.ceiling));
   std::string svg;
   for (int tick = 0; tick <= up.ticks; ++tick) {
     const double value = up.low + tick * up.step;
@@ -39,9 +41,15 @@ std::string as_html(const Chart& chart) {
     for (std::size_t i = 0; i < std::min(series.x.size(), series.y.size()); ++i) {
       const std::string point = fmt::format("{:.1f},{:.1f} ", across.pixel(series.x[i]),
                                             up.pixel(height_of(series.y[i])));
+      if (series.marked == i) {
+        svg +=
+            fmt::format(R"(<circle class="chosen c{}" cx="{:.1f}" cy="{:.1f}" r="4"/>)",
+                        series.color, across.pixel(series.x[i]), up.pixel(height_of(series.y[i])));
+      }
       points += i == 0 ? point + point : point;  // twice, so that a single point shows as a dot
     }
-    svg += fmt::format(R"(<polyline class="c{}" points="{}"/>)", series.color, points);
+    svg += fmt::format(R"(<polyline class="c{}{}" points="{}"/>)", series.color,
+                       series.is_level ? " level" : "", points);
     legend +=
         fmt::format(R"(<span><i class="c{}"></i>{}</span> )", series.color, html_text(series.name));
   }

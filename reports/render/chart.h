@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,13 +12,16 @@ struct Series {
   int color = 0;  // of the style sheet's palette
   std::vector<double> x;
   std::vector<double> y;
+  std::optional<std::size_t> marked;  // a point that gets a ring
+  bool is_level = false;              // a line to compare with, drawn thin
 };
 
 struct Chart {
   std::string title;
   std::string x_label;
   std::vector<Series> series;
-  bool logarithmic = false;  // in y
+  bool logarithmic = false;   // in y
+  double ceiling = HUGE_VAL;  // values above it are drawn at the top
 };
 
 // A <figure> with inline SVG and a legend.

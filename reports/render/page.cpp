@@ -4,6 +4,7 @@
 #include "elipps/core/error.h"
 #include "elipps/core/io/folders/files.h"
 #include "elipps/reports/provenance.h"
+#include "elipps/reports/render/evaluation_text.h"
 #include "elipps/reports/render/junit.h"
 #include "elipps/reports/render/render.h"
 #include "elipps/reports/render/sections.h"
@@ -113,6 +114,28 @@ void add_tables(Page& page, const StoredTables& tables, const fs::path& folder) 
   page.add("Reconstructions", pictures_section(tables, folder / "pictures"));
 }
 
+std::vector<std::string> names_in(const Evaluation& evaluation) {
+  std::vector<std::string> names;
+  names.reserve(evaluation.candidates.size());
+  for (const Evaluation::Entry& entry : evaluation.candidates) names.push_back(entry.name);
+  return names;
+}
+
+void add_training(Page& page, const TrainReport& report, const fs::path& folder) {
+  page.name_problem("your pairs");
+  page.say(training_verdict(report));
+  if (report.defect.value_or("none") != "none")
+    page.say({"The network has a defect: " + report.defect.value_or("") + '.'});
+  page.add("Training", training_section(report));
+  std::vector<std::string> names = {report.method.value_or("model.pt")};
+  if (report.validation) {
+    names = names_in(report.validation->evaluation);
+    page.say(report.validation->evaluation.warnings);
+    page.add("Beside the untrained methods", ranking_section(report.validation->evaluation));
+  }
+  page.add("Images", pair_section(read_pictures(folder, "train"), names));
+}
+
 void write_table_files(const StoredTables& tables, const fs::path& folder) {
   const Profile& settings = tables.settings;
   const std::string note =
@@ -171,6 +194,20 @@ void render_folder(const fs::path& folder) {
     write_atomically(folder / "sensitivity.svg", as_svg(conclusion_plot(report)) + "\n");
     page.credit("sensitivity.json", report.provenance);
   });
+  const bool has_training = with_report("train.json", [&](const fs::path& file) {
+    const auto [provenance, report] = read_train_report(file);
+    add_training(page, report, folder);
+    page.credit("train.json", provenance);
+  });
+  const bool has_ranking = with_report("evaluate.json", [&](const fs::path& file) {
+    const auto [provenance, evaluation] = read_evaluation_report(file);
+    page.name_problem("your pairs");
+    page.say(evaluation_verdict(evaluation));
+    page.say(evaluation.warnings);
+    page.add("Ranking", ranking_section(evaluation));
+    page.add("Candidates", pair_section(read_pictures(folder, "evaluate"), names_in(evaluation)));
+    page.credit("evaluate.json", provenance);
+  });
   // Either report may be the older one, and nothing reliable says which, so both are shown.
   const bool has_audit = fs::exists(folder / "audit.json");
   bool has_claims = false;
@@ -190,10 +227,10 @@ void render_folder(const fs::path& folder) {
       }
     });
   }
-  if (!has_check && !has_tables && !has_choices && !has_claims) {
-    throw InputError(
-        folder.string() +
-        ": has no tables.json, sensitivity.json, verify.json, audit.json or check.json");
+  if (!has_check && !has_tables && !has_choices && !has_claims && !has_training && !has_ranking) {
+    throw InputError(folder.string() +
+                     ": has no tables.json, sensitivity.json, verify.json, audit.json or "
+                     "check.json, and no train.json or evaluate.json");
   }
   if (has_papers_tables || has_claims) page.add("Coverage and bias", method_section());
   write_atomically(folder / "index.html", page.finish());

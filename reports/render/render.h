@@ -7,6 +7,7 @@
 #include "elipps/reports/check_report.h"
 #include "elipps/reports/claims_report.h"
 #include "elipps/reports/sensitivity_report.h"
+#include "elipps/reports/train_report.h"
 
 namespace elipps {
 
@@ -15,6 +16,8 @@ std::string summarize_claims(const ClaimsReport& report);
 std::string summarize_tables(const StoredTables& report);
 std::string summarize_sensitivity(const StoredSensitivity& report);
 std::string summarize_check(const CheckReport& report);
+std::string summarize_training(const TrainReport& report);
+std::string summarize_evaluation(const Evaluation& evaluation);
 
 // Writes index.html from whichever reports the folder holds, and for tables.json also tables.md
 // and tables.tex, for sensitivity.json its plot, and for verify.json and audit.json JUnit XML.

@@ -5,7 +5,9 @@
 #include <string>
 
 #include "elipps/reports/claims_report.h"
+#include "elipps/reports/pair_pictures.h"
 #include "elipps/reports/tables_report.h"
+#include "elipps/reports/train_report.h"
 
 namespace elipps::render {
 
@@ -16,5 +18,8 @@ std::string method_section();  // the coverage tiling and the bias curve
 std::string findings_section(const ClaimsReport& report);
 std::string claims_section(const ClaimsReport& report);
 std::string failures_section(const ClaimsReport& report);  // beside another report's claims
+std::string training_section(const TrainReport& report);
+std::string ranking_section(const Evaluation& evaluation);
+std::string pair_section(const PairPictures& pictures, const std::vector<std::string>& names);
 
 }  // namespace elipps::render

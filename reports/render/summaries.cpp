@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "elipps/reports/render/evaluation_text.h"
 #include "elipps/reports/render/formulas.h"
 #include "elipps/reports/render/render.h"
 #include "elipps/reports/render/sensitivity_text.h"
@@ -82,6 +83,17 @@ std::string summarize_sensitivity(const StoredSensitivity& report) {
   std::string text = as_text(effect_grid(report));
   for (const std::string& line : sensitivity_verdict(report)) text += wrapped(line);
   return text;
+}
+
+std::string summarize_training(const TrainReport& report) {
+  std::string text = report.validation ? as_text(ranking_grid(report.validation->evaluation)) : "";
+  for (const std::string& line : training_verdict(report)) text += line + '\n';
+  return text;
+}
+
+std::string summarize_evaluation(const Evaluation& evaluation) {
+  return as_text(ranking_grid(evaluation)) + paragraph(evaluation_verdict(evaluation)) +
+         paragraph(evaluation.limits);
 }
 
 std::string summarize_check(const CheckReport& report) {

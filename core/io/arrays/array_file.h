@@ -82,7 +82,8 @@ std::vector<std::string> hdf5_arrays(const std::filesystem::path& file);
 // Nothing if `array` is no such group.
 std::optional<double> matlab_sparse_rows(const std::filesystem::path& file,
                                          const std::string& array);
-// A file of float32 datasets of one shape, with one text attribute at its root.
+// A file of float32 datasets, with one text attribute at its root. Each has this shape, or is a
+// list with one value for each entry of its first axis.
 std::string encode_hdf5(const Shape& shape,
                         const std::map<std::string, std::span<const float>>& datasets,
                         const std::string& attribute, const std::string& text);

@@ -219,9 +219,10 @@ std::string encode_hdf5(const Shape& shape,
   const Hdf5Handle undated(H5Pcreate(H5P_DATASET_CREATE));  // the same data give the same bytes
   checked(H5Pset_obj_track_times(undated, false));
   const std::vector<hsize_t> extents(shape.begin(), shape.end());
-  const Hdf5Handle space(
-      H5Screate_simple(static_cast<int>(extents.size()), extents.data(), nullptr));
   for (const auto& [name, values] : datasets) {
+    const bool is_list = values.size() == shape[0] && shape.back() > 1;
+    const Hdf5Handle space(
+        H5Screate_simple(is_list ? 1 : static_cast<int>(extents.size()), extents.data(), nullptr));
     const Hdf5Handle data(
         H5Dcreate2(file, name.c_str(), H5T_IEEE_F32LE, space, H5P_DEFAULT, undated, H5P_DEFAULT));
     checked(H5Dwrite(data, H5T_NATIVE_FLOAT, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/io/setups/setup_file.h"
 
 namespace elipps {
@@ -87,6 +88,16 @@ const Part* part_named(const Json& name, const Part* Method::*part, std::span<co
 
 }  // namespace
 
+// In float, so that the type in which a file holds the input makes no difference.
+std::string fingerprint_of(const Input& input) {
+  constexpr std::size_t kDigits = 12;
+  const std::vector<double> readings = input.readings();
+  return Digest()
+      .add(std::vector<float>(readings.begin(), readings.end()))
+      .finish()
+      .substr(0, kDigits);
+}
+
 std::string encode_model(const Model& model) {
   const Setup& setup = model.problem->setup;
   const bool is_papers =
@@ -105,6 +116,7 @@ std::string encode_model(const Model& model) {
                    {"sinogram_scale", model.measurement_scale},
                    {"image_scale", model.image_scale},
                    {"initial_gain", model.initial_gain}});
+  if (!model.fitted_inputs.empty()) metadata["fitted_inputs"] = model.fitted_inputs;
   if (const Geometry* geometry = setup.parallel_beam()) {  // for programs that read version 1
     metadata.update({{"image_size", geometry->image_size},
                      {"angles", geometry->angles},
@@ -138,7 +150,8 @@ Model read_model(const std::filesystem::path& file, std::span<const Method> meth
               .averaged = metadata.at("symmetrized"),
               .measurement_scale = metadata.at("sinogram_scale"),
               .image_scale = metadata.at("image_scale"),
-              .initial_gain = metadata.value("initial_gain", 1.0)};
+              .initial_gain = metadata.value("initial_gain", 1.0),
+              .fitted_inputs = metadata.value("fitted_inputs", std::vector<std::string>())};
   if (version >= 4) model.start = part_named(metadata.at("start"), &Method::start, methods, file);
   if (version < 4 || !metadata.at("network").is_null()) {
     Architecture& network = model.network.emplace(network_from(metadata));

@@ -9,6 +9,9 @@ namespace elipps {
 // Version 4 names the start and the network. The U-Net on B is still written as version 3.
 inline constexpr int kModelVersion = 4;
 
+// By which a model knows its own training pairs again.
+std::string fingerprint_of(const Input& input);
+
 std::string encode_model(const Model& model);
 
 // Its start and its network must be those of one of `methods`.

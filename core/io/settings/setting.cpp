@@ -83,7 +83,7 @@ std::vector<Setting> training_settings(Architecture& network, TrainingSettings& 
       {"training", "equal_passes", flag_for(training.equal_passes)},
       {"training", "unit", word_for(training.counts_epochs, {"steps", "epochs"})},
       {"training", "length", number_in(training.length, 1, kMostSteps), "--steps",
-       "The number of steps that the training takes"},
+       "The most steps that the training takes"},
       {"training", "ablation_length", number_in(training.ablation_length, 1, kMostSteps)},
       {"training", "evaluate_every", number_in(training.evaluate_every, 0, kMostSteps),
        "--evaluate-every", "Steps between the entries of the history"},

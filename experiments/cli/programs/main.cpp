@@ -29,7 +29,8 @@ int become_torch_program(char** argv) {
 
 int start(int argc, char** argv) {
   std::vector<Command> leading;
-  std::vector<Command> of_models = {train_commands({})[0], reconstruct_commands({})[0]};
+  std::vector<Command> of_models = {train_commands({})[0], reconstruct_commands({})[0],
+                                    evaluate_commands({})[0]};
 #ifdef ELIPPS_HAS_TORCH_PROGRAM
   for (const Heading& heading : kNetworkCommands) {
     if (argc > 1 && std::string_view(argv[1]) == heading.name) return become_torch_program(argv);

@@ -7,7 +7,7 @@ int main(int argc, char** argv) {
   using namespace elipps::cli;
   const elipps::Engine engine = elipps::libtorch_engine();
   return run_program({.commands = {claim_commands(), reproduce_commands(), train_commands(engine),
-                                   reconstruct_commands(engine)},
+                                   reconstruct_commands(engine), evaluate_commands(engine)},
                       .libraries = {{"LibTorch", elipps::libtorch_version()}}},
                      argc, argv);
 }

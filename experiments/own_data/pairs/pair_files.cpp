@@ -1,5 +1,7 @@
 #include "elipps/experiments/own_data/pairs/pair_files.h"
 
+#include <fmt/format.h>
+
 #include "elipps/core/error.h"
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/arrays/array_path.h"
@@ -119,22 +121,52 @@ PairFiles open_pairs(const fs::path& source) {
   if (names_hdf5(source)) {
     PairFiles files{open_hdf5_records(source, "input")};
     if (has_hdf5_dataset(source, "target")) files.target = open_hdf5_records(source, "target");
+    if (has_hdf5_dataset(source, "objects")) files.objects = open_hdf5_records(source, "objects");
     if (const std::string text = read_hdf5_text(source, kAttribute); !text.empty()) {
       files.layout = layout_of(parse_json(text, source.string()), source);
     }
     return files;
   }
   if (has_array(source, "input") && has_array(source, "target")) {
-    return {open_npy_records(array_in(source, "input")),
-            open_npy_records(array_in(source, "target"))};
+    PairFiles files{open_npy_records(array_in(source, "input")),
+                    open_npy_records(array_in(source, "target"))};
+    if (has_array(source, "objects")) files.objects = open_npy_records(array_in(source, "objects"));
+    return files;
   }
   if (!fs::is_directory(source)) return {open_npy_records(source)};
   PairFiles files{open_npy_records(source / "input.npy")};
   if (fs::exists(source / "target.npy")) files.target = open_npy_records(source / "target.npy");
+  if (const fs::path file = source / "objects.npy"; fs::exists(file))
+    files.objects = open_npy_records(file);
   if (const fs::path file = source / "pairs.json"; fs::exists(file)) {
     files.layout = layout_of(read_json_file(file), file);
   }
   return files;
+}
+
+std::vector<std::int64_t> object_ids(const PairFiles& files, std::size_t count) {
+  if (!files.objects) return {};
+  const RecordFile& file = *files.objects;
+  if (file.size() != count || file.is_complex) {
+    throw InputError(
+        fmt::format("{}: must hold one whole number for each of the {} pairs, but has the shape {}",
+                    file.name, count, describe(file.shape)));
+  }
+  std::vector<std::int64_t> ids;
+  for (const double id : file.values(0, count)) {
+    // Beyond 2⁵³ two ids could be read as one.
+    if (id != std::floor(id) || std::abs(id) >= 0x1p53)
+      throw InputError(fmt::format("{}: {} is not a whole number below 2^53", file.name, id));
+    ids.push_back(static_cast<std::int64_t>(id));
+  }
+  return ids;
+}
+
+std::optional<RecordFile> open_truth(const fs::path& source) {
+  if (has_array(source, "truth")) return open_npy_records(array_in(source, "truth"));
+  const fs::path file = fs::is_directory(source) ? source / "truth.npy"
+                                                 : fs::path(source).replace_extension(".truth.npy");
+  return fs::exists(file) ? std::optional(open_npy_records(file)) : std::nullopt;
 }
 
 bool fits(const PairLayout& layout, const Setup& setup) {
@@ -160,10 +192,13 @@ void write_pairs(const fs::path& destination, const SimulatedPairs& pairs, bool 
       pairs.count, problem.has_views ? problem.measurement_shape : Shape{problem.measurements()});
   const std::string truth = encode_npy(stacked(pairs.count, problem.image.axes()), pairs.truth);
   if (names_hdf5(destination)) {
-    write_new_file(destination,
-                   encode_hdf5(shape, {{"input", pairs.input}, {"target", pairs.target}},
-                               kAttribute, description_of(pairs, /*has_setup_folder=*/false)),
-                   overwrite);
+    std::map<std::string, std::span<const float>> datasets = {{"input", pairs.input},
+                                                              {"target", pairs.target}};
+    if (!pairs.objects.empty()) datasets["objects"] = pairs.objects;
+    write_new_file(
+        destination,
+        encode_hdf5(shape, datasets, kAttribute, description_of(pairs, /*has_setup_folder=*/false)),
+        overwrite);
     return write_new_file(fs::path(destination).replace_extension(".truth.npy"), truth, overwrite);
   }
   // The description goes first: another simulation's is then refused before any array is touched.
@@ -175,7 +210,13 @@ void write_pairs(const fs::path& destination, const SimulatedPairs& pairs, bool 
       write_new_file(destination / kSetupFolder / name, content, overwrite);
     }
   }
-  if (overwrite) fs::remove(destination / "target.npy");  // never left beside other inputs
+  if (overwrite) {  // these are never left beside other inputs
+    fs::remove(destination / "target.npy");
+    fs::remove(destination / "objects.npy");
+  }
+  if (!pairs.objects.empty())
+    write_new_file(destination / "objects.npy", encode_npy({pairs.count}, pairs.objects),
+                   overwrite);
   write_new_file(destination / "truth.npy", truth, overwrite);
   write_new_file(destination / "input.npy", encode_npy(shape, pairs.input), overwrite);
   write_new_file(destination / "target.npy", encode_npy(shape, pairs.target), overwrite);

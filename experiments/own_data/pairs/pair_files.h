@@ -30,11 +30,18 @@ struct PairFiles {
   RecordFile input;
   std::optional<RecordFile> target;
   PairLayout layout;
+  std::optional<RecordFile> objects;  // an id for each pair
 };
 
 // A folder with input.npy and target.npy, an HDF5, .npz or MATLAB file with both, or one array of
 // inputs.
 PairFiles open_pairs(const std::filesystem::path& source);
+
+// Empty if the files have none. Throws InputError unless they are `count` whole numbers.
+std::vector<std::int64_t> object_ids(const PairFiles& files, std::size_t count);
+
+// The clean images that lie with the pairs, as `simulate` leaves them.
+std::optional<RecordFile> open_truth(const std::filesystem::path& source);
 
 // Whether nothing that the layout states contradicts the set-up's scan and lattice.
 bool fits(const PairLayout& layout, const Setup& setup);
@@ -43,6 +50,7 @@ struct SimulatedPairs {
   std::shared_ptr<const Problem> problem;
   std::size_t count = 0;
   std::vector<float> input, target, truth;
+  std::vector<float> objects;  // numbered from 0; empty if no two pairs show the same
   std::string orientation;
   Noise noise;
   double largest_measurement = 0;

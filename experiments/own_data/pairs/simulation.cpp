@@ -19,6 +19,7 @@ constexpr std::size_t kMaxSimulatedValues = std::size_t{1} << 30U;  // all are h
 struct ProblemImages {
   std::size_t count = 0;
   std::function<std::vector<float>(std::size_t index)> image;
+  std::vector<std::int64_t> patients;  // empty if the source does not say
 };
 
 bool reads_one_stack(const Simulation& simulation) {
@@ -112,11 +113,13 @@ ProblemImages grey_images_for(const Simulation& simulation, const ImageShape& sh
     print_notes(dataset);
     split = tests ? dataset.test : dataset.train;
   }
-  return {split.count, [=](std::size_t index) {
+  return {split.count,
+          [=](std::size_t index) {
             const std::vector<float> square =
                 split.image(index, std::max(shape.rows, shape.columns));
             return image_from_grey(shape, cropped_to(shape, square), phase_of(simulation, index));
-          }};
+          },
+          split.patients};
 }
 
 void require_valid_choices(const Simulation& simulation) {
@@ -152,6 +155,19 @@ void measure_copies(const ProblemImages& images, SimulatedPairs& pairs, int thre
   });
 }
 
+// The patient of each pair, or else its image.
+std::vector<float> objects_of(const ProblemImages& images, std::size_t pairs) {
+  std::map<std::int64_t, std::size_t> numbers;
+  std::vector<float> objects;
+  for (std::size_t image = 0; image < images.count; ++image) {
+    const std::int64_t id =
+        images.patients.empty() ? static_cast<std::int64_t>(image) : images.patients[image];
+    const std::size_t number = numbers.try_emplace(id, numbers.size()).first->second;
+    objects.insert(objects.end(), pairs / images.count, static_cast<float>(number));
+  }
+  return numbers.size() == pairs ? std::vector<float>() : objects;
+}
+
 }  // namespace
 
 SimulatedPairs simulate_pairs(const Simulation& simulation, int threads) {
@@ -173,6 +189,7 @@ SimulatedPairs simulate_pairs(const Simulation& simulation, int threads) {
   pairs.truth.resize(pairs.count * problem.image.values());
   pairs.input.resize(pairs.count * entries);
   pairs.target.resize(pairs.count * entries);
+  pairs.objects = objects_of(images, pairs.count);
   measure_copies(images, pairs, threads);
   pairs.largest_measurement = largest_magnitude(pairs.input);
   if (pairs.largest_measurement == 0) throw InputError("all measurements of these images are zero");

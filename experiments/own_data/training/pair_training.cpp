@@ -3,71 +3,18 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <climits>
+#include <set>
 
 #include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/io/json/json_values.h"
 #include "elipps/experiments/jobs/job.h"
-#include "elipps/experiments/own_data/pairs/inspection.h"
 #include "elipps/experiments/own_data/setups/check.h"
-#include "elipps/reports/train_report.h"
+#include "elipps/reports/pair_pictures.h"
+#include "elipps/reports/render/render.h"
 
 namespace elipps {
 namespace fs = std::filesystem;
 namespace {
-
-// From the options and the files' own description, which must not contradict each other.
-Setup plain_parallel_beam(const TrainRequest& request, const PairFiles& files) {
-  const auto known = [&](const char* option, auto PairLayout::*fact) {
-    const auto& given = request.layout.*fact;
-    const auto& stored = files.layout.*fact;
-    if (given && stored && given != stored) {
-      throw InputError(
-          fmt::format("--{} contradicts the description in {}", option, request.pairs));
-    }
-    return given ? given : stored;
-  };
-  const std::optional<Task> task = known("task", &PairLayout::task);
-  if (!task) {
-    throw InputError(
-        request.pairs +
-        ": does not say how it was measured; give --setup, or --task for parallel beam");
-  }
-  const Shape shape = without_unit_axes(files.input.shape);
-  const auto extent = [&](std::size_t from_end) {
-    return static_cast<int>(shape.size() < from_end
-                                ? 1
-                                : std::min<std::size_t>(shape[shape.size() - from_end], INT_MAX));
-  };
-  const int bins = known("bins", &PairLayout::bins).value_or(extent(1));
-  const Geometry geometry{bins, known("angles", &PairLayout::angles).value_or(extent(2)), bins};
-  const Sampling sampling{*task, known("stride", &PairLayout::stride).value_or(Sampling().stride)};
-  try {
-    require_invariant_lattice(geometry, sampling);
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}; or is it transposed? A sinogram is [angle, bin]",
-                                 files.input.name, error.what()));
-  }
-  return {geometry, sampling,
-          known("supervision", &PairLayout::sector).value_or(Sector::half_open)};
-}
-
-SetupFile setup_of_pairs(const TrainRequest& request, const PairFiles& files) {
-  if (request.setup_file.empty() && !files.layout.setup)
-    return {plain_parallel_beam(request, files)};
-  const PairLayout& given = request.layout;
-  if (given.task || given.stride || given.angles || given.bins || given.sector) {
-    throw InputError(
-        "a set-up takes the place of --task, --stride, --angles, --bins and --supervision");
-  }
-  if (request.setup_file.empty()) return *files.layout.setup;
-  SetupFile file = read_setup(request.setup_file);
-  if (!fits(files.layout, file.setup)) {
-    throw InputError(
-        fmt::format("{}: contradicts the description in {}", request.setup_file, request.pairs));
-  }
-  return file;
-}
 
 std::shared_ptr<const Problem> checked_problem(const TrainRequest& request, const Setup& setup,
                                                const Method& method) {
@@ -104,29 +51,47 @@ std::shared_ptr<const Problem> checked_problem(const TrainRequest& request, cons
   return problem;
 }
 
-// Ordinary pairs hold NaN or zeros outside S, and supervised training must not take those for data.
-MaskedStack complete_targets(const RecordFile& file, const Problem& problem) {
-  const std::string need = "; supervised training needs targets that hold all measurements";
-  try {
-    MaskedStack targets(file, problem, Mask(problem.measurements(), 1));
-    bool has_rest = std::ranges::count(problem.supervision, 0) == 0;
-    for (std::size_t index = 0; index < targets.count() && !has_rest; ++index) {
-      const std::vector<double> target = targets[index];
-      for (std::size_t i = 0; i < target.size(); ++i)
-        has_rest |= problem.supervision[i] == 0 && target[i] != 0;
-    }
-    if (has_rest) return targets;
-  } catch (const InputError&) {
-    throw InputError(file.name + ": lacks measurements outside S" + need);
-  }
-  throw InputError(file.name + ": is zero outside S" + need);
+// The networks of the best method have one each.
+fs::path checkpoint_file(const fs::path& folder, const Method& wanted, const Method& method) {
+  return folder /
+         (is_best(wanted) ? fmt::format("checkpoint-{}.pt", method.name) : "checkpoint.pt");
 }
 
 // Holds nothing that another request could lose: no step of it was ever stored.
 bool never_started(const fs::path& folder) {
+  for (const Method& method : networks_for(kBestMethod)) {
+    if (fs::exists(checkpoint_file(folder, kBestMethod, method))) return false;
+  }
   return fs::exists(folder / "train.json") && !fs::exists(folder / "checkpoint.pt") &&
          !fs::exists(folder / "model.pt") &&
          read_train_report(folder / "train.json").second.history.empty();
+}
+
+std::vector<TrainReport::Point> points_of(const std::vector<Snapshot>& history) {
+  std::vector<TrainReport::Point> points;
+  points.reserve(history.size());
+  for (const Snapshot& snapshot : history) points.push_back({snapshot.step, snapshot.loss});
+  return points;
+}
+
+TrainReport report_of(const Contest& contest) {
+  const auto& [method, fitted] = contest.entrants[contest.winner];
+  TrainReport report{std::string(method.name), points_of(fitted.history), name_of(fitted.defect),
+                     fitted.tuning};
+  if (!contest.evaluation) return report;
+  report.validation = {contest.split.held_out, {}, *contest.evaluation};
+  for (const Contest::Entrant& one : contest.entrants) {
+    if (one.method.network == nullptr) continue;
+    report.validation->networks.push_back(
+        {std::string(one.method.name), points_of(one.fitted.history), one.fitted.validation});
+  }
+  return report;
+}
+
+void print_held_out_loss(std::string_view method, const ValidationCurve& curve) {
+  fmt::print(stderr, "{} step {}: held-out loss {:.5g}, lowest {:.5g} at step {}\n", method,
+             curve.points.back().step, curve.points.back().loss, curve.best().loss,
+             curve.best().step);
 }
 
 }  // namespace
@@ -138,12 +103,14 @@ PairTraining::PairTraining(TrainRequest request)
       files_(open_pairs(request_.pairs)),
       setup_(setup_of_pairs(request_, files_)),
       problem_(checked_problem(request_, setup_.setup, settings_.method)),
-      inputs_(files_.input, *problem_) {
+      stored_(request_, files_, *problem_, settings_.method.learns_from) {
   const Method& method = settings_.method;
-  if (method.reads_targets()) open_targets();
-  data_hash_ = data_hash();
-  if (method.start->choose != nullptr || method.learns_from == LearnsFrom::rest_of_input)
-    settings_.dose = files_.layout.dose;
+  settings_.dose = files_.layout.dose;
+  if (is_best(method)) {
+    if (!request_.warm_start.empty())
+      throw InputError("--warm-start fits one kind of network, so it excludes --method best");
+    if (request_.options["--loss"].empty()) settings_.method.loss = loss_for_choosing(*problem_);
+  }
   std::vector<std::string> unused = unused_options(request_.options);
   if (!request_.warm_start.empty()) {
     method.network != nullptr ? take_first_weights() : unused.push_back("--warm-start");
@@ -151,24 +118,6 @@ PairTraining::PairTraining(TrainRequest request)
   if (!unused.empty())
     fmt::print(stderr, "warning: the method {} has no use for {}\n", method.name,
                fmt::join(unused, ", "));
-}
-
-void PairTraining::open_targets() {
-  if (!request_.targets.empty()) files_.target = open_npy_records(request_.targets);
-  if (!files_.target)
-    throw InputError(request_.pairs + ": has no targets; give them as a second file");
-  const std::string& name = files_.target->name;
-  const MaskedStack& targets =
-      targets_.emplace(settings_.method.learns_from == LearnsFrom::everything
-                           ? complete_targets(*files_.target, *problem_)
-                           : MaskedStack(*files_.target, *problem_, problem_->supervision));
-  if (targets.count() != inputs_.count()) {
-    throw InputError(
-        fmt::format("{}: has {} targets for {} inputs", name, targets.count(), inputs_.count()));
-  }
-  for (const DataWarning& warning : convention_warnings(*problem_, inputs_.stack(), targets)) {
-    fmt::print(stderr, "warning: {}: {}\n", request_.pairs, warning.text());
-  }
 }
 
 void PairTraining::take_first_weights() {
@@ -192,17 +141,9 @@ void PairTraining::take_first_weights() {
   first_weights_ = std::move(earlier.weights);
 }
 
-std::string PairTraining::data_hash() const {
-  Digest digest;
-  for (std::size_t index = 0; targets_ && index < targets_->count(); ++index)
-    digest.add((*targets_)[index]);
-  digest.add(inputs_.hash());
-  if (setup_.setup.has_own_parts()) digest.add(setup_.hash);
-  return digest.finish();
-}
-
 // If this request started the folder, its stored settings stand, since a checkpoint is tied to
-// their text. The first release had no output form, and its runs stay residual.
+// their text. Runs that began without an output form stay residual, and those that began without
+// validation hold nothing out.
 Json PairTraining::settings_to_record() {
   if (fs::exists(folder_ / "train.json") && !never_started(folder_)) {
     Json stored = read_provenance(folder_ / "train.json").settings;
@@ -210,6 +151,8 @@ Json PairTraining::settings_to_record() {
     if (!stored.contains("output") && request_.options["--output-form"].empty()) {
       meant.network.output = OutputForm::residual;
     }
+    if (!stored.contains("validation") && request_.options["--validation"].empty())
+      meant.validation = 0;
     const Json wanted = json_of(setup_.setup, meant);
     const Json completed = completed_train_settings(stored);
     if (same_values(wanted, completed)) {
@@ -223,25 +166,44 @@ Json PairTraining::settings_to_record() {
   return json_of(setup_.setup, settings_);
 }
 
-Fitted PairTraining::fitted(const TrainingContext& context) const {
-  const auto pair = [this](std::size_t index, long) {
-    if (!targets_) return Pair{inputs_[index]};
-    std::vector<double> target = (*targets_)[index];
-    for (double& value : target) value /= inputs_.largest();
-    return Pair{inputs_[index], {{0, std::move(target)}}};
+Contest PairTraining::contest(const TrainingContext& context) const {
+  const Method& wanted = settings_.method;
+  Pairs pairs = stored_.pairs();
+  pairs.dose = settings_.dose;
+  const bool spares_none = can_validate(wanted) && settings_.validation > 0 &&
+                           split_for_validation(pairs, settings_.validation).held_out.empty();
+  if (spares_none && context.processes.leads()) {
+    fmt::print(stderr,
+               "note: {}: too few pairs to hold any out, which takes {} pairs of two or more "
+               "objects, so {}\n",
+               request_.pairs, PairSplit::kFewestPairs,
+               is_best(wanted) ? "only the untrained methods are tried" : "it trains on all");
+  }
+  Progress progress;
+  const auto job_of = [&](const Method& method) {
+    return is_best(wanted) ? fmt::format("training {}", method.name) : "training";
   };
+  for (const Method& method : networks_for(wanted)) progress.expect(job_of(method), 1);
   const TrainingSettings& training = settings_.training;
-  return fit(
-      problem_,
-      {.count = inputs_.count(), .at = pair, .scale = inputs_.largest(), .dose = settings_.dose},
-      settings_.method,
-      {.network = settings_.network,
-       .optimizer = training.optimizer,
-       .schedule = training.schedule(),
-       .seed = request_.seed,
-       .image_scale = training.image_scale,
-       .first_weights = first_weights_},
-      context);
+  return hold_contest(problem_, pairs, wanted, settings_.validation,
+                      {.network = settings_.network,
+                       .optimizer = training.optimizer,
+                       .schedule = training.schedule(),
+                       .seed = request_.seed,
+                       .image_scale = training.image_scale,
+                       .first_weights = first_weights_},
+                      [&](const Method& method) {
+                        TrainingContext own =
+                            context_of_fit(context, job_of(method),
+                                           checkpoint_file(folder_, wanted, method), progress);
+                        own.on_validation = std::bind_front(print_held_out_loss, method.name);
+                        return own;
+                      });
+}
+
+void PairTraining::remove_checkpoints() const {
+  for (const Method& method : networks_for(settings_.method))
+    fs::remove(checkpoint_file(folder_, settings_.method, method));
 }
 
 PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext context) {
@@ -249,7 +211,8 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
   const auto lock = lock_if_leading(folder_, context.processes);
   provenance.settings = settings_to_record();
   provenance.seeds = {request_.seed};
-  provenance.data_hash = data_hash_;
+  provenance.data_hash =
+      stored_.hash(setup_, can_validate(settings_.method) && settings_.validation > 0);
   identify(provenance, context);
   if (!never_started(folder_)) require_same_run(report_file, provenance);
   if (fs::exists(model_file())) {
@@ -259,33 +222,35 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
     return Outcome::already_trained;
   }
   context.processes.require_agreement("", "starting");  // all have looked before rank 0 writes
-  Progress progress;
-  progress.expect("training", 1);
-  context = context_of_fit(context, "training", folder_ / "checkpoint.pt", progress);
   if (lock) {
     remove_drafts(folder_);
     write_json_file(report_file, json_of(provenance, TrainReport()));
   }
-  Fitted trained;
+  Contest held;
   try {
-    trained = fitted(context);
+    held = contest(context);
   } catch (const Diverged&) {
     // It would diverge again from its checkpoint, and must not stand in the corrected run's way.
     if (lock) {
-      fs::remove(context.checkpoint);
+      remove_checkpoints();
       fs::remove(report_file);
     }
     throw;
   }
   if (!lock) return Outcome::trained;
 
-  TrainReport report{.defect = name_of(trained.defect), .tuning = tuning_ = trained.tuning};
-  for (const Snapshot& snapshot : trained.history) {
-    report.history.push_back({snapshot.step, snapshot.loss});
+  Fitted& trained = held.entrants[held.winner].fitted;
+  if (held.entrants[held.winner].method.learns_from != LearnsFrom::nothing) {
+    const std::vector<std::string> fingerprints = stored_.fingerprints();
+    const std::set distinct(fingerprints.begin(), fingerprints.end());
+    trained.model.fitted_inputs.assign(distinct.begin(), distinct.end());
   }
-  write_json_file(report_file, json_of(provenance, report));
+  report_ = report_of(held);
+  write_pictures(folder_, "train", pictures_of(*problem_, held.scored, held.candidates(context)));
+  write_json_file(report_file, json_of(provenance, report_));
+  render_folder(folder_);
   write_atomically(model_file(), encode_model(trained.model));
-  fs::remove(context.checkpoint);
+  remove_checkpoints();
   if (trained.defect != Defect::none) {
     fmt::print(stderr, "warning: the network {}\n", warning_about(trained.defect));
   }

@@ -2,19 +2,14 @@
 #pragma once
 
 #include "elipps/core/io/models/model_file.h"
-#include "elipps/core/training/fit.h"
-#include "elipps/experiments/own_data/pairs/measured_inputs.h"
-#include "elipps/experiments/own_data/pairs/pair_files.h"
+#include "elipps/core/training/contest.h"
+#include "elipps/experiments/own_data/training/stored_pairs.h"
 #include "elipps/experiments/own_data/training/train_settings.h"
-#include "elipps/reports/provenance.h"
+#include "elipps/reports/train_report.h"
 
 namespace elipps {
 
-struct TrainRequest {
-  std::string pairs;
-  std::string targets;     // if `pairs` is a file of inputs
-  std::string setup_file;  // or else what the pairs say, completed by `layout`
-  PairLayout layout;
+struct TrainRequest : PairSource {
   GivenOptions options;
   std::string warm_start;  // a model whose weights are the first
   bool despite_check = false;
@@ -30,19 +25,18 @@ class PairTraining {
   // std::runtime_error for a set-up that no theorem covers. Warnings go to stderr.
   explicit PairTraining(TrainRequest request);
 
-  std::size_t pairs() const { return inputs_.count(); }
-  const std::optional<Tuning>& tuning() const { return tuning_; }  // once it has run
+  std::size_t pairs() const { return stored_.count(); }
+  const TrainReport& report() const { return report_; }  // once it has trained
   std::filesystem::path model_file() const { return folder_ / "model.pt"; }
 
   // `provenance` brings the command and the libraries.
   Outcome run(Provenance provenance, TrainingContext context);
 
  private:
-  void open_targets();
   void take_first_weights();
-  std::string data_hash() const;
   Json settings_to_record();
-  Fitted fitted(const TrainingContext& context) const;
+  Contest contest(const TrainingContext& context) const;
+  void remove_checkpoints() const;
 
   TrainRequest request_;
   std::filesystem::path folder_;
@@ -50,11 +44,9 @@ class PairTraining {
   PairFiles files_;
   SetupFile setup_;
   std::shared_ptr<const Problem> problem_;
-  MeasuredInputs inputs_;
-  std::optional<MaskedStack> targets_;  // unless the method reads none
+  StoredPairs stored_;
   NamedTensors first_weights_;
-  std::string data_hash_;
-  std::optional<Tuning> tuning_;
+  TrainReport report_;
 };
 
 }  // namespace elipps

@@ -15,45 +15,25 @@
 #include "elipps/experiments/jobs/progress.h"
 #include "elipps/experiments/own_data/pairs/measured_inputs.h"
 #include "elipps/experiments/own_data/pairs/pair_files.h"
+#include "elipps/experiments/own_data/training/tiff_stack.h"
 
 namespace elipps {
 namespace {
 
-void require_fitting_layout(const Setup& setup, const PairLayout& layout,
-                            const std::string& origin) {
-  if (fits(layout, setup)) return;
-  throw InputError(fmt::format(
-      "{}: does not fit the model, which is for the {} task with stride {}, on {} with {}", origin,
-      name_of(setup.sampling.task), setup.sampling.stride, kScanNames[setup.scan->index()],
-      json_of(*setup.scan).dump()));
-}
-
-// Patients differ by a factor of two or so; other units differ by far more.
-void require_fitting_scale(const Model& model, double largest, const std::string& origin) {
-  if (largest >= model.measurement_scale / 8 && largest <= model.measurement_scale * 4) return;
-  throw InputError(fmt::format(
-      "{}: reaches {:.4g}, but the model was trained on inputs that reach {:.4g}; convert the "
-      "units, or give --any-scale",
-      origin, largest, model.measurement_scale));
-}
-
 std::vector<float> apply_model(const Model& model, const MeasuredInputs& inputs,
                                const TrainingContext& context) {
-  const StartMap start = model.start->prepare(model);
-  const ImageMap network = context.network_of(model);
+  const Reconstructor reconstructor = context.reconstructor_of(model);
   Progress progress;
   progress.expect("reconstructing", 1);
   std::vector<float> images;
   const std::size_t threads = context.execution.threads;
   for (std::size_t first = 0; first < inputs.count(); first += threads) {
     progress.report("reconstructing", static_cast<long>(first), static_cast<long>(inputs.count()));
-    std::vector<Image> starts(std::min(threads, inputs.count() - first));
-    parallel_for(starts.size(), context.execution.threads,
-                 [&](std::size_t i) { starts[i] = start(inputs[first + i], 1); });
-    for (Image& one : starts) {
-      const Image image = finished_image(model, network, std::move(one));
+    std::vector<Input> some;
+    for (std::size_t index = first; index < std::min(first + threads, inputs.count()); ++index)
+      some.push_back(inputs[index]);
+    for (const Image& image : reconstructor(some))
       images.insert(images.end(), image.values.begin(), image.values.end());
-    }
   }
   return images;
 }
@@ -78,6 +58,24 @@ void write_previews(const WrittenImages& written, std::span<const float> images,
 
 }  // namespace
 
+void require_fitting_layout(const Setup& setup, const PairLayout& layout,
+                            const std::string& origin) {
+  if (fits(layout, setup)) return;
+  throw InputError(fmt::format(
+      "{}: does not fit the model, which is for the {} task with stride {}, on {} with {}", origin,
+      name_of(setup.sampling.task), setup.sampling.stride, kScanNames[setup.scan->index()],
+      json_of(*setup.scan).dump()));
+}
+
+// Patients differ by a factor of two or so; other units differ by far more.
+void require_fitting_scale(const Model& model, double largest, const std::string& origin) {
+  if (largest >= model.measurement_scale / 8 && largest <= model.measurement_scale * 4) return;
+  throw InputError(fmt::format(
+      "{}: reaches {:.4g}, but the model was trained on inputs that reach {:.4g}; convert the "
+      "units, or give --any-scale",
+      origin, largest, model.measurement_scale));
+}
+
 WrittenImages reconstruct(const ReconstructRequest& request, const TrainingContext& context) {
   const Model model = read_model(request.model);
   if (model.network) context.engine.require();
@@ -92,10 +90,13 @@ WrittenImages reconstruct(const ReconstructRequest& request, const TrainingConte
   const std::vector<float> images = apply_model(model, inputs, context);
 
   WrittenImages written{inputs.count(), request.out};
-  if (written.file.extension() != ".npy") written.file /= "images.npy";
+  const bool is_tiff = names_tiff(written.file);
+  if (!is_tiff && written.file.extension() != ".npy") written.file /= "images.npy";
   Shape shape = problem.image.axes();
   if (inputs.stack().has_stack_axis()) shape.insert(shape.begin(), inputs.count());
-  write_new_file(written.file, encode_npy(shape, images), request.overwrite);
+  write_new_file(written.file,
+                 is_tiff ? encode_tiff(problem.image, images) : encode_npy(shape, images),
+                 request.overwrite);
   write_previews(written, images, problem.image, request.overwrite);
   return written;
 }

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "elipps/core/io/json/json_values.h"
+#include "elipps/core/training/contest.h"
 
 namespace elipps {
 namespace {
@@ -31,17 +32,23 @@ Setting::Value one_of(Named& value, const Choices& choices) {
 }
 
 bool has_use_for(const Method& method, const Setting& setting) {
+  if (setting.key == "validation") return can_validate(method);
   return setting.section.empty() || method.network != nullptr;
 }
 
 std::vector<Setting> options_of(TrainSettings& settings) {
   std::vector<Setting> all = training_settings(settings.network, settings.training);
   std::erase_if(all, [](const Setting& setting) { return setting.option.empty(); });
-  all.insert(all.begin(), {"", "method", one_of(settings.method, named_methods()), "--method",
+  std::vector<Method> methods(named_methods().begin(), named_methods().end());
+  methods.push_back(kBestMethod);
+  all.insert(all.begin(), {"", "method", one_of(settings.method, methods), "--method",
                            fmt::format("How images are got; docs/methods.md compares them: {}",
-                                       fmt::join(names_of(named_methods()), ", "))});
+                                       fmt::join(names_of(methods), ", "))});
   all.push_back({"training", "loss", one_of(settings.method.loss, named_losses()), "--loss",
                  "plain, as in the paper, or ramp, which is for CT and learns faster"});
+  all.push_back({"training", "validation", number_in(settings.validation, 0, 1e9), "--validation",
+                 "The share or the number of pairs that are held out, to choose the weights and "
+                 "the end by; 0 for none"});
   return all;
 }
 
@@ -61,6 +68,10 @@ TrainSettings train_settings_from(const GivenOptions& given) {
   training.evaluate_every = usual_evaluation(training.length);
   read_options();  // again, since those two defaults follow from the number of steps
   if (settings.method.corrects_start) settings.network.output = OutputForm::residual;
+  if (const double amount = settings.validation; amount > 0.5 && amount != std::floor(amount)) {
+    throw InputError(
+        fmt::format("--validation must be a share up to 0.5 or a whole number, not {}", amount));
+  }
   settings.network.validate();
   return settings;
 }
@@ -106,9 +117,13 @@ Json json_of(const Setup& setup, TrainSettings settings) {
     if (!has_use_for(settings.method, setting)) continue;
     json[setting.key == "length" ? "steps" : setting.key] = setting.value.stored();
   }
-  if (const auto& dose = settings.dose)
+  const Method& method = settings.method;
+  const bool reads_dose =
+      method.start->choose != nullptr || method.learns_from == LearnsFrom::rest_of_input;
+  if (const auto& dose = settings.dose; dose && reads_dose)
     json["dose"] = {{"photons", dose->photons}, {"attenuation", dose->attenuation}};
-  if (settings.method.network == nullptr) return json;
+  if (settings.validation == 0) json.erase("validation");  // as before there was any
+  if (method.network == nullptr) return json;
   json["warm_start"] = settings.warm_start_hash.empty() ? Json() : Json(settings.warm_start_hash);
   return json;
 }

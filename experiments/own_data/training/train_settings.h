@@ -22,7 +22,8 @@ struct TrainSettings {
                             .length = 1000,
                             .image_scale = std::nullopt};
   Method method = method_named("elipps");
-  std::optional<Dose> dose;     // that the pairs state, if the method has a use for it
+  double validation = 0.2;      // the share or the number of pairs that are held out
+  std::optional<Dose> dose;     // that the pairs state
   std::string warm_start_hash;  // of the model that supplies the first weights, if one does
 };
 

@@ -8,9 +8,9 @@
 
 #include "elipps/core/io/folders/files.h"
 #include "elipps/core/io/models/model_file.h"
+#include "elipps/core/methods/statistics.h"
 #include "elipps/core/parallel.h"
 #include "elipps/core/protocol/run_fit.h"
-#include "elipps/core/protocol/statistics.h"
 #include "elipps/core/protocol/workload.h"
 #include "elipps/experiments/jobs/job.h"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "elipps/core/protocol/statistics.h"
+#include "elipps/core/methods/statistics.h"
 
 namespace elipps {
 namespace {

@@ -4,7 +4,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "elipps/core/protocol/statistics.h"
+#include "elipps/core/methods/statistics.h"
 #include "elipps/experiments/datasets/sources.h"
 
 namespace elipps {

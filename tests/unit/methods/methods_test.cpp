@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "elipps/core/methods/splitting.h"
+#include "elipps/core/methods/statistics.h"
 #include "elipps/core/protocol/run_fit.h"
-#include "elipps/core/protocol/statistics.h"
 #include "elipps/core/tomography/fan/geometry.h"
 #include "elipps/properties/laws.h"
 #include "elipps/tests/unit/methods/blobs.h"

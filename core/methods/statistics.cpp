@@ -1,4 +1,4 @@
-#include "elipps/core/protocol/statistics.h"
+#include "elipps/core/methods/statistics.h"
 
 #include <algorithm>
 #include <cmath>
