@@ -130,12 +130,13 @@ def test_bad_arguments(program):
         (lambda y: 1 / 0, ZeroDivisionError, "division"),
         (fbp(MRI), ValueError, "mine: was fitted for"),
         (fbp(elipps.Problem(CT.scan, elipps.Sampling("sparse", 4))), ValueError, "another input"),
-        (fbp(CT, 100), ValueError, "mine: the input reaches .* convert the units$"),
+        (fbp(CT, 100), ValueError, "mine: the input reaches .* any_scale=True"),
         ("empty.npy", ValueError, "empty.npy: is truncated"),
         ("absent.pt", FileNotFoundError, "absent.pt"),
     ]:
         with pytest.raises(error, match=words):
             elipps.evaluate(CT, y, z, {"mine": candidate})
+    assert elipps.evaluate(CT, y, z, [fbp(CT, 100)], any_scale=True).candidates[0].loss > 0
     for changes, error, words in [
         ({"candidates": []}, ValueError, "1 to 64 candidates"),
         ({"candidates": x}, TypeError, "a dict or a list"),

@@ -63,7 +63,7 @@ def loaded(file: str, threads: int) -> Any:
 
 
 def for_library(
-    name: str, candidate: Any, problem: Problem, measured: Array
+    name: str, candidate: Any, problem: Problem, measured: Array, any_scale: bool
 ) -> tuple[str, Callable[[Array], Array] | Array, int]:
     if isinstance(candidate, str | os.PathLike):
         candidate = loaded(os.fspath(candidate), problem._threads)
@@ -73,8 +73,8 @@ def for_library(
             return name, image_stack(candidate, problem, len(measured)), 0
         if is_model(candidate):
             require_same_measurements(candidate.problem, problem)
-            # Once for all inputs, since the library hands over a few at a time.
-            require_scale(measured, candidate.measurement_scale, "convert the units")
+            if not any_scale:  # once for all inputs, since the library hands over a few at a time
+                require_scale(measured, candidate.measurement_scale)
             shape, keywords = candidate.problem.measurement_shape, {"any_scale": True}
             known = sum(map(set(candidate.fitted_inputs).__contains__, fingerprints_of(measured)))
 
@@ -116,6 +116,7 @@ def evaluate(
     truth: ArrayLike | None = None,
     objects: ArrayLike | None = None,
     loss: str | None = None,
+    any_scale: bool = False,
 ) -> Evaluation:
     """Ranks candidates by their loss on S, over pairs that they have not seen.
 
@@ -128,6 +129,7 @@ def evaluate(
     objects   an id for each pair; pairs with one id are not taken as independent
     loss      "plain" or "ramp", by default "ramp" for CT. It is of measurements that are divided
               by the largest input.
+    any_scale admits inputs of a scale far from that of a model's training data
 
     It warns of a candidate that does not commute with the group or was fitted to these pairs.
     """
@@ -144,7 +146,9 @@ def evaluate(
         if not np.isfinite(clean).all():
             raise ValueError("the images are not finite")
     numbers = [] if objects is None else object_numbers(objects, count)
-    given = [for_library(name, one, problem, measured) for name, one in with_names(candidates)]
+    given = [
+        for_library(name, one, problem, measured, any_scale) for name, one in with_names(candidates)
+    ]
     scale = float(np.abs(measured).max())
     found = _core.evaluate(problem._core, measured, wanted, scale, given, clean, numbers, loss)
     for warning in found["warnings"]:

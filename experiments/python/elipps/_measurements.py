@@ -49,17 +49,17 @@ def measured_inputs(values: ArrayLike, problem: Problem, scale: float | None = N
         if fault := problem._core.layout_fault(one):
             raise ValueError(f"input {index} {fault}")
     if scale is not None and measured.size > 0:
-        require_scale(measured, scale, "convert the units, or give any_scale=True")
+        require_scale(measured, scale)
     return measured
 
 
-def require_scale(measured: Array, scale: float, advice: str) -> None:
+def require_scale(measured: Array, scale: float) -> None:
     # Patients differ by a factor of two or so; other units differ by far more.
     largest = np.abs(measured).max()
     if not scale / 8 <= largest <= scale * 4:
         raise ValueError(
             f"the input reaches {largest:.4g}, but the model was trained on inputs that reach "
-            f"{scale:.4g}; {advice}"
+            f"{scale:.4g}; convert the units, or give any_scale=True"
         )
 
 
