@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 #include "elipps/core/inspection/views.h"
 #include "elipps/core/methods/risk.h"
@@ -159,8 +160,10 @@ std::vector<Candidate> Evaluation::ranked(std::span<const Candidate> given) cons
   return sorted;
 }
 
+// @paper thm:main
 Evaluation evaluate(const Problem& problem, const Pairs& pairs,
                     std::span<const Candidate> candidates, const EvaluationSettings& settings) {
+  note_call();
   const Loss loss = settings.loss.value_or(loss_for_choosing(problem));
   require_rankable(problem, pairs, candidates, loss);
   const std::set objects(pairs.objects.begin(), pairs.objects.end());

@@ -12,7 +12,7 @@ std::vector<Claim> all_claims() {
         operator_claims,      sampling_claims,       coverage_claims,   noise_claims,
         log_bias_claims,      network_claims,        score_claims,      problem_claims,
         method_claims,        pair_claims,           schedule_claims,   scoring_claims,
-        conclusion_claims,    descent_claims,        remark_claims}) {
+        conclusion_claims,    descent_claims,        estimate_claims,   remark_claims}) {
     for (Claim& claim : family()) claims.push_back(std::move(claim));
   }
   return claims;

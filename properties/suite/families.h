@@ -33,6 +33,7 @@ std::vector<Claim> schedule_claims();
 std::vector<Claim> descent_claims();
 std::vector<Claim> scoring_claims();
 std::vector<Claim> conclusion_claims();
+std::vector<Claim> estimate_claims();  // of the risk, from held-out pairs
 
 // Condition 2.9, as far as it can be dropped.
 inline std::vector<Hypothesis> main_condition(const std::vector<Hypothesis>& more = {}) {

@@ -136,6 +136,7 @@ Implementation::Implementation() {
   };
   split.function = split_readings;
   supervision_loss.function = loss_on_supervision;
+  evaluate.function = elipps::evaluate;
 
   draw_counts.function = [](const CountModel& model, double clean, std::size_t size,
                             Random& random) {
@@ -153,6 +154,7 @@ Implementation::Implementation() {
   ssim.function = elipps::ssim;
   bind_protocol(*this);
 #ifdef ELIPPS_WITH_TORCH
+  engine = libtorch_engine();
   bind_networks(*this);
 #endif
 }

@@ -113,6 +113,7 @@ struct Implementation {
   Slot<Values(const Model&, View)> start{"Start::prepare", usage};
   Slot<decltype(split_readings)> split{"split_readings", usage};
   Slot<decltype(loss_on_supervision)> supervision_loss{"loss_on_supervision", usage};
+  Slot<decltype(elipps::evaluate)> evaluate{"evaluate", usage};
 
   Slot<std::vector<std::int64_t>(const CountModel&, double, std::size_t, Random&)> draw_counts{
       "draw_count", usage};
@@ -146,6 +147,7 @@ struct Implementation {
   Slot<Study()> paper_profile{"paper_profile", usage};  // supplied by whoever reads profiles
 
   // Empty without LibTorch.
+  Engine engine;
   Slot<Trajectory(const Training&)> train{"train", usage};
   Slot<Values(const RandomNetwork&, View)> network{"network", usage};
   Slot<Values(const RandomNetwork&, View, const Action&)> symmetrized{"symmetrize", usage};
