@@ -59,7 +59,9 @@ def read(folder: Path, name: str, file: str = "tables.json") -> Any:
 
 def table(corner: str, entries: Iterable[tuple[str, str, str]]) -> str:
     """Markdown for (row, column, text) entries, with rows and columns in the order of first use."""
-    texts = {(row, column): text for row, column, text in entries}
+    texts: dict[tuple[str, str], str] = {}
+    for row, column, text in entries:
+        texts.setdefault((row, column), text)
     if not texts:
         raise ValueError("a table has no results")
     rows = dict.fromkeys(row for row, _ in texts)

@@ -20,7 +20,7 @@ std::span<const Method> named_methods() {
       {"tv", "Total variation (TV)", &kTotalVariation, nullptr, never, supervision},
       {"splitting", "Splitting", &kInitialImage, &kUNet, always, rest_of_input},
       {"elipps_tv", "ELIPPS on TV", &kTotalVariationWithInitial, &kUNet, always, supervision,
-       kPlainLoss, /*corrects_start=*/true},
+       kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true},
   };
   return kMethods;
 }

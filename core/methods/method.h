@@ -28,6 +28,7 @@ struct Method {
   LearnsFrom learns_from = LearnsFrom::nothing;
   Loss loss = kPlainLoss;       // on which the network is trained
   bool corrects_start = false;  // the network's output is added to the start, whatever its settings
+  bool prefers_ramp = false;    // where a user names no loss; the rows of a table share theirs
 
   bool trains_averaged() const { return averaging == Averaging::always; }
   bool reads_targets() const {

@@ -12,6 +12,10 @@ inline Loss loss_for_choosing(const Problem& problem) {
   return problem.has_views ? kRampLoss : kPlainLoss;
 }
 
+inline Loss usual_loss(const Method& method, const Problem& problem) {
+  return method.prefers_ramp ? loss_for_choosing(problem) : method.loss;
+}
+
 // Σ over the targets of ρ(W^½ (T_ℓ A image / scale − y)), as training computes it.
 double loss_on_supervision(const Problem& problem, const Loss& loss, const Image& image,
                            std::span<const Target> targets, double scale);

@@ -7,8 +7,8 @@ namespace {
 
 constexpr std::size_t kMostScoredPairs = 32;  // they are scored every few dozen steps
 
-// A network's step was chosen on these very pairs, which flatters it. So it must lead the best
-// untrained method by a standard error.
+// A network's step was chosen on these very pairs, which flatters it, and the loss misses some of
+// its faults. So it must be told apart from the best untrained method, pair by pair.
 std::string best_of(const Evaluation& evaluation) {
   const Evaluation::Entry& first = evaluation.candidates[0];
   const Evaluation::Entry& untrained = *std::ranges::find_if(
@@ -16,8 +16,7 @@ std::string best_of(const Evaluation& evaluation) {
       [](const Evaluation::Entry& entry) { return method_named(entry.name).network == nullptr; });
   std::vector<double> leads = untrained.losses;
   for (std::size_t i = 0; i < leads.size(); ++i) leads[i] -= first.losses[i];
-  const double error = sample_deviation(leads) / std::sqrt(static_cast<double>(leads.size()));
-  return mean_of(leads) > error ? first.name : untrained.name;
+  return interval_over_seeds_and_patients({leads}, {}).low > 0 ? first.name : untrained.name;
 }
 
 }  // namespace

@@ -8,8 +8,12 @@ namespace elipps {
 
 // Stands for all methods that learn from y_S and commute with the group. Its parts say what they
 // need between them.
-inline constexpr Method kBestMethod{"best", "The best method", &kTotalVariation,
-                                    &kUNet, Averaging::always, LearnsFrom::supervision};
+inline constexpr Method kBestMethod{.name = "best",
+                                    .start = &kTotalVariation,
+                                    .network = &kUNet,
+                                    .averaging = Averaging::always,
+                                    .learns_from = LearnsFrom::supervision,
+                                    .prefers_ramp = true};
 
 inline bool is_best(const Method& method) { return method == kBestMethod.with(method.loss); }
 

@@ -90,8 +90,18 @@ std::vector<std::string> training_verdict(const TrainReport& report) {
                     best == last ? " More --steps may help." : ""));
   }
   const Evaluation& evaluation = validation.evaluation;
-  lines.push_back(evaluation_verdict(evaluation)[0]);
-  lines.push_back(fmt::format("model.pt holds {}.", report.method.value_or("")));
+  const std::string& first = evaluation.candidates.at(0).name;
+  const std::string kept = report.method.value_or("");
+  const bool is_network =
+      std::ranges::count(validation.networks, kept, &TrainReport::Network::method) > 0;
+  lines.push_back(
+      first == kept
+          ? fmt::format("model.pt holds {}, which has the lowest loss.", kept)
+          : fmt::format(
+                fmt::runtime(is_network
+                                 ? "model.pt holds {}, but {} has a lower loss."
+                                 : "model.pt holds {}, since the lead of {} could be chance."),
+                kept, first));
   return lines;
 }
 

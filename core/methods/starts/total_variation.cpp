@@ -164,13 +164,15 @@ bool may_be_nonnegative(const Problem& problem) {
 }
 
 // `smoothing_share` is of an image's largest value. A smaller one needs more steps.
-StartParameters choose_variation(const Search& search, double smoothing_share, int steps) {
+StartParameters choose_variation(const Search& search, double smoothing_share, int steps,
+                                 const StartParameters& others = {}) {
   Model model = search.model();
   StartParameters& guess =
       model.parameters = {{"weight", 1},
                           {"smoothing", smoothing_share * search.typical_value()},
                           {"steps", steps},
                           {"nonnegative", 0}};
+  guess.insert(others.begin(), others.end());
   if (const auto& dose = search.dose())
     guess.insert({{"photons", dose->photons}, {"attenuation", dose->attenuation}});
   const TotalVariation variation(model);
@@ -191,10 +193,10 @@ StartParameters choose_variation(const Search& search, double smoothing_share, i
 StartMap prepare_variation(const Model& model) { return TotalVariation(model); }
 
 StartMap prepare_variation_with_initial(const Model& model) {
-  return [variation = TotalVariation(model), initial = kInitialImage.prepare(model)](
-             const Input& input, double scale) {
+  return [variation = TotalVariation(model), initial = kInitialImage.prepare(model),
+          share = model.parameters.at("initial_share")](const Input& input, double scale) {
     Image both = variation(input, scale);
-    const std::vector<double> second = initial(input, scale).values;
+    const std::vector<double> second = initial(input, scale / share).values;
     both.values.insert(both.values.end(), second.begin(), second.end());
     both.shape.channels *= 2;
     return both;
@@ -207,9 +209,13 @@ StartParameters choose_as_result(const Search& search) {
   return choose_variation(search, 0.001, is_large ? 150 : 300);
 }
 
-// It is computed for every training pair, and the network makes up for a rougher solution.
+// It is computed for every training pair, and the network makes up for a rougher solution. It is
+// smoother than the best alone, since the network can add detail, but keeps any streak that the
+// loss does not see. The noise of B y would swamp the first layer at its full size.
 StartParameters choose_for_network(const Search& search) {
-  return choose_variation(search, 0.003, 80);
+  StartParameters parameters = choose_variation(search, 0.003, 80, {{"initial_share", 0.3}});
+  parameters["weight"] *= 1.5;
+  return parameters;
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 
 #include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/io/json/json_values.h"
+#include "elipps/core/methods/risk.h"
 #include "elipps/experiments/jobs/job.h"
 #include "elipps/experiments/own_data/setups/check.h"
 #include "elipps/reports/pair_pictures.h"
@@ -106,11 +107,9 @@ PairTraining::PairTraining(TrainRequest request)
       stored_(request_, files_, *problem_, settings_.method.learns_from) {
   const Method& method = settings_.method;
   settings_.dose = files_.layout.dose;
-  if (is_best(method)) {
-    if (!request_.warm_start.empty())
-      throw InputError("--warm-start fits one kind of network, so it excludes --method best");
-    if (request_.options["--loss"].empty()) settings_.method.loss = loss_for_choosing(*problem_);
-  }
+  if (request_.options["--loss"].empty()) settings_.method.loss = usual_loss(method, *problem_);
+  if (is_best(method) && !request_.warm_start.empty())
+    throw InputError("--warm-start fits one kind of network, so it excludes --method best");
   std::vector<std::string> unused = unused_options(request_.options);
   if (!request_.warm_start.empty()) {
     method.network != nullptr ? take_first_weights() : unused.push_back("--warm-start");

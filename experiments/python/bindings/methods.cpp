@@ -1,4 +1,5 @@
 // The table of methods, `fit` and the starts. Networks stay in Python, which takes their steps.
+#include "elipps/core/methods/risk.h"
 #include "elipps/core/training/feeder.h"
 #include "elipps/core/training/fit.h"
 #include "elipps/experiments/python/bindings/pairs.h"
@@ -153,6 +154,12 @@ void bind_methods(py::module_& module) {
       "weights_of_targets",
       [](const std::string& method, const BoundProblem& bound) {
         return weights_of_targets(method_named(method), bound.problem);
+      },
+      "method"_a, "problem"_a);
+  module.def(
+      "usual_loss",
+      [](const std::string& method, const BoundProblem& bound) {
+        return usual_loss(method_named(method), bound.problem).name;
       },
       "method"_a, "problem"_a);
   module.def(

@@ -58,7 +58,7 @@ class Settings:
         return min(20, self.steps // 10)
 
 
-def settings_for(method: Method, seed: int, given: NetworkKeywords) -> Settings:
+def settings_for(method: Method, problem: Problem, seed: int, given: NetworkKeywords) -> Settings:
     if unknown := sorted(given.keys() - NetworkKeywords.__annotations__.keys()):
         known = ", ".join(["dose", "seed", *NetworkKeywords.__annotations__])
         raise TypeError(f'unknown keyword "{unknown[0]}"; fit takes {known}')
@@ -69,7 +69,7 @@ def settings_for(method: Method, seed: int, given: NetworkKeywords) -> Settings:
     form = "residual" if method.corrects_start else "direct"
     if method.corrects_start and given.get("output_form", form) != form:
         raise ValueError(f"the method {method.name} corrects its start, so its output is residual")
-    given = {"loss": method.loss, "output_form": form, **given}
+    given = {"loss": _core.usual_loss(method.name, problem._core), "output_form": form, **given}
     return Settings(seed=operator.index(seed_from(seed)), **given)
 
 
@@ -125,7 +125,7 @@ def fit(
     steps, batch    1000 steps of 1 pair
     learning_rate   2e-3 at its peak, after which it falls as a cosine
     width, depth    of the U-Net, 8 and 3
-    loss            "plain", or "ramp", which is for CT and learns faster
+    loss            "plain", or "ramp", which is for CT, learns faster, and is elipps_tv's there
     output_form     "direct", "residual" or "sigmoid"
     """
     if not isinstance(method, str) or method not in METHODS:
@@ -133,7 +133,7 @@ def fit(
     if not isinstance(dose, Dose | None):
         raise TypeError(f"dose must be an elipps.Dose, as from dose_of, not {type(dose).__name__}")
     parts = METHODS[method]
-    settings = settings_for(parts, seed, network)
+    settings = settings_for(parts, problem, seed, network)
     require_usable(problem)
     learner = None
     if parts.network is not None:
