@@ -27,15 +27,16 @@ struct Atom {
   Values clean;
 };
 
-// The upright objects are flat and lie in one quarter. A turned one takes its noise along.
+// An upright object is wider than it is high, like a chest. A turned one takes its noise along.
 std::vector<Atom> draw_atoms(const Problem& problem, int objects, bool turned, Random random) {
   std::vector<Atom> atoms;
   for (int object = 0; object < objects; ++object) {
-    std::vector<Ellipse> ellipses(2);
-    for (Ellipse& one : ellipses) {
-      one = {random.uniform(0, 3),   random.uniform(1, 4),      random.uniform(2, 3.5),
-             random.uniform(0.8, 2), random.uniform(-0.3, 0.3), random.uniform(0.3, 0.6)};
-    }
+    const auto ellipse = [&](double reach, double radius) {
+      return Ellipse{random.uniform(-reach, reach),   random.uniform(-reach, reach),
+                     random.uniform(0.8, 1) * radius, random.uniform(0.5, 0.7) * radius,
+                     random.uniform(-0.3, 0.3),       random.uniform(0.2, 0.4)};
+    };
+    const std::vector<Ellipse> ellipses = {ellipse(0.5, 7), ellipse(2.5, 3), ellipse(2.5, 2)};
     const Values clean = problem.forward(rasterize(ellipses, kSide));
     const Values input = with_noise(clean, problem.input_set, random);
     for (std::size_t l = 0; l < (turned ? problem.group.measurements.order() : 1); ++l)
@@ -62,6 +63,7 @@ double mean_over_group(const Problem& problem, const Values& residual) {
   for (const SignedPermutation& element : problem.group.measurements) {
     const Values moved = element(residual);
     for (int i = 0; i < std::ssize(moved); ++i) {
+      if (problem.supervision[i] == 0) continue;
       for (int j = i / kSide * kSide; j < (i / kSide + 1) * kSide; ++j) {
         total += std::sqrt(problem.supervision[i] * problem.supervision[j]) * moved[i] * moved[j] *
                  ram_lak(i - j);
@@ -73,7 +75,8 @@ double mean_over_group(const Problem& problem, const Values& residual) {
 
 void estimate_holds(Trial& trial, Sector sector) {
   constexpr int kRounds = 1000;
-  constexpr std::size_t kPairs = 24;
+  constexpr std::size_t kPairs =
+      96;  // the differences are skewed, so fewer give a t interval too little
   // Five deviations of a share of 0.95 in 1,000 rounds, which chance passes once in a million.
   constexpr double kCoverageMargin = 0.035;
   const bool is_plain = sector == Sector::weighted;

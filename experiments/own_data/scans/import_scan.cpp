@@ -142,6 +142,12 @@ void write_pairs(const PairDesign& design, const BinGrid& grid, const CorrectedS
                     describe(shape)));
   }
   files.add("pairs/pairs.json", format_json(design.description()));
+  if (design.per_slice() > 1) {  // so that `train` keeps the copies of a slice together
+    std::vector<double> slices;
+    for (std::size_t slice = 0; slice < inputs.slices(); ++slice)
+      slices.insert(slices.end(), design.per_slice(), static_cast<double>(slice));
+    files.add("pairs/objects.npy", encode_npy({slices.size()}, slices));
+  }
   NpyDraft& input_file = files.add_array("pairs/input.npy", shape);
   NpyDraft& target_file = files.add_array("pairs/target.npy", shape);
   for (std::size_t slice = 0; slice < inputs.slices(); ++slice) {

@@ -52,7 +52,7 @@ void ResultFiles::commit(const Json& report, const Provenance& provenance) {
     const Json earlier =
         Json::parse(read_file(file, kMaxJsonBytes), nullptr, /*allow_exceptions=*/false);
     fs::remove(file);
-    for (const char* name : {"target.npy", "input.npy", "pairs.json"}) {
+    for (const char* name : {"target.npy", "input.npy", "objects.npy", "pairs.json"}) {
       if (earlier.contains("pairs")) fs::remove(folder_ / "pairs" / name);
     }
   }

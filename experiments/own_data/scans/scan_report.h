@@ -1,4 +1,4 @@
-// scan.json: what `import` read, decided and wrote. docs/scans.md explains each key.
+// scan.json: what `import` read, decided and wrote. docs/scans.md gives its units.
 #pragma once
 
 #include <filesystem>

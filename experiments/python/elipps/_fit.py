@@ -133,8 +133,8 @@ def fit(
     if not isinstance(dose, Dose | None):
         raise TypeError(f"dose must be an elipps.Dose, as from dose_of, not {type(dose).__name__}")
     parts = METHODS[method]
-    settings = settings_for(parts, problem, seed, network)
     require_usable(problem)
+    settings = settings_for(parts, problem, seed, network)
     learner = None
     if parts.network is not None:
         learner = torch_part("_learner", f"the method {method}").Learner(problem, settings)
