@@ -8,7 +8,8 @@
 namespace elipps {
 namespace {
 
-constexpr std::string_view kBestPrefix = "best/";
+constexpr std::pair<std::string_view, NamedTensors TrainingProgress::*> kOtherWeights[] = {
+    {"mean/", &TrainingProgress::mean_weights}, {"best/", &TrainingProgress::best_weights}};
 
 }  // namespace
 
@@ -37,8 +38,10 @@ void save_checkpoint(const Training& plan, const TrainingContext& context, const
   for (const auto& [step, loss] : progress.validation.points)
     metadata["validation"].push_back({{"step", step}, {"loss", loss}});
   TensorFile content{metadata.dump(), network.weights()};
-  for (const auto& [name, tensor] : progress.best_weights)
-    content.tensors[std::string(kBestPrefix) + name] = tensor;
+  for (const auto& [prefix, member] : kOtherWeights) {
+    for (const auto& [name, tensor] : progress.*member)
+      content.tensors[std::string(prefix) + name] = tensor;
+  }
   content.tensors.merge(learner.optimizer_state());
   write_atomically(context.checkpoint, encode_tensor_file(content));
 }
@@ -69,9 +72,10 @@ TrainingProgress load_checkpoint(const TrainingContext& context, Network& networ
   }
   for (const Json& point : metadata.value("validation", Json::array()))
     progress.validation.points.push_back({point.at("step"), point.at("loss")});
-  for (const auto& [name, tensor] : content.tensors) {
-    if (name.starts_with(kBestPrefix))
-      progress.best_weights[name.substr(kBestPrefix.size())] = tensor;
+  for (const auto& [prefix, member] : kOtherWeights) {
+    for (const auto& [name, tensor] : content.tensors) {
+      if (name.starts_with(prefix)) (progress.*member)[name.substr(prefix.size())] = tensor;
+    }
   }
   return progress;
 }

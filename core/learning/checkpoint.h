@@ -4,7 +4,7 @@
 
 namespace elipps {
 
-// Version 2 adds the held-out losses and the best weights. Without them, version 1 is written.
+// Version 2 adds the held-out losses and their weights. Without them, version 1 is written.
 inline constexpr int kCheckpointVersion = 2;
 
 // How far a run has come, beside its weights and optimiser state.
@@ -15,6 +15,7 @@ struct TrainingProgress {
   double loss_since_snapshot = 0;
   std::vector<Snapshot> history;
   ValidationCurve validation;
+  NamedTensors mean_weights;  // like the next, only with validation
   NamedTensors best_weights;
 };
 

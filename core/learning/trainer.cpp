@@ -45,28 +45,21 @@ ImageMap load_network(const Model& model, const Execution& execution) {
   };
 }
 
-Image applied(const Training& plan, const Network& network, const Image& image, bool averaged) {
-  return averaged ? network.apply_symmetrized(image, plan.objective.problem->group.images)
-                  : network.apply(image);
-}
-
 // Rank 0 scores, and all ranks hear its figure, so that they stop together.
-void validate(const Training& plan, const TrainingContext& context, const Network& network,
-              TrainingProgress& progress) {
+void validate(const Training& plan, const TrainingContext& context, TrainingProgress& progress) {
   const bool leads = context.processes.leads();
+  Model model = plan.model;
+  model.weights = progress.mean_weights;
   double loss = 0;
   try {
-    if (leads) {
-      loss = plan.held_out_loss(
-          [&](const Image& image) { return applied(plan, network, image, plan.model.averaged); });
-    }
+    if (leads) loss = plan.held_out_loss(load_network(model, context.execution));
   } catch (const NotFinite&) {
     loss = HUGE_VAL;
   }
   loss = context.processes.sum({loss})[0];
   if (!std::isfinite(loss)) throw divergence(context, "its reconstructions are not finite");
   progress.validation.points.push_back({progress.step, loss});
-  if (progress.validation.best().step == progress.step) progress.best_weights = network.weights();
+  if (progress.validation.best().step == progress.step) progress.best_weights = model.weights;
   if (leads && context.on_validation) context.on_validation(progress.validation);
 }
 
@@ -82,7 +75,10 @@ Defect defect_of(const Training& plan, Feeder& feeder, const Network& network,
       inputs.push_back({shape, Input{feeder.example_at({index})->input}.readings()});
   }
   const Defect collapse = find_collapse(
-      [&](const Image& image) { return applied(plan, network, image, plan.objective.symmetrized); },
+      [&](const Image& image) {
+        return plan.objective.symmetrized ? network.apply_symmetrized(image, problem.group.images)
+                                          : network.apply(image);
+      },
       inputs, /*starts_near=*/plan.model.start->choose != nullptr);
   return collapse == Defect::none && losses.far_behind_inputs() ? Defect::undertrained : collapse;
 }
@@ -154,11 +150,13 @@ TrainingResult train(const Training& plan, const TrainingContext& context) {
     adopt_leaders_weights(network, processes);
     if (progress.step++ == 0) progress.first_loss = progress.lowest_loss = loss;
     progress.loss_since_snapshot += loss;
+    if (plan.held_out_loss)
+      add_to_running_mean(progress.mean_weights, network.weights(), progress.step);
     const bool is_monitored =
         progress.step == schedule.steps ||
         (schedule.monitor_every > 0 && progress.step % schedule.monitor_every == 0);
     if (plan.held_out_loss && (is_monitored || progress.validation.is_due(progress.step)))
-      validate(plan, context, network, progress);
+      validate(plan, context, progress);
     if (is_monitored || !goes_on()) {
       take_snapshot(context, plan.model, network, progress);
       if (goes_on()) progress.lowest_loss = std::min(progress.lowest_loss, loss_of_first_batch());

@@ -58,7 +58,11 @@ Contest hold_contest(const std::shared_ptr<const Problem>& problem, const Pairs&
   contest.scored = unseen.only(spread_indices(unseen.count, kMostScoredPairs));
   if (validates) {
     settings.held_out = contest.scored;
-    for (const Method& method : networks_for(wanted)) enter(method);
+    for (const Method& method : networks_for(wanted)) {
+      enter(method);
+      // This bounds the cost by that of the first network, however early it stopped.
+      settings.schedule.steps = contest.entrants[0].fitted.history.back().step;
+    }
   }
   const TrainingContext context = context_of(wanted);
   if (!context.processes.leads()) return contest;

@@ -30,8 +30,8 @@ struct Training {
   bool fixed_examples = false;   // `example` gives the same in every epoch
   bool costly_examples = false;  // so that even the few that are looked at again are kept
   Model model;                   // it has a network, and weights unless that is new
-  // If it is set, the training ends when this stalls, and gives the weights at which it was lowest.
-  // Only rank 0 calls it.
+  // If it is set, it scores the running mean of the weights. The training then ends when it stalls,
+  // and gives the mean at which it was lowest. Only rank 0 calls it.
   std::function<double(const ImageMap& network)> held_out_loss;
 
   bool repeats_examples() const;  // so that keeping them saves work

@@ -49,6 +49,16 @@ bool ValidationCurve::has_stalled() const {
          points.back().step - best().step >= std::max(kShortestWait, best().step);
 }
 
+void add_to_running_mean(NamedTensors& mean, const NamedTensors& weights, long step) {
+  if (mean.empty()) mean = weights;
+  const float share = 9 / static_cast<float>(step + 8);
+  for (auto& [name, tensor] : mean) {
+    const std::vector<float>& latest = weights.at(name).values;
+    for (std::size_t i = 0; i < latest.size(); ++i)
+      tensor.values[i] += share * (latest[i] - tensor.values[i]);
+  }
+}
+
 std::function<double(const ImageMap&)> held_out_loss(const Model& model, const Pairs& pairs,
                                                      int threads) {
   const StartMap start = model.start->prepare(model);

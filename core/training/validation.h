@@ -32,6 +32,11 @@ struct ValidationCurve {
   bool has_stalled() const;
 };
 
+// Takes the weights after `step` steps into their running mean, which covers about the last tenth
+// of the steps. A training that is stopped at a high learning rate needs it, to be rid of the noise
+// of its last steps.
+void add_to_running_mean(NamedTensors& mean, const NamedTensors& weights, long step);
+
 // The mean loss on S of a model's network over these pairs. Their starts are computed once.
 std::function<double(const ImageMap& network)> held_out_loss(const Model& model, const Pairs& pairs,
                                                              int threads);

@@ -11,9 +11,7 @@
 namespace elipps::render {
 
 std::string as_html(const Chart& chart) {
-  const auto height_of = [&](double y) {
-    return chart.logarithmic ? std::log10(y) : std::min(y, chart.ceiling);
-  };
+  const auto height_of = [&](double y) { return chart.logarithmic ? std::log10(y) : y; };
   std::vector<double> xs = {0};
   std::vector<double> ys;
   for (const Series& series : chart.series) {
@@ -22,7 +20,8 @@ std::string as_html(const Chart& chart) {
   }
   if (ys.empty()) return "";
   const Axis across(xs, 46, 348, 1e-3);
-  const Axis up(ys, 196, 10, chart.logarithmic ? 1 : 1e-3 * std::min(1.0, chart.ceiling));
+  const Axis up(ys, 196, 10,
+                chart.logarithmic ? 1 : 1e-3 * std::clamp(std::ranges::max(ys), 1e-30, 1.0));
   std::string svg;
   for (int tick = 0; tick <= up.ticks; ++tick) {
     const double value = up.low + tick * up.step;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -20,8 +19,7 @@ struct Chart {
   std::string title;
   std::string x_label;
   std::vector<Series> series;
-  bool logarithmic = false;   // in y
-  double ceiling = HUGE_VAL;  // values above it are drawn at the top
+  bool logarithmic = false;  // in y
 };
 
 // A <figure> with inline SVG and a legend.

@@ -18,7 +18,7 @@ Series series_of(const std::string& name, int color, std::span<const TrainReport
   return series;
 }
 
-// Early losses and a plain B y lie far above the rest, so the axis ends near the lowest.
+// A plain B y may lie so far above the rest that its line would flatten them.
 Chart held_out_chart(const TrainReport::Validation& validation) {
   const Evaluation& evaluation = validation.evaluation;
   Chart chart{fmt::format("The {} loss on S over held-out pairs", evaluation.loss), "steps"};
@@ -30,22 +30,19 @@ Chart held_out_chart(const TrainReport::Validation& validation) {
                   static_cast<int>(chart.series.size()), curve.points));
     series.marked = &curve.best() - curve.points.data();
     last = std::max(last, static_cast<double>(curve.points.back().step));
-    highest_network = std::max(highest_network, curve.best().loss);
+    for (const double loss : series.y) highest_network = std::max(highest_network, loss);
   }
   const double lowest = evaluation.candidates.at(0).loss;
-  double ceiling = std::max(highest_network, lowest);
   for (const Evaluation::Entry& entry : evaluation.candidates) {
     if (std::ranges::count(validation.networks, entry.name, &TrainReport::Network::method) > 0)
       continue;
     const bool is_far = entry.loss > 1.5 * lowest && entry.loss > highest_network;
-    if (!is_far) ceiling = std::max(ceiling, entry.loss);
     chart.series.push_back({.name = entry.name + (is_far ? " (far above)" : ""),
                             .color = static_cast<int>(chart.series.size()),
                             .x = {0, last},
                             .y = std::vector(is_far ? 0 : 2, entry.loss),
                             .is_level = true});
   }
-  chart.ceiling = ceiling + std::max(ceiling - lowest, 0.05 * lowest);
   return chart;
 }
 
