@@ -63,7 +63,9 @@ def test_it_stops_and_hands_over_its_best_weights_even_if_it_is_killed(elipps):
     keep("spared", [8, 9])
     elipps("evaluate spared whole --out ranking")
     loss = elipps.report("ranking/evaluate.json")["candidates"][0]["loss"]
-    largest = [float(np.nanmax(np.abs(np.load(f"{name}/input.npy")))) for name in ["spared", "pairs"]]
+    largest = [
+        float(np.nanmax(np.abs(np.load(f"{name}/input.npy")))) for name in ["spared", "pairs"]
+    ]
     assert loss * (largest[0] / largest[1]) ** 2 == pytest.approx(best["loss"], rel=1e-9)  # double
 
     command = f"{OVERFITS} --checkpoint-seconds 0.02 --out killed"
@@ -86,7 +88,9 @@ def test_two_ranks_make_the_choice_of_one(elipps):
         elipps.finish(child)
     one, two = (elipps.report(f"{run}/train.json") for run in ["one", "two"])
     assert one["method"] == two["method"]
-    for ours, theirs in zip(one["validation"]["networks"], two["validation"]["networks"], strict=True):
+    for ours, theirs in zip(
+        one["validation"]["networks"], two["validation"]["networks"], strict=True
+    ):
         assert ours["chosen_step"] == theirs["chosen_step"]
         # The sum over ranks is rounded in another order.
         assert ours["held_out"][-1]["loss"] == pytest.approx(theirs["held_out"][-1]["loss"], 1e-2)

@@ -22,7 +22,7 @@ MRI = elipps.Problem(elipps.MriScan(13, 11, 5), elipps.Sampling(stride=2))
 EVEN_MRI = elipps.Problem(elipps.MriScan(12, 10, 5), elipps.Sampling(stride=2))
 NEW_METHODS = ["tuned_fbp", "tv", "splitting", "elipps_tv"]
 # Large steps, which move the output layer well away from its start at zero.
-BRIEFLY = {"steps": 4, "width": 4, "depth": 1, "learning_rate": 0.05}
+BRIEFLY = {"steps": 10, "width": 4, "depth": 1, "learning_rate": 0.05}
 
 
 def pairs_for(problem, count=4, seed=0, photons=1000):

@@ -155,13 +155,17 @@ void measure_copies(const ProblemImages& images, SimulatedPairs& pairs, int thre
   });
 }
 
-// The patient of each pair, or else its image.
+// The patient of each pair, or else its image. The slices of a single patient count as those of an
+// imported scan do, so that a block of them can be held out.
 std::vector<float> objects_of(const ProblemImages& images, std::size_t pairs) {
+  const std::size_t listed = std::min(images.count, images.patients.size());
+  const bool by_patient =
+      listed > 0 && std::ranges::count(std::span(images.patients).first(listed),
+                                       images.patients[0]) < static_cast<std::ptrdiff_t>(listed);
   std::map<std::int64_t, std::size_t> numbers;
   std::vector<float> objects;
   for (std::size_t image = 0; image < images.count; ++image) {
-    const std::int64_t id =
-        images.patients.empty() ? static_cast<std::int64_t>(image) : images.patients[image];
+    const std::int64_t id = by_patient ? images.patients[image] : static_cast<std::int64_t>(image);
     const std::size_t number = numbers.try_emplace(id, numbers.size()).first->second;
     objects.insert(objects.end(), pairs / images.count, static_cast<float>(number));
   }

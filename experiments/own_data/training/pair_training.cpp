@@ -245,11 +245,11 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
     trained.model.fitted_inputs.assign(distinct.begin(), distinct.end());
   }
   report_ = report_of(held);
-  write_pictures(folder_, "train", pictures_of(*problem_, held.scored, held.candidates(context)));
   write_json_file(report_file, json_of(provenance, report_));
-  render_folder(folder_);
   write_atomically(model_file(), encode_model(trained.model));
   remove_checkpoints();
+  write_pictures(folder_, "train", pictures_of(*problem_, held.scored, held.candidates(context)));
+  render_folder(folder_);
   if (trained.defect != Defect::none) {
     fmt::print(stderr, "warning: the network {}\n", warning_about(trained.defect));
   }

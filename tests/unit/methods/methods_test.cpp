@@ -116,7 +116,9 @@ TEST(Rows, ElippsOnTvSeesThePairsOfElippsAndSplittingOnlyTheirInputs) {
   const Example ours = training("elipps").example(1, 0);
   const Training on_tv = training("elipps_tv");
   const Example both = on_tv.example(1, 0);
-  EXPECT_EQ(std::vector(both.input.begin() + std::ssize(ours.input), both.input.end()), ours.input);
+  std::vector<double> second(both.input.begin() + std::ssize(ours.input), both.input.end());
+  for (double& value : second) value /= on_tv.model.parameters.at("initial_share");
+  EXPECT_TRUE(check_equal(second, ours.input, 1e-6));  // B runs in float
   ASSERT_EQ(both.targets.size(), 8);
   EXPECT_EQ(both.targets[5].measurements, ours.targets[5].measurements);
   EXPECT_EQ(on_tv.model.parameters.at("photons"), 300);
