@@ -33,7 +33,7 @@ std::optional<Dose> pick_dose(Trial& trial, const Problem& problem) {
 std::function<void(Trial&)> start_commutes(const Start& start) {
   return on_every_problem([&start](Trial& trial, const Problem& problem, const std::string& kind) {
     Random random = trial.random();
-    const Pair pair = random_pair(problem, random);
+    Pair pair = random_pair(problem, random);
     const Pairs pairs{.count = 1,
                       .at = [&](std::size_t, long) { return pair; },
                       .dose = pick_dose(trial, problem)};

@@ -66,7 +66,7 @@ std::vector<std::string> evaluation_verdict(const Evaluation& evaluation) {
 }
 
 std::vector<std::string> training_verdict(const TrainReport& report) {
-  if (!report.defect) return {"The training has not ended."};
+  if (!report.defect && report.history.empty()) return {"The training has not ended."};
   std::vector<std::string> lines;
   if (const std::optional<Tuning>& tuning = report.tuning) {
     std::vector<std::string> chosen;

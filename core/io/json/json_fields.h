@@ -220,6 +220,7 @@ void Fields::named(const char* key, T& value, const Choices& choices) {
     return;
   }
   std::vector<std::string> names;
+  names.reserve(choices.size());
   for (const T& choice : choices) names.emplace_back(choice.name);
   value = choices[json_fields::index_among(stored_at(key), names,
                                            place_.member(key, Null::is_refused))];
