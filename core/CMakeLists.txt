@@ -14,6 +14,9 @@ if(ELIPPS_BUILD_PROGRAM)
   elipps_library(methods methods/*.cpp methods/*/*.cpp training/*.cpp protocol/*.cpp)
   target_compile_options(elipps_methods PRIVATE -fno-math-errno)  # so that square roots vectorise
   target_link_libraries(elipps_methods PUBLIC elipps::problems PRIVATE fmt::fmt)
+  elipps_library(pair_tests inspection/pairs/*.cpp)
+  target_compile_options(elipps_pair_tests PRIVATE -O2)
+  target_link_libraries(elipps_pair_tests PUBLIC elipps::methods PRIVATE Eigen3::Eigen fmt::fmt)
 
   add_subdirectory(io)
   if(ELIPPS_WITH_TORCH)

@@ -126,71 +126,21 @@ Views input_lattice(const Geometry& geometry, const Sampling& sampling, const Ma
   return lattice;
 }
 
-// Where I and S meet, input and target measure the same line integrals.
-std::optional<DataWarning> unit_warning(const Mask& input, const Mask& supervision,
-                                        std::span<const SinogramPair> pairs) {
-  std::vector<double> inputs, targets;
-  double largest = 0;
-  for (const SinogramPair& pair : pairs) {
-    for (std::size_t i = 0; i < input.size(); ++i) {
-      if (input[i] != 0) largest = std::max(largest, std::abs(pair.input[i]));
-      if (input[i] == 0 || supervision[i] == 0) continue;
-      inputs.push_back(pair.input[i]);
-      targets.push_back(pair.target[i]);
-    }
-  }
-  if (inputs.size() < 8) return std::nullopt;
-  const double input_mean = series_mean(inputs);
-  const double target_mean = series_mean(targets);
-  // Means are not biased by noise in the inputs, as the slope of a regression would be.
-  const double ratio = target_mean / input_mean;
-  if (!(std::abs(input_mean) > 0.01 * largest)) return std::nullopt;
-  std::vector<double> misfits(inputs.size());
-  double covariance = 0;
-  for (std::size_t i = 0; i < inputs.size(); ++i) {
-    misfits[i] = targets[i] - ratio * inputs[i];
-    covariance += (inputs[i] - input_mean) * (targets[i] - target_mean);
-  }
-  const auto count = static_cast<double>(inputs.size());
-  const double correlation =
-      covariance / count / series_deviation(inputs) / series_deviation(targets);
-  if (ratio > 0 && correlation < -std::max(0.5, 5 / std::sqrt(count))) {
-    return DataWarning{
-        "has targets that fall where the inputs rise, on the entries that both measure: one of "
-        "them seems to be from before the logarithm",
-        "give both as line integrals in one unit"};
-  }
-  const double error = series_deviation(misfits) / std::sqrt(count) / std::abs(input_mean);
-  // The logarithm's bias differs between doses by up to a tenth.
-  if (std::abs(ratio - 1) <
-      std::max(0.15 * std::min(1.0, ratio), 6 * error / std::max(1.0, ratio))) {
-    return std::nullopt;
-  }
-  return DataWarning{fmt::format("has targets that are {:.3g} times the inputs on the entries that "
-                                 "both measure, so they seem "
-                                 "to be in another unit",
-                                 ratio),
-                     "scale both to one unit"};
-}
-
 }  // namespace
 
 std::vector<DataWarning> sinogram_warnings(const Slices& stack) {
   return convention_warnings(StackSample(stack), 1);
 }
 
-std::vector<DataWarning> pair_warnings(const Geometry& geometry, const Sampling& sampling,
-                                       const Mask& supervision,
-                                       std::span<const SinogramPair> pairs) {
-  const Mask input = input_set(geometry, sampling);
+std::vector<DataWarning> input_warnings(
+    const Geometry& geometry, const Sampling& sampling, std::size_t count,
+    const std::function<std::vector<double>(std::size_t)>& input) {
+  const Mask kept = input_set(geometry, sampling);
   const auto lattice = [&](std::size_t index) {
-    return input_lattice(geometry, sampling, input, pairs[index].input);
+    return input_lattice(geometry, sampling, kept, input(index));
   };
-  const StackSample sample({pairs.size(), lattice});
-  std::vector<DataWarning> warnings =
-      convention_warnings(sample, sampling.task == Task::detector ? sampling.stride : 1);
-  if (const auto warning = unit_warning(input, supervision, pairs)) warnings.push_back(*warning);
-  return warnings;
+  return convention_warnings(StackSample({count, lattice}),
+                             sampling.task == Task::detector ? sampling.stride : 1);
 }
 
 }  // namespace elipps

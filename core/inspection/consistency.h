@@ -9,17 +9,12 @@ namespace elipps {
 // Reads a few dozen of the stack's sinograms, which must be whole.
 std::vector<DataWarning> sinogram_warnings(const Slices& stack);
 
-// Whole sinograms, of which only I and S are read.
-struct SinogramPair {
-  std::vector<double> input;
-  std::vector<double> target;
-};
-
-// Pass the pairs spread_indices(count, kPairsToInspect), in that order: projection order shows only
-// in eight or more that are evenly spaced.
-inline constexpr std::size_t kPairsToInspect = 32;
-std::vector<DataWarning> pair_warnings(const Geometry& geometry, const Sampling& sampling,
-                                       const Mask& supervision,
-                                       std::span<const SinogramPair> pairs);
+// The same for `count` inputs, of which only I is read. Pass those of spread_indices(all,
+// kInputsToInspect), in that order: projection order shows only in eight or more evenly spaced
+// ones.
+inline constexpr std::size_t kInputsToInspect = 32;
+std::vector<DataWarning> input_warnings(
+    const Geometry& geometry, const Sampling& sampling, std::size_t count,
+    const std::function<std::vector<double>(std::size_t)>& input);
 
 }  // namespace elipps

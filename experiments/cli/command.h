@@ -54,7 +54,8 @@ struct Program {
 int run_program(const Program& program, int argc, char** argv);
 
 std::vector<Command> operator_commands();  // project, fbp
-std::vector<Command> setup_commands();     // mask, check
+std::vector<Command> check_commands();     // check
+std::vector<Command> setup_commands();     // mask, example
 std::vector<Command> simulate_commands();  // simulate
 std::vector<Command> report_commands();    // report, merge
 std::vector<Command> scan_commands();      // import, held-out

@@ -8,7 +8,6 @@
 #include "elipps/core/io/setups/setup_file.h"
 #include "elipps/core/symmetry/mask_design.h"
 #include "elipps/experiments/cli/command.h"
-#include "elipps/experiments/cli/publish.h"
 #include "elipps/experiments/own_data/setups/check.h"
 #include "elipps/experiments/own_data/setups/examples.h"
 
@@ -25,17 +24,6 @@ struct SetupOptions {
   bool json = false;
   bool overwrite = false;
 };
-
-int check_file(const SetupOptions& options, const Invocation& invocation) {
-  const SetupFile file = read_setup(options.subject);
-  const Problem problem = draft_problem(file.setup);
-  require_masks(problem, options.subject);
-  const Provenance provenance{
-      invocation.command, file.settings, {}, file.hash, invocation.libraries};
-  const CheckReport report =
-      publish_report(options.out, "check.json", provenance, [&] { return check_problem(problem); });
-  return report.theorem ? kAsExpected : kCheckFailed;
-}
 
 Setup setup_for_mask(const SetupOptions& options) {
   if (!options.subject.empty() && !options.angles && !options.bins)
@@ -90,12 +78,7 @@ int write_example(const SetupOptions& options) {
 
 std::vector<Command> setup_commands() {
   const auto options = std::make_shared<SetupOptions>();
-  return {{"check",
-           "Test the paper's conditions on your own operator, group and masks",
-           {required({"SETUP", "Check the set-up in this JSON file", &options->subject}),
-            {"--out", "Write check.json and index.html to this folder", &options->out}},
-           [options](const Invocation& invocation) { return check_file(*options, invocation); }},
-          {"mask",
+  return {{"mask",
            "The paper's supervision mask or a smallest tight one, with its coverage",
            {{"--angles", "The CT scan has this many views", &options->angles},
             {"--bins", "The CT scan has this many detector bins", &options->bins},

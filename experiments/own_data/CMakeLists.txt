@@ -8,7 +8,7 @@ target_link_libraries(elipps_setup PUBLIC elipps::reports elipps::laws PRIVATE E
 
 elipps_library(pairs pairs/*.cpp)
 elipps_optimize_lightly(elipps_pairs)
-target_link_libraries(elipps_pairs PUBLIC elipps::data elipps::setup PRIVATE fmt::fmt)
+target_link_libraries(elipps_pairs PUBLIC elipps::data elipps::setup elipps::pair_tests PRIVATE fmt::fmt)
 
 elipps_library(scans scans/*.cpp scans/*/*.cpp)
 target_compile_options(elipps_scans PRIVATE -O2)

@@ -50,7 +50,7 @@ int start(int argc, char** argv) {
   leading = claim_commands();
 #endif
   return run_program({{leading, of_models, simulate_commands(), report_commands(),
-                       operator_commands(), setup_commands(), scan_commands()}},
+                       operator_commands(), check_commands(), setup_commands(), scan_commands()}},
                      argc, argv);
 }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numbers>
+
 #include "elipps/core/error.h"
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/arrays/array_path.h"
@@ -49,6 +51,19 @@ std::optional<Dose> stated_dose(const SettingsReader& description) {
   return dose_of(acquisition, number(simulation, "sinogram_maximum", 1e-300, 1e300));
 }
 
+// From the record that `simulate` leaves, unless "dose" overrules it.
+std::optional<double> stated_deviation(const SettingsReader& description) {
+  if (description.has("dose") || !description.has("simulation")) return std::nullopt;
+  const Json& record = description.at("simulation");
+  if (!record.contains("deviation")) return std::nullopt;
+  const SettingsReader simulation = description.section("simulation", keys_of(record));
+  double deviation = 0;
+  bool single_scan = false;
+  number_in(deviation, 0, 1e30).read(simulation, "deviation");
+  simulation.read("single_scan", single_scan);
+  return single_scan ? std::numbers::sqrt2 * deviation : deviation;
+}
+
 PairLayout layout_of(const Json& description, const fs::path& file) {
   const SettingsReader reader(description, file.string(),
                               {"version", "setup", "angles", "bins", "task", "stride",
@@ -56,7 +71,7 @@ PairLayout layout_of(const Json& description, const fs::path& file) {
   int version = kPairsVersion;
   reader.read("version", version, 1, 1000000);
   if (version > kPairsVersion) reader.refuse("version", "is that of a later release of elipps");
-  PairLayout layout{.dose = stated_dose(reader)};
+  PairLayout layout{.dose = stated_dose(reader), .deviation = stated_deviation(reader)};
   if (reader.has("setup")) {
     const Json& setup = reader.at("setup");
     layout.setup = setup.is_string() ? read_setup(file.parent_path() / setup.get<std::string>())

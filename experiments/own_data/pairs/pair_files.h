@@ -24,6 +24,7 @@ struct PairLayout {
   std::optional<Task> task;
   std::optional<Sector> sector;
   std::optional<Dose> dose;
+  std::optional<double> deviation;  // of the inputs' noise, if it is the same everywhere
 };
 
 struct PairFiles {

@@ -91,6 +91,7 @@ Evaluation evaluate_files(const EvaluateRequest& request, Provenance provenance,
   if (!files.target && request.targets.empty())
     throw InputError(request.pairs + ": has no targets; give them with --targets");
   const StoredPairs stored(request, files, problem, LearnsFrom::supervision);
+  stored.warn_of_faults();
   const Pairs pairs = stored.pairs();
   const std::vector<std::string> fingerprints = stored.fingerprints();
 

@@ -220,6 +220,7 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
     }
     return Outcome::already_trained;
   }
+  if (lock) stored_.warn_of_faults();
   context.processes.require_agreement("", "starting");  // all have looked before rank 0 writes
   if (lock) {
     remove_drafts(folder_);

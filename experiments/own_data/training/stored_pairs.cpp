@@ -6,7 +6,6 @@
 
 #include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/io/models/model_file.h"
-#include "elipps/experiments/own_data/pairs/inspection.h"
 
 namespace elipps {
 namespace {
@@ -84,7 +83,12 @@ SetupFile setup_of_pairs(const PairSource& source, const PairFiles& files) {
 
 StoredPairs::StoredPairs(const PairSource& source, PairFiles files, const Problem& problem,
                          LearnsFrom needs)
-    : inputs_(files.input, problem), objects_(object_ids(files, inputs_.count())) {
+    : name_(source.pairs),
+      problem_(&problem),
+      dose_(files.layout.dose),
+      deviation_(source.layout.deviation ? source.layout.deviation : files.layout.deviation),
+      inputs_(files.input, problem),
+      objects_(object_ids(files, inputs_.count())) {
   if (!Method{.learns_from = needs}.reads_targets()) return;
   if (!source.targets.empty()) files.target = open_npy_records(source.targets);
   if (!files.target)
@@ -96,8 +100,19 @@ StoredPairs::StoredPairs(const PairSource& source, PairFiles files, const Proble
     throw InputError(fmt::format("{}: has {} targets for {} inputs", files.target->name,
                                  targets.count(), inputs_.count()));
   }
-  for (const DataWarning& warning : convention_warnings(problem, inputs_.stack(), targets)) {
-    fmt::print(stderr, "warning: {}: {}\n", source.pairs, warning.text());
+}
+
+std::vector<PairFinding> StoredPairs::findings() const {
+  if (!targets_) return {};
+  Pairs all = pairs();
+  all.dose = dose_;
+  return test_pairs(*problem_, all, deviation_);
+}
+
+void StoredPairs::warn_of_faults() const {
+  for (const PairFinding& finding : findings()) {
+    if (!finding.advice.empty())
+      fmt::print(stderr, "warning: {}: {}. {}\n", name_, finding.witness, finding.advice);
   }
 }
 

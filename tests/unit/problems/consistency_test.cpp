@@ -94,10 +94,9 @@ std::vector<std::string> warnings_on(const std::vector<Views>& stack) {
   return texts_of(sinogram_warnings({stack.size(), slice}));
 }
 
-std::vector<std::string> warnings_on(const Views& inputs, const Views& targets, Task task) {
-  const Geometry geometry{inputs.bins, inputs.count(), inputs.bins};
-  const std::vector<SinogramPair> pairs{{inputs.values, targets.values}};
-  return texts_of(pair_warnings(geometry, {task}, supervision_mask(geometry), pairs));
+std::vector<std::string> warnings_on(const Views& input, Task task) {
+  const Geometry geometry{input.bins, input.count(), input.bins};
+  return texts_of(input_warnings(geometry, {task}, 1, [&](std::size_t) { return input.values; }));
 }
 
 TEST(Consistency, NoProperSinogramGetsAWarning) {
@@ -129,7 +128,7 @@ TEST(Consistency, NorDoProperPairsOrTheirFilledLattices) {
       const Setting setting{.views = 32, .zoom = zoom, .photons = photons};
       for (const Object& object : proper_objects(random)) {
         const Views input = scan_of(object, setting, random);
-        EXPECT_THAT(warnings_on(input, scan_of(object, setting, random), task), IsEmpty());
+        EXPECT_THAT(warnings_on(input, task), IsEmpty());
         EXPECT_THAT(warnings_on({{65, extend(geometry, {task}, input.values)}}), IsEmpty());
       }
     }
@@ -188,30 +187,16 @@ TEST(Consistency, SymmetricObjectsShowTheirFaultsToo) {
               ElementsAre(HasSubstr("axis near bin 34.0")));
 }
 
-TEST(Consistency, PairsShowFaultsOnTheirLatticeAndBetweenInputAndTarget) {
+TEST(Consistency, InputsShowFaultsOnTheirLattice) {
   Random random(5);
   const Object body = random_body(random);
   for (const Task task : {Task::sparse, Task::detector}) {
-    const auto twice = [&](Setting setting) {
+    const auto measured = [&](Setting setting) {
       setting.photons = 1000;
-      const Views input = scan_of(body, setting, random);
-      return warnings_on(input, scan_of(body, setting, random), task);
+      return warnings_on(scan_of(body, setting, random), task);
     };
-    EXPECT_THAT(twice({.turns = 1}), ElementsAre(HasSubstr("full turn")));
-    EXPECT_THAT(twice({.axis_offset = 3}), ElementsAre(HasSubstr("axis")));
-
-    const Views input = scan_of(body, {.photons = 1000}, random);
-    const auto with_targets = [&](const auto& change) {
-      Views target = scan_of(body, {.photons = 1000}, random);
-      std::transform(target.values.begin(), target.values.end(), target.values.begin(), change);
-      return warnings_on(input, target, task);
-    };
-    for (const double factor : {1e-3, 0.5, 1.5, 1e3, -1.0}) {
-      EXPECT_THAT(with_targets([=](double value) { return factor * value; }),
-                  ElementsAre(HasSubstr("another unit")));
-    }
-    EXPECT_THAT(with_targets([](double value) { return std::exp(-value); }),
-                ElementsAre(HasSubstr("logarithm")));
+    EXPECT_THAT(measured({.turns = 1}), ElementsAre(HasSubstr("full turn")));
+    EXPECT_THAT(measured({.axis_offset = 3}), ElementsAre(HasSubstr("axis")));
   }
 }
 
