@@ -4,124 +4,120 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <numeric>
 #include <ostream>
 
 #include "elipps/core/error.h"
-#include "elipps/core/random.h"
 #include "elipps/core/symmetry/coverage.h"
-#include "elipps/properties/setup_check.h"
+#include "elipps/properties/counterexample.h"
+#include "elipps/properties/screening.h"
 
 namespace elipps {
 namespace {
 
-constexpr double kUnbounded = std::numeric_limits<double>::infinity();
+constexpr const char* kTrivialGroup =
+    "The group is trivial: every element is the identity, so nothing was tested.";
 
-std::vector<double> gaussian(std::size_t size, Random& random) {
-  std::vector<double> vector(size);
-  for (double& value : vector) value = random.normal();
-  return vector;
+Check with_cause(Finding finding) {
+  if (!finding.cause.empty()) finding.check.witness += ". " + finding.cause;
+  return finding.check;
 }
 
-// The worst of what `attempt` reports, over all of the probe's vectors.
-template <class Attempt>
-Check worst_of(const Probe& probe, Attempt attempt) {
-  if (probe.vectors < 1) throw InputError("a check needs at least one vector");
-  Check worst{0, probe.tolerance};
-  Random random(probe.seed, "probe");
-  for (int index = 0; index < probe.vectors; ++index) {
-    attempt(random, [&](const Check& check, const std::string& place) {
-      if (check.residual > worst.residual) {
-        worst = {check.residual, probe.tolerance, place + check.witness};
-      }
-    });
+// The size of a result is known only from a call.
+MapLayout layout_from(const Probe& probe, const Operator& map, std::size_t dimension) {
+  MapLayout layout{layout_with_columns(dimension, probe.input_columns)};
+  if (probe.output_columns > 0) {
+    layout.output =
+        layout_with_columns(map(std::vector<double>(dimension, 1)).size(), probe.output_columns);
   }
-  return worst;
+  return layout;
 }
 
-Check compare_inner_products(const Operator& forward, const Operator& adjoint,
-                             std::size_t dimension, const Probe& probe) {
-  return worst_of(probe, [&](Random& random, auto report) {
-    const std::vector<double> x = gaussian(dimension, random);
-    const std::vector<double> image_of_x = forward(x);
-    const std::vector<double> y = gaussian(image_of_x.size(), random);
-    const std::vector<double> image_of_y = adjoint(y);
-    if (image_of_y.size() != dimension) return report(check_equal(image_of_y, x, 0), "Aᵀy: ");
-    double squares = 0;
-    const auto inner = [&](const std::vector<double>& a, const std::vector<double>& b) {
-      double sum = 0;
-      for (std::size_t i = 0; i < a.size(); ++i) {
-        sum += a[i] * b[i];
-        squares += a[i] * b[i] * a[i] * b[i];
-      }
-      return sum;
-    };
-    const double left = inner(image_of_x, y);
-    const double right = inner(x, image_of_y);
-    const double residual = left == right ? 0 : std::abs(left - right) / std::sqrt(squares);
-    report(Check{std::isfinite(residual) ? residual : kUnbounded, 0,
-                 fmt::format("⟨Ax, y⟩ is {:.9g}, ⟨x, Aᵀy⟩ is {:.9g}", left, right)},
-           "");
-  });
-}
-
-// The factor is read off y = A x, where the inner product is a sum of squares and cannot cancel.
-std::string constant_factor_note(const Operator& forward, const Operator& adjoint,
-                                 std::size_t dimension, const Probe& probe, const Check& failed) {
-  Random random(probe.seed, "factor");
-  const std::vector<double> x = gaussian(dimension, random);
-  const std::vector<double> y = forward(x);
-  const std::vector<double> back = adjoint(y);
-  if (back.size() != dimension) return "";
-  const double factor = std::inner_product(x.begin(), x.end(), back.begin(), 0.0) /
-                        std::inner_product(y.begin(), y.end(), y.begin(), 0.0);
-  if (!std::isnormal(factor)) return "";
-  const auto rescaled = [&](std::span<const double> data) {
-    std::vector<double> image = adjoint(data);
-    for (double& value : image) value /= factor;
-    return image;
-  };
-  // Two vectors at least, since a factor could fit one by chance.
-  const Check rest = compare_inner_products(
-      forward, rescaled, dimension, {std::max(probe.vectors, 2), probe.seed, probe.tolerance});
-  if (rest && rest.residual < failed.residual / 10) {
-    return fmt::format("the adjoint is off by a constant factor: divide it by {:.7g}", factor);
-  }
-  // A backprojector with another interpolation is also unmatched by some percent.
-  if (rest.residual > failed.residual / 3) return "";
-  return fmt::format(
-      "the adjoint is off by a factor of about {:.3g}, and without it the residual is still "
-      "{:.2g}",
-      factor, rest.residual);
+bool is_uniform(std::span<const double> mask) {
+  return std::ranges::count(mask, mask[0]) == std::ssize(mask);
 }
 
 }  // namespace
 
 std::ostream& operator<<(std::ostream& stream, const Check& check) {
-  return stream << fmt::format("residual {:.3g}, tolerance {:.3g}{}{}", check.residual,
-                               check.tolerance, check.witness.empty() ? "" : ": ", check.witness);
+  stream << fmt::format("residual {:.3g}, tolerance {:.3g}", check.residual, check.tolerance);
+  if (!check.witness.empty()) stream << ": " << check.witness;
+  if (!check.caveat.empty()) stream << ". " << check.caveat;
+  return stream;
+}
+
+Finding diagnose_equal(std::span<const double> found, std::span<const double> expected,
+                       double tolerance, const ArrayLayout& layout) {
+  const Gap gap = gap_between(found, expected);
+  Check check{gap.relative, tolerance};
+  if (found.size() != expected.size() || found.empty()) {
+    check.witness = fmt::format("{} values in place of {}", found.size(), expected.size());
+    if (found.size() == expected.size()) check.witness = "both are empty, so nothing was tested";
+    return {check};
+  }
+  const auto [left, right] = told_apart(gap.found, gap.expected);
+  const std::string place = layout.place(gap.entry) + layout.of_shape();
+  check.witness = std::isfinite(gap.relative)
+                      ? fmt::format("{} is {}, not {}", place, left, right)
+                      : fmt::format("{} is not finite: {} against {}", place, left, right);
+  if (is_all_zero(expected)) {  // the tolerance is then absolute, and may have any size
+    if (is_all_zero(found)) check.caveat = "Both sides are zero everywhere.";
+    return {check};
+  }
+  return with_tolerance_judged({check});
+}
+
+Finding diagnose_invariant_set(const Action& action, std::span<const double> set,
+                               const ArrayLayout& layout) {
+  if (set.size() != action.dimension()) throw InputError("the set and the action differ in size");
+  if (const Gap gap = gap_between(set, set); !std::isfinite(gap.relative)) {
+    return {{gap.relative, 0,
+             "the set holds NaN or infinity at " + layout_of(action, layout).place(gap.entry)}};
+  }
+  for (std::size_t element = 0; element < action.order(); ++element) {
+    for (std::size_t i = 0; i < set.size(); ++i) {
+      const std::size_t source = action[element].sources()[i];
+      if (set[source] == 0 || set[i] == set[source]) continue;
+      const ArrayLayout whole = layout_of(action, layout);
+      return {{1, 0,
+               fmt::format("{} moves {}{} {}, to {}", action.name(element), whole.place(source),
+                           whole.of_shape(), set[i] == 0 ? "out of the set" : "onto another weight",
+                           whole.place(i))}};
+    }
+  }
+  return {{.caveat = is_all_zero(set) ? "The set is empty, so any group keeps it."
+                     : is_uniform(set)
+                         ? "The set is full: it has every entry, so any group keeps it."
+                     : moves_nothing(action) ? kTrivialGroup
+                                             : ""}};
+}
+
+Finding diagnose_tight_coverage(const Action& action, std::span<const double> weights,
+                                const ArrayLayout& layout) {
+  const std::vector<double> counts = coverage(action, weights);
+  const FrameBounds bounds = frame_bounds(counts);
+  if (bounds.tight) {
+    return {{.caveat = is_uniform(weights) ? "The mask is full: it has every entry, so it covers "
+                                             "evenly under any group, and saves no measurement."
+                                           : ""}};
+  }
+  if (bounds.upper == 0) return {{1, 0, "the mask is empty, so the coverage is zero everywhere"}};
+  const auto [least, most] = std::minmax_element(counts.begin(), counts.end());
+  const ArrayLayout whole = layout_of(action, layout);
+  const auto [low, high] = told_apart(*least, *most);
+  std::string witness =
+      fmt::format("the coverage{} is {} at {} and {} at {}", whole.of_shape(), low,
+                  whole.place(least - counts.begin()), high, whole.place(most - counts.begin()));
+  if (bounds.uncovered > 0) {
+    witness += fmt::format(", and {} of {} entries are uncovered", bounds.uncovered, counts.size());
+  }
+  return {{1 - *least / *most, 0, witness}};
 }
 
 Check check_equal(std::span<const double> found, std::span<const double> expected,
                   double tolerance) {
-  if (found.size() != expected.size() || found.empty()) {
-    return {kUnbounded, tolerance,
-            fmt::format("{} values in place of {}", found.size(), expected.size())};
-  }
-  double scale = 0;
-  double largest = 0;
-  std::size_t place = 0;
-  for (std::size_t i = 0; i < found.size(); ++i) {
-    const double difference = std::abs(found[i] - expected[i]);
-    if (!std::isfinite(difference)) {
-      return {kUnbounded, tolerance, fmt::format("entry {} is not finite", i)};
-    }
-    scale = std::max(scale, std::abs(expected[i]));
-    if (difference > largest) std::tie(largest, place) = std::pair(difference, i);
-  }
-  return {largest / (scale > 0 ? scale : 1), tolerance,
-          fmt::format("entry {} is {:.9g}, not {:.9g}", place, found[place], expected[place])};
+  Check check = with_cause(diagnose_equal(found, expected, tolerance, {}));
+  if (check && found.data() == expected.data()) check.caveat = "Both sides are the same memory.";
+  return check;
 }
 
 Check check_closure(const Action& action) {
@@ -141,74 +137,35 @@ Check check_closure(const Action& action) {
                 "{} acts as {} of the elements, but {} as {}, so an average over them is uneven",
                 action.name(0), of_first, action.name(l), times(l))};
   }
-  return {};
+  return {.caveat = moves_nothing(action) ? kTrivialGroup : ""};
 }
 
 Check check_invariant_set(const Action& action, std::span<const double> set) {
-  if (set.size() != action.dimension()) throw InputError("the set and the action differ in size");
-  for (std::size_t element = 0; element < action.order(); ++element) {
-    for (std::size_t i = 0; i < set.size(); ++i) {
-      const std::size_t source = action[element].sources()[i];
-      if (set[source] == 0 || set[i] == set[source]) continue;
-      return {1, 0,
-              fmt::format("{} moves entry {} out of the set, to entry {}", action.name(element),
-                          source, i)};
-    }
-  }
-  return {};
+  return with_cause(diagnose_invariant_set(action, set, {}));
 }
 
 Check check_tight_coverage(const Action& action, std::span<const double> weights) {
-  const std::vector<double> counts = coverage(action, weights);
-  if (frame_bounds(counts).tight) return {};
-  const auto [least, most] = std::minmax_element(counts.begin(), counts.end());
-  return {*most > 0 ? 1 - *least / *most : 1, 0,
-          fmt::format("the coverage is {:.9g} at entry {} and {:.9g} at entry {}", *least,
-                      least - counts.begin(), *most, most - counts.begin())};
+  return with_cause(diagnose_tight_coverage(action, weights, {}));
 }
 
 Check check_linearity(const Operator& map, std::size_t dimension, const Probe& probe) {
-  return worst_of(probe, [&](Random& random, auto report) {
-    const double factor = -random.uniform(0.5, 2);
-    const auto combined = [factor](std::vector<double> u, const std::vector<double>& v) {
-      u.resize(std::min(u.size(), v.size()));
-      for (std::size_t i = 0; i < u.size(); ++i) u[i] = factor * u[i] + v[i];
-      return u;
-    };
-    const std::vector<double> u = gaussian(dimension, random);
-    const std::vector<double> v = gaussian(dimension, random);
-    report(check_equal(map(combined(u, v)), combined(map(u), map(v)), 0), "F(a u + v): ");
-  });
-}
-
-AdjointCheck diagnose_adjoint(const Operator& forward, const Operator& adjoint,
-                              std::size_t dimension, const Probe& probe) {
-  const Check check = compare_inner_products(forward, adjoint, dimension, probe);
-  if (check || !std::isfinite(check.residual)) return {check};
-  return {check, constant_factor_note(forward, adjoint, dimension, probe, check)};
+  return with_cause(diagnose_linearity(map, dimension, probe, layout_from(probe, map, dimension)));
 }
 
 Check check_adjoint(const Operator& forward, const Operator& adjoint, std::size_t dimension,
                     const Probe& probe) {
-  AdjointCheck found = diagnose_adjoint(forward, adjoint, dimension, probe);
-  if (!found.cause.empty()) found.check.witness += "; " + found.cause;
-  return found.check;
+  return with_cause(
+      diagnose_adjoint(forward, adjoint, dimension, probe, layout_from(probe, forward, dimension)));
 }
 
 Check check_intertwining(const Operator& map, const Action& from, const Action& to,
                          const Probe& probe) {
-  if (from.order() != to.order()) throw InputError("the two actions differ in order");
-  return worst_of(probe, [&](Random& random, auto report) {
-    const std::vector<double> vector = gaussian(from.dimension(), random);
-    const std::vector<double> mapped = map(vector);
-    if (mapped.size() != to.dimension()) {
-      return report(check_equal(mapped, std::vector<double>(to.dimension()), 0), "the result: ");
-    }
-    for (std::size_t element = 0; element < from.order(); ++element) {
-      report(check_equal(map(from[element](vector)), to[element](mapped), 0),
-             "under " + from.name(element) + ", ");
-    }
-  });
+  const MapLayout layout{layout_with_columns(from.dimension(), probe.input_columns),
+                         layout_with_columns(to.dimension(), probe.output_columns)};
+  Check check = with_cause(diagnose_intertwining(map, from, to, probe, layout));
+  // An assertion that passes prints nothing, so the caveat would go unseen.
+  if (&from == &to && !check.caveat.empty()) fmt::print(stderr, "warning: {}\n", check.caveat);
+  return check;
 }
 
 }  // namespace elipps

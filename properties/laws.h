@@ -1,11 +1,13 @@
 // The laws that the paper needs of an implementation, one check each, for anyone's operators:
 //   EXPECT_TRUE(check_intertwining(my_projector, d4.images, d4.measurements));
-// A check that passes is evidence from a few random vectors, not a proof.
+// A check that passes is evidence from a few random vectors, not a proof. A map fails every law if
+// it is zero or constant, changes its input, gives NaN, or answers one input in two ways.
 #pragma once
 
 #include <cstdint>
 #include <functional>
 #include <iosfwd>
+#include <limits>
 #include <span>
 #include <string>
 #include <vector>
@@ -21,9 +23,13 @@ using Operator = std::function<std::vector<double>(std::span<const double>)>;
 struct Check {
   double residual = 0;  // the worst seen; infinite for a NaN or a result of the wrong size
   double tolerance = 0;
-  std::string witness;  // where the worst was seen
+  std::string witness;   // a small counterexample, and its usual cause if one is known
+  std::string caveat{};  // why a pass says little, as for the identity or an empty set
+  bool vacuous = false;  // Nothing was tested, so the check fails. The witness says why.
 
-  bool holds() const { return residual <= tolerance; }
+  bool holds() const {
+    return !vacuous && residual <= tolerance && residual < std::numeric_limits<double>::infinity();
+  }
   explicit operator bool() const { return holds(); }
 };
 std::ostream& operator<<(std::ostream& stream, const Check& check);
@@ -33,6 +39,10 @@ struct Probe {
   int vectors = 3;  // Each costs another few calls of the operator.
   std::uint64_t seed = 0;
   double tolerance = 1e-10;  // This suits double arithmetic; raise it to about 1e-4 for float.
+  // The length of a row of the map's input and of its result, so that a witness can give rows and
+  // columns. Intertwining finds them by itself for this library's groups.
+  int input_columns = 0;
+  int output_columns = 0;
 };
 
 // max |found − expected| / max |expected|; the plain difference if `expected` is zero.
@@ -56,7 +66,8 @@ Check check_linearity(const Operator& map, std::size_t dimension, const Probe& p
 Check check_adjoint(const Operator& forward, const Operator& adjoint, std::size_t dimension,
                     const Probe& probe = {});
 
-// F(from_ℓ v) = to_ℓ F(v), for every ℓ. With one action twice, this is equivariance.
+// F(from_ℓ v) = to_ℓ F(v), for every ℓ. With one action twice, this is equivariance, and a caveat
+// is also printed to stderr: a residual network whose last layer is zero is the identity.
 Check check_intertwining(const Operator& map, const Action& from, const Action& to,
                          const Probe& probe = {});
 
@@ -67,8 +78,8 @@ struct SetupParts {
   Mask input_set;    // P_I
   Mask supervision;  // P_S or W
   Mask support;      // If it is given, images are zero outside it.
-  // For sinograms [angle, bin] under D4, give the number of angles. A failure then names its usual
-  // cause.
+  // For sinograms [angle, bin], give the number of angles if the group is not this
+  // library's. A witness then speaks of views and bins.
   int views = 0;
   double tolerance = 1e-5;  // A condition holds up to this relative error.
 };

@@ -1,6 +1,7 @@
 #include "elipps/properties/setup_check.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +9,8 @@
 #include <ostream>
 
 #include "elipps/core/error.h"
-#include "elipps/core/random.h"
+#include "elipps/properties/counterexample.h"
+#include "elipps/properties/screening.h"
 #include "elipps/properties/usual_causes.h"
 
 namespace elipps {
@@ -31,6 +33,7 @@ Condition judged(const char* id, const char* statement, const Check& check,
                                         : fmt::format("residual {:.2g}, tolerance {:.2g}",
                                                       check.residual, check.tolerance),
                    check.residual};
+  if (check.vacuous) result.evidence = "nothing was tested";
   if (!check) std::tie(result.witness, result.advice) = std::pair(check.witness, advice);
   return result;
 }
@@ -43,9 +46,7 @@ void require_mask(const char* name, const Mask& mask, std::size_t size) {
     throw InputError(
         fmt::format("{} has {} entries, but the group acts on {}", name, mask.size(), size));
   }
-  if (std::all_of(mask.begin(), mask.end(), [](double value) { return value == 0; })) {
-    throw InputError(fmt::format("{} is empty", name));
-  }
+  if (is_all_zero(mask)) throw InputError(fmt::format("{} is empty", name));
 }
 
 std::vector<double> kept_on(const Mask& mask, std::span<const double> values) {
@@ -56,27 +57,64 @@ std::vector<double> kept_on(const Mask& mask, std::span<const double> values) {
   return kept;
 }
 
-Condition forward_condition(const Symmetry& tested, const SetupParts& parts,
-                            const SetupOrigin& origin) {
-  const Check check = origin.forward_entries
-                          ? *origin.forward_entries
-                          : check_intertwining(parts.forward, tested.images, tested.measurements,
-                                               {.tolerance = parts.tolerance});
-  std::string advice = check ? "" : projector_fault(parts.forward, tested, parts.views);
-  if (!std::isfinite(check.residual)) {
-    advice = "A must give one finite value for each measurement.";
-  } else if (advice.empty()) {
-    advice = check.residual < 1e-3
-                 ? "If this is rounding in A, raise \"tolerance\"."
-                 : "Centre both grids at (n - 1)/2, check the direction of each axis and the "
-                   "order of the entries, or leave this element out of the group.";
+MapLayout forward_layout(const Symmetry& group, const SetupParts& parts,
+                         const SetupOrigin& origin) {
+  ArrayLayout measurements{origin.measurement_shape};
+  const std::size_t size = group.measurements.dimension();
+  if (parts.views > 0 && size % parts.views == 0) {
+    measurements = {.shape = {std::size_t(parts.views), size / parts.views}, .has_views = true};
   }
-  return judged("forward_intertwines", "T A = A R", check, advice);
+  return {layout_of(group.images, {origin.image_shape}),
+          layout_of(group.measurements, measurements)};
+}
+
+bool is_trivial(const Symmetry& group) {
+  return moves_nothing(group.images) && moves_nothing(group.measurements);
+}
+
+// `entries` is the law on a matrix, which takes the place of random vectors.
+Finding intertwining_of(const Operator& map, const Symmetry& sides, const Probe& probe,
+                        const MapLayout& layout, const std::optional<Check>& entries) {
+  const auto& [from, to] = sides;
+  if (!entries && !is_trivial(sides)) return diagnose_intertwining(map, from, to, probe, layout);
+  Finding found = screen(map, "The map", from.dimension(), probe, [&] { return layout; }).finding;
+  if (!found.check || !entries) return found;
+  return *entries ? with_tolerance_judged({*entries})
+                  : Finding{*entries, intertwining_fault(map, from, to, layout)};
+}
+
+// The theorems hold for an A that is zero where it matters, but say nothing.
+std::optional<Finding> blindness_of(const SetupParts& parts, std::size_t pixels) {
+  Random random(0, "blindness");
+  const std::vector<double> measured =
+      parts.forward(kept_on(parts.support, white_noise(pixels, random)));
+  const char* where = is_all_zero(measured)                               ? "the support"
+                      : is_all_zero(kept_on(parts.input_set, measured))   ? "I"
+                      : is_all_zero(kept_on(parts.supervision, measured)) ? "S"
+                                                                          : nullptr;
+  if (where == nullptr) return std::nullopt;
+  return Finding{{0, parts.tolerance, fmt::format("A is zero on all of {}", where), "", true},
+                 fmt::format("Choose {} where A measures something.", where)};
+}
+
+Condition forward_condition(const Symmetry& tested, const SetupParts& parts,
+                            const SetupOrigin& origin, const MapLayout& layout) {
+  Finding found = intertwining_of(parts.forward, tested, {.tolerance = parts.tolerance}, layout,
+                                  origin.forward_entries);
+  if (found.check) found = blindness_of(parts, tested.images.dimension()).value_or(found);
+  const double residual = found.check.residual;
+  return judged("forward_intertwines", "T A = A R", found.check,
+                !found.cause.empty()       ? found.cause
+                : !std::isfinite(residual) ? "A must give one finite value for each measurement."
+                : residual < 1e-3
+                    ? "If this is rounding in A, raise \"tolerance\"."
+                    : "Centre both grids at (n - 1)/2, check the direction of each axis and the "
+                      "order of the entries, or leave this element out of the group.");
 }
 
 // CGLS inherits the symmetry of A, I and the support, so it is tested only once those hold.
 Condition initial_condition(const Symmetry& tested, const SetupParts& parts,
-                            const SetupOrigin& origin, bool parts_hold) {
+                            const SetupOrigin& origin, const MapLayout& layout, bool parts_hold) {
   constexpr const char* kId = "initial_intertwines";
   constexpr const char* kStatement = "B T = R B, on data in I";
   const bool is_cgls = origin.cgls_steps > 0;
@@ -87,11 +125,9 @@ Condition initial_condition(const Symmetry& tested, const SetupParts& parts,
   const Operator on_input_set = [&](std::span<const double> data) {
     return parts.initial(kept_on(parts.input_set, data));
   };
-  const Check check = origin.initial_entries
-                          ? *origin.initial_entries
-                          : check_intertwining(on_input_set, tested.measurements, tested.images,
-                                               {.tolerance = parts.tolerance});
   if (is_cgls) {
+    const Check check{intertwining_residual(on_input_set, tested.measurements, tested.images, {}),
+                      parts.tolerance, "on white noise, the two sides differ"};
     Condition result =
         judged(kId, kStatement, check,
                "Each step of CGLS amplifies the rounding in A; lower \"cgls_steps\".");
@@ -99,11 +135,13 @@ Condition initial_condition(const Symmetry& tested, const SetupParts& parts,
     if (fails(result)) result.verdict = ConditionVerdict::approximate;
     return result;
   }
-  const std::string fault = check ? "" : reconstruction_fault(on_input_set, tested, parts.views);
-  return judged(kId, kStatement, check,
-                fault.empty()
+  const Finding found = intertwining_of(on_input_set, {tested.measurements, tested.images},
+                                        {.tolerance = parts.tolerance},
+                                        {layout.output, layout.input}, origin.initial_entries);
+  return judged(kId, kStatement, found.check,
+                found.cause.empty()
                     ? "Replace B by the mean of inv(R) B T over the group, which intertwines."
-                    : fault);
+                    : found.cause);
 }
 
 // M'(M B y − y) = 0 for M = P_I A on the support, on one random y.
@@ -153,18 +191,73 @@ CoverageFacts coverage_facts(const Action& group, const Mask& supervision) {
   return facts;
 }
 
+// An entry counts as neglected if its errors weigh this much less than another's. Without weights
+// none does, since a group has at most 4096 elements.
+constexpr double kNegligibleCoverage = 1e-4;
+
+std::string as_share(std::size_t part, std::size_t whole) {
+  return fmt::format("{} of {} measurements ({:.3g}%)", part, whole, 100.0 * part / whole);
+}
+
+// It fails only if most entries go unsupervised. The paper's sector leaves out two views, which is
+// half of them at worst.
 Condition coverage_condition(const Action& group, const Mask& supervision,
-                             const CoverageFacts& facts) {
+                             const CoverageFacts& facts, const ArrayLayout& layout) {
   Condition result{"coverage", "The copies of S cover evenly",
                    facts.tight ? ConditionVerdict::holds : ConditionVerdict::approximate,
                    fmt::format("from {:.6g} to {:.6g}, {} of {} uncovered, L/c1 = {:.6g}",
                                facts.lower, facts.upper, facts.uncovered_count, supervision.size(),
                                facts.stability_constant)};
-  if (!facts.tight) {
-    result.witness = check_tight_coverage(group, supervision).witness;
-    result.advice = "elipps mask --setup FILE --weighted designs an exact mask.";
-  }
+  if (facts.tight) return result;
+  result.witness = diagnose_tight_coverage(group, supervision, layout).check.witness;
+  result.advice = "elipps mask --setup FILE --weighted designs an exact mask.";
+  const std::size_t neglected = std::ranges::count_if(coverage(group, supervision), [&](double n) {
+    return n <= kNegligibleCoverage * facts.upper;
+  });
+  if (2 * neglected <= supervision.size()) return result;
+  result.verdict = ConditionVerdict::failed;
+  result.advice = fmt::format(
+      "The copies of S leave {} uncovered{}, so the theorem says next to nothing. {}",
+      as_share(neglected, supervision.size()),
+      neglected > facts.uncovered_count ? ", or so faint that the stability constant is enormous"
+                                        : "",
+      *result.advice);
   return result;
+}
+
+// Why a theorem that applies says little, or is not about the problem that was meant.
+std::vector<std::string> caveats_of(const Symmetry& group, const SetupParts& parts,
+                                    const SetupOrigin& origin, const MapLayout& layout,
+                                    const CoverageFacts& facts) {
+  std::vector<std::string> caveats;
+  if (moves_nothing(group.measurements)) {
+    caveats.emplace_back(
+        "The group is trivial on the measurements, so nothing is learnt outside S.");
+  } else if (std::ranges::count(parts.supervision, 0) == 0) {
+    caveats.emplace_back("S is full: it has every measurement, so the group saves none.");
+  }
+  if (3 * facts.uncovered_count > parts.supervision.size()) {
+    caveats.emplace_back("Over a third of the measurements are uncovered.");
+  }
+  if (!facts.tight &&
+      (facts.lower <= kNegligibleCoverage * facts.upper || facts.stability_constant > 1e6)) {
+    caveats.push_back(fmt::format(
+        "The stability constant is enormous, {:.3g}, so the bound on the error says next to "
+        "nothing: raise the smallest weights.",
+        facts.stability_constant));
+  }
+  caveats.push_back(with_tolerance_judged({{0, parts.tolerance}}).check.caveat);
+  if (origin.expects_centred_k_space) {
+    if (is_uncentred_fourier(parts.forward, layout)) {
+      caveats.emplace_back(
+          "A does not centre k-space, so I misses the low frequencies: fftshift is missing.");
+    }
+    if (parts.initial && origin.cgls_steps == 0) {
+      caveats.push_back(fourier_mismatch(parts.forward, parts.initial, "B", layout));
+    }
+  }
+  std::erase(caveats, "");
+  return caveats;
 }
 
 struct InitialFindings {
@@ -173,11 +266,7 @@ struct InitialFindings {
 };
 
 void name_the_theorem(const Mask& supervision, const InitialFindings& initial,
-                      CheckReport& report) {
-  if (std::any_of(report.conditions.begin(), report.conditions.end(), fails)) {
-    report.conclusion = "No theorem of the paper covers this set-up as it stands.";
-    return;
-  }
+                      const std::vector<std::string>& caveats, CheckReport& report) {
   const bool weighted = std::any_of(supervision.begin(), supervision.end(),
                                     [](double weight) { return weight != 0 && weight != 1; });
   const bool tight = report.coverage->tight;
@@ -187,6 +276,10 @@ void name_the_theorem(const Mask& supervision, const InitialFindings& initial,
       "{} applies: masked training of an equivariant map identifies E[AX | Y_I] on {} entries.",
       theorem_title(*report.theorem),
       report.coverage->uncovered_count == 0 ? "all" : "the covered");
+  if (const std::size_t left = report.coverage->uncovered_count; left > 0) {
+    text +=
+        fmt::format(" It says nothing about the uncovered {}.", as_share(left, supervision.size()));
+  }
   if (initial.intertwines) {
     text += fmt::format(" By {}, A f B is such a map.", number_in_paper("thm:Xnet"));
   }
@@ -194,9 +287,18 @@ void name_the_theorem(const Mask& supervision, const InitialFindings& initial,
     text += fmt::format(" With white Gaussian input noise, {} says that this form loses nothing.",
                         number_in_paper("cor:elipps"));
   }
+  if (!caveats.empty()) {
+    const std::string all = fmt::format("{}", fmt::join(caveats, " "));
+    text += " " + all;
+    report.conditions.push_back({.id = "informative",
+                                 .statement = "The result is informative",
+                                 .verdict = ConditionVerdict::approximate,
+                                 .evidence = "see the conclusion",
+                                 .witness = all});
+  }
   text +=
       " Not checked: that your images and noise are invariant in distribution, and your targets "
-      "unbiased and independent of the inputs.";
+      "unbiased and independent of the inputs; elipps check PAIRS tests these on your data.";
 }
 
 }  // namespace
@@ -237,39 +339,57 @@ CheckReport check_setup(const Symmetry& group, const SetupParts& parts, const Se
   std::vector<Condition>& conditions = report.conditions;
   if (closure) conditions[0].evidence = fmt::format("{} elements", group.images.order());
   InitialFindings initial;
+  const MapLayout layout = forward_layout(group, parts, origin);
   if (origin.has_group || origin.generators != nullptr) {
     const Symmetry& tested = origin.generators != nullptr ? *origin.generators : group;
-    conditions.push_back(forward_condition(tested, parts, origin));
+    conditions.push_back(forward_condition(tested, parts, origin, layout));
     // No condition of the paper, so it is listed only where it spoils the gradients and CGLS.
     if (parts.adjoint && !origin.adjoint_is_exact) {
-      const Check check = check_adjoint(parts.forward, parts.adjoint, group.images.dimension(),
-                                        {.tolerance = parts.tolerance});
+      const auto [check, cause] =
+          diagnose_adjoint(parts.forward, parts.adjoint, group.images.dimension(),
+                           {.tolerance = parts.tolerance}, layout);
       if (!check) {
-        conditions.push_back(judged("adjoint", "The adjoint is that of A", check,
-                                    "Correct it, or leave it out if you do not train with it."));
+        conditions.push_back(judged(
+            "adjoint", "The adjoint is that of A", check,
+            cause.empty() ? "Correct it, or leave it out if you do not train with it." : cause));
       }
     }
-    conditions.push_back(judged("input_set_invariant", "P_I T = T P_I",
-                                check_invariant_set(tested.measurements, parts.input_set),
-                                origin.input_set_advice));
+    conditions.push_back(
+        judged("input_set_invariant", "P_I T = T P_I",
+               diagnose_invariant_set(tested.measurements, parts.input_set, layout.output).check,
+               origin.input_set_advice));
+    if (std::ranges::count(parts.input_set, 0) == 0) conditions.back().evidence = "I is everything";
     const bool restricts = std::count(parts.support.begin(), parts.support.end(), 0) > 0;
     if (restricts && !origin.group_keeps_support) {
-      conditions.push_back(judged("support_invariant", "The group keeps the support",
-                                  check_invariant_set(tested.images, parts.support),
-                                  "Put whole orbits into \"support\", or use a subgroup."));
+      conditions.push_back(
+          judged("support_invariant", "The group keeps the support",
+                 diagnose_invariant_set(tested.images, parts.support, layout.input).check,
+                 "Put whole orbits into \"support\", or use a subgroup."));
     }
     const bool parts_hold = std::none_of(conditions.begin() + 1, conditions.end(), fails);
-    initial.intertwines =
-        holds(conditions.emplace_back(initial_condition(tested, parts, origin, parts_hold)));
+    initial.intertwines = holds(
+        conditions.emplace_back(initial_condition(tested, parts, origin, layout, parts_hold)));
     initial.is_least_squares =
         holds(conditions.emplace_back(least_squares_condition(group, parts)));
+  }
+  if (origin.has_group && is_trivial(group)) {
+    for (Condition& condition : conditions) {
+      if (holds(condition) && condition.id != "least_squares") {
+        condition.evidence = "trivially, since the group moves nothing";
+      }
+    }
   }
   if (origin.has_group) {
     report.coverage = coverage_facts(group.measurements, parts.supervision);
     conditions.push_back(
-        coverage_condition(group.measurements, parts.supervision, *report.coverage));
+        coverage_condition(group.measurements, parts.supervision, *report.coverage, layout.output));
   }
-  name_the_theorem(parts.supervision, initial, report);
+  if (!report.coverage || std::ranges::any_of(conditions, fails)) {
+    report.conclusion = kNoTheorem;
+    return report;
+  }
+  name_the_theorem(parts.supervision, initial,
+                   caveats_of(group, parts, origin, layout, *report.coverage), report);
   return report;
 }
 

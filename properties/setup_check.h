@@ -12,13 +12,19 @@ struct SetupOrigin {
   const Symmetry* generators = nullptr;  // what holds for them holds for their products
   bool group_keeps_support = false;
   bool adjoint_is_exact = false;
-  int cgls_steps = 0;  // if B is CGLS
+  int cgls_steps = 0;                    // if B is CGLS
+  std::vector<std::size_t> image_shape;  // Each is read off the group if it is flat or empty.
+  std::vector<std::size_t> measurement_shape;
+  bool expects_centred_k_space = false;  // I is that of the built-in MRI scan, but A or B is not.
   // The intertwining of a matrix, compared entry by entry in place of on random vectors.
   std::optional<Check> forward_entries;
   std::optional<Check> initial_entries;
   std::string closure_advice = "List them once each as \"generators\", and the products are added.";
   std::string input_set_advice = "Put whole orbits into I, or use a subgroup.";
 };
+
+inline constexpr const char* kNoTheorem =
+    "No theorem of the paper covers this set-up as it stands.";
 
 CheckReport check_setup(const Symmetry& group, const SetupParts& parts, const SetupOrigin& origin);
 
@@ -32,13 +38,5 @@ std::string failures_of(const CheckReport& report);
 
 // How a conclusion names the theorem of this label, such as "Theorem 2.11".
 std::string theorem_title(const std::string& label);
-
-// `check_adjoint`, with the constant factor that explains a failure kept apart from the witness.
-struct AdjointCheck {
-  Check check;
-  std::string cause;  // empty if no factor does
-};
-AdjointCheck diagnose_adjoint(const Operator& forward, const Operator& adjoint,
-                              std::size_t dimension, const Probe& probe);
 
 }  // namespace elipps

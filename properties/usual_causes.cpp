@@ -1,3 +1,5 @@
+// The causes in CT. An operator's own geometry is read off what it does to a few smooth spots or
+// ridges, so several slips at once are told apart.
 #include "elipps/properties/usual_causes.h"
 
 #include <fmt/format.h>
@@ -9,9 +11,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "elipps/core/error.h"
 #include "elipps/core/tomography/d4.h"
-#include "elipps/core/tomography/fan/sampling.h"
+#include "elipps/properties/counterexample.h"
 
 namespace elipps {
 namespace {
@@ -43,30 +44,24 @@ struct ExpectedScan {
   }
 };
 
-std::optional<ExpectedScan> scan_of_group(const Symmetry& group, int views) {
-  const auto size = static_cast<int>(std::lround(std::sqrt(group.images.dimension())));
-  const int bins = views > 0 ? static_cast<int>(group.measurements.dimension() / views) : 0;
-  if (size < 7 || views < 4 || bins < 5) return std::nullopt;
-  const auto same = [](const Action& a, const Action& b) {
-    return std::equal(a.begin(), a.end(), b.begin(), b.end());
-  };
-  try {
-    if (!same(group.images, d4_on_images(size))) return std::nullopt;
-    for (const double offset : {0.0, 0.5}) {
-      if (same(group.measurements, d4_on_sinograms(Geometry{size, views, bins, 1, offset}))) {
-        return ExpectedScan{size, views, bins, kHalfTurn / views, offset};
-      }
-      fan::Geometry fan_beam = fan::default_geometry(size, views);
-      fan_beam.bins = bins;
-      fan_beam.angle_offset = offset;
-      if (views % 4 == 0 && same(group.measurements, fan::d4_on_sinograms(fan_beam))) {
-        return ExpectedScan{size, views, bins, 2 * kHalfTurn / views, offset};
-      }
-    }
-  } catch (const InputError&) {
-    return std::nullopt;  // no scan of this shape has D4
+std::optional<ExpectedScan> scan_of_group(const Action& images, const Action& sinograms,
+                                          const ArrayLayout& layout) {
+  if (!layout.has_views) return std::nullopt;
+  const auto size = static_cast<int>(std::lround(std::sqrt(images.dimension())));
+  const int views = layout.rows();
+  if (size < 7 || std::size_t(size) * size != images.dimension() || views < 4 ||
+      layout.columns() < 5) {
+    return std::nullopt;
   }
-  return std::nullopt;
+  const std::optional<ScanOfAction> scan = scan_of_action(sinograms, views);
+  if (!scan) return std::nullopt;
+  const Action d4 = d4_on_images(size);
+  for (std::size_t l = 0; l < images.order(); ++l) {
+    const std::optional<std::size_t> element = d4.find(images[l]);
+    if (!element || scan->d4[*element] != sinograms[l]) return std::nullopt;
+  }
+  return ExpectedScan{size, views, layout.columns(), (scan->is_fan ? 2 : 1) * kHalfTurn / views,
+                      scan->offset};
 }
 
 double bell(double squared_distance, double width) {
@@ -79,14 +74,6 @@ std::vector<double> spot_image(const ExpectedScan& scan, Point spot, double widt
     image[i] = bell(std::norm(scan.pixel(i) - spot), widths * scan.spot_width());
   }
   return image;
-}
-
-std::vector<double> transposed(std::span<const double> matrix, int rows) {
-  std::vector<double> result(matrix.size());
-  const std::size_t columns = matrix.size() / rows;
-  for (std::size_t i = 0; i < matrix.size(); ++i)
-    result[i % columns * rows + i / columns] = matrix[i];
-  return result;
 }
 
 // Where each view has a spot, in bins from the detector's centre. Empty unless every view has one
@@ -108,10 +95,18 @@ std::vector<double> spot_places(std::span<const double> sinogram, const Expected
   return places;
 }
 
-// A point p of the image lands at centers[view] + ⟨directions[view], p⟩ on the detector.
+// A point p of the image lands at centers[k] + ⟨directions[k], p⟩ in the view indices[k].
 struct MeasuredViews {
   std::vector<double> centers;
   std::vector<Point> directions;
+  std::vector<int> indices;
+
+  // False if the view has another scale than the first, which no scan has.
+  bool add_direction(int view, Point direction) {
+    indices.push_back(view);
+    directions.push_back(direction);
+    return std::abs(std::abs(direction / directions[0]) - 1) < 0.2;
+  }
 };
 
 std::optional<MeasuredViews> measure_views(const Operator& forward, const ExpectedScan& scan) {
@@ -124,11 +119,55 @@ std::optional<MeasuredViews> measure_views(const Operator& forward, const Expect
   }
   MeasuredViews views{places[0]};
   for (int view = 0; view < scan.views; ++view) {
-    views.directions.push_back(
-        Point(places[1][view] - places[2][view], places[3][view] - places[4][view]) / (2 * reach));
-    const double relative_scale = std::abs(views.directions.back() / views.directions[0]);
-    if (!(std::abs(relative_scale - 1) < 0.2)) return std::nullopt;
+    const Point change(places[1][view] - places[2][view], places[3][view] - places[4][view]);
+    if (!views.add_direction(view, change / (2 * reach))) return std::nullopt;
   }
+  return views;
+}
+
+// The middle of the ridge that a reconstruction makes of a bump in one view, if there is one.
+std::optional<Point> ridge_of(const Operator& reconstruct, const ExpectedScan& scan, int view,
+                              double place) {
+  std::vector<double> sinogram(std::size_t(scan.views) * scan.bins);
+  for (int bin = 0; bin < scan.bins; ++bin) {
+    sinogram[view * scan.bins + bin] =
+        bell(std::pow(bin - (scan.bins - 1) / 2.0 - place, 2), 1.5 * scan.spot_width());
+  }
+  const std::vector<double> image = reconstruct(sinogram);
+  if (std::ssize(image) != std::int64_t{scan.size} * scan.size) return std::nullopt;
+  // A round window, since the corners of the grid would pull the centroid along the ridge.
+  const auto window = [&](int i) {
+    return std::max(1 - std::norm(scan.pixel(i) / (0.42 * scan.size)), 0.0);
+  };
+  double peak = 0;
+  for (int i = 0; i < std::ssize(image); ++i) peak = std::max(peak, window(i) * image[i]);
+  if (!(peak > 0)) return std::nullopt;
+  double mass = 0;
+  Point moment;
+  for (int i = 0; i < std::ssize(image); ++i) {
+    const double weight = window(i) * std::pow(std::max(image[i] / peak - 0.2, 0.0), 2);
+    mass += weight;
+    moment += weight * scan.pixel(i);
+  }
+  return moment / mass;
+}
+
+// Of about sixteen of the views that the reconstruction reads.
+std::optional<MeasuredViews> measure_ridges(const Operator& reconstruct, const ExpectedScan& scan) {
+  const double reach = scan.spot_width();
+  MeasuredViews views;
+  for (int view = 0; view < scan.views; ++view) {
+    const auto middle = ridge_of(reconstruct, scan, view, 0);
+    if (!middle) continue;
+    const auto above = ridge_of(reconstruct, scan, view, reach);
+    const auto below = ridge_of(reconstruct, scan, view, -reach);
+    if (!above || !below || !(std::abs(*above - *below) > reach / 4)) return std::nullopt;
+    const Point direction = 2 * reach / std::conj(*above - *below);
+    if (!views.add_direction(view, direction)) return std::nullopt;
+    views.centers.push_back(-(std::conj(direction) * *middle).real());
+    view += std::max(scan.views / 16 - 1, 0);
+  }
+  if (views.indices.size() < 3) return std::nullopt;
   return views;
 }
 
@@ -138,12 +177,22 @@ double in_degrees(double angle) { return angle * 180 / kHalfTurn; }
 void add_angle_faults(const MeasuredViews& views, const ExpectedScan& scan,
                       std::vector<std::string>& faults) {
   double step = 0;
-  for (int view = 1; view < scan.views; ++view) {
-    step += std::arg(views.directions[view] / views.directions[view - 1]) / (scan.views - 1);
+  for (std::size_t k = 1; k < views.indices.size(); ++k) {
+    step += std::arg(views.directions[k] / views.directions[k - 1]) /
+            (views.indices.back() - views.indices[0]);
   }
   const double noticeable = std::max(scan.step / 4, 0.01);
-  const double start =
-      std::remainder(std::arg(views.directions[0]) - scan.offset * step, kHalfTurn);
+  const auto is_about = [&](double other) {
+    return std::abs(std::remainder(step - other, 2 * kHalfTurn)) * (scan.views - 1) < noticeable;
+  };
+  const bool too_small = is_about(scan.step * kHalfTurn / 180);
+  if (too_small || (is_about(in_degrees(scan.step)) && !is_about(scan.step))) {
+    faults.emplace_back(too_small ? "The angles are in radians, but are read as degrees."
+                                  : "The angles are in degrees, but are read as radians.");
+    return;
+  }
+  const double start = std::remainder(
+      std::arg(views.directions[0]) - (views.indices[0] + scan.offset) * step, kHalfTurn);
   const bool starts_upright = std::abs(std::abs(start) - kHalfTurn / 2) < noticeable;
   if (step < 0) {
     faults.emplace_back(starts_upright ? kSwappedImageAxes : kReversedAngles);
@@ -155,11 +204,15 @@ void add_angle_faults(const MeasuredViews& views, const ExpectedScan& scan,
   }
   const double excess = (std::abs(step) - scan.step) * (scan.views - 1);
   if (std::abs(excess) < noticeable) return;
+  const double ratio = std::abs(step) / scan.step;
+  const char* hint =
+      std::abs(excess - scan.step) < noticeable ? ": leave out the end point of the range of angles"
+      : std::abs(ratio - 0.5) < 0.05 ? ": they must cover twice the arc, a full turn for a fan beam"
+      : std::abs(ratio - 2) < 0.2
+          ? ": they must cover half the arc, half a turn for a parallel beam"
+          : "";
   faults.push_back(fmt::format("The views are {:.4g}° apart, not {:.4g}°{}.",
-                               in_degrees(std::abs(step)), in_degrees(scan.step),
-                               std::abs(excess - scan.step) < noticeable
-                                   ? ": leave out the end point of the range of angles"
-                                   : ""));
+                               in_degrees(std::abs(step)), in_degrees(scan.step), hint));
 }
 
 // "half a pixel" or "0.31 pixels".
@@ -206,109 +259,98 @@ void add_center_faults(const MeasuredViews& views, std::vector<std::string>& fau
 }
 
 // A small error in a position matters little to a smooth image, and much to one of white noise.
-std::string rounding_note(const Operator& forward, const Symmetry& group,
+std::string rounding_note(const Operator& forward, const Action& images, const Action& sinograms,
                           const ExpectedScan& scan) {
   const std::vector<double> image =
       spot_image(scan, Point(1, 0.5) * scan.spot_width(), /*widths=*/2);
   const std::vector<double> sinogram = forward(image);
   double on_spot = 0;
-  for (std::size_t l = 0; l < group.images.order(); ++l) {
-    on_spot = std::max(
-        on_spot,
-        check_equal(forward(group.images[l](image)), group.measurements[l](sinogram), 0).residual);
+  for (std::size_t l = 0; l < images.order(); ++l) {
+    on_spot =
+        std::max(on_spot, gap_between(forward(images[l](image)), sinograms[l](sinogram)).relative);
   }
-  const Check on_noise = check_intertwining(forward, group.images, group.measurements);
-  if (!(on_spot < 0.01 && on_spot < on_noise.residual / 2)) return "";
+  const double on_noise = intertwining_residual(forward, images, sinograms, {});
+  if (!(on_spot < 0.01 && on_spot < on_noise / 2)) return "";
   return fmt::format(
       "The geometry is right to a tenth of a pixel, and on a smooth image the residual is {:.2g}: "
       "if positions are merely rounded, raise the tolerance.",
       on_spot);
 }
 
-// Where the reconstruction has the spot whose views are centred at ⟨direction, spot⟩, if it has
-// one.
-std::optional<Point> reconstructed_place(const Operator& reconstruct, const ExpectedScan& scan,
-                                         Point spot) {
-  std::vector<double> sinogram;
-  for (int view = 0; view < scan.views; ++view) {
-    const double place = (std::polar(1.0, -(view + scan.offset) * scan.step) * spot).real();
-    for (int bin = 0; bin < scan.bins; ++bin) {
-      sinogram.push_back(bell(std::pow(bin - (scan.bins - 1) / 2.0 - place, 2), scan.spot_width()));
-    }
+std::string projector_fault(const Operator& forward, const Action& images, const Action& sinograms,
+                            const ExpectedScan& scan) {
+  std::vector<std::string> faults;
+  std::optional<MeasuredViews> measured = measure_views(forward, scan);
+  if (!measured) {
+    faults.emplace_back(kSwappedSinogramAxes);
+    measured = measure_views(
+        [&](auto image) { return with_axes_swapped(forward(image), scan.bins, scan.views); }, scan);
   }
-  const std::vector<double> image = reconstruct(sinogram);
-  if (std::ssize(image) != std::int64_t{scan.size} * scan.size) return std::nullopt;
-  const double peak = *std::max_element(image.begin(), image.end());
-  double mass = 0;
-  double squares = 0;
-  Point moment;
-  for (int i = 0; i < std::ssize(image); ++i) {
-    const double weight = std::pow(std::max(image[i] / peak - 0.4, 0.0), 2);  // without streaks
-    mass += weight;
-    moment += weight * scan.pixel(i);
-    squares += weight * std::norm(scan.pixel(i));
+  if (!measured) return "";
+  add_angle_faults(*measured, scan, faults);
+  add_center_faults(*measured, faults);
+  if (faults.empty()) return rounding_note(forward, images, sinograms, scan);
+  return fmt::format("{}", fmt::join(faults, " "));
+}
+
+std::string reconstruction_fault(const Operator& reconstruct, const Action& sinograms,
+                                 const Action& images, const ExpectedScan& scan) {
+  const Operator swapped = [&](std::span<const double> sinogram) {
+    return reconstruct(
+        with_axes_swapped({sinogram.begin(), sinogram.end()}, scan.views, scan.bins));
+  };
+  if (intertwining_residual(swapped, sinograms, images, {.vectors = 1}) < 0.02) {
+    return kSwappedSinogramAxes;
   }
-  const double spread = std::sqrt(squares / mass - std::norm(moment / mass));
-  if (!(spread < 2.5 * scan.spot_width())) return std::nullopt;
-  return moment / mass;
+  const std::optional<MeasuredViews> measured = measure_ridges(reconstruct, scan);
+  if (!measured) return "";
+  std::vector<std::string> faults;
+  add_angle_faults(*measured, scan, faults);
+  const auto on_angles = std::ssize(faults);
+  add_center_faults(*measured, faults);
+  if (std::ssize(faults) > on_angles)
+    faults.emplace(faults.begin() + on_angles, "The centre is off.");
+  return fmt::format("{}", fmt::join(faults, " "));
 }
 
 }  // namespace
 
-std::string projector_fault(const Operator& forward, const Symmetry& group, int views) {
-  const std::optional<ExpectedScan> scan = scan_of_group(group, views);
-  if (!scan) return "";
-  std::vector<std::string> faults;
-  std::optional<MeasuredViews> measured = measure_views(forward, *scan);
-  if (!measured) {
-    faults.emplace_back(kSwappedSinogramAxes);
-    const auto swapped = [&](std::span<const double> image) {
-      const std::vector<double> sinogram = forward(image);
-      return sinogram.size() == group.measurements.dimension() ? transposed(sinogram, scan->bins)
-                                                               : sinogram;
-    };
-    measured = measure_views(swapped, *scan);
+std::vector<double> with_axes_swapped(std::vector<double> planes, int rows, int columns) {
+  const std::size_t plane = std::size_t(rows) * columns;
+  if (planes.size() % plane != 0) return planes;
+  std::vector<double> result(planes.size());
+  for (std::size_t i = 0; i < planes.size(); ++i) {
+    result[i / plane * plane + i % columns * rows + i % plane / columns] = planes[i];
   }
-  if (!measured) return "";
-  add_angle_faults(*measured, *scan, faults);
-  add_center_faults(*measured, faults);
-  if (faults.empty()) return rounding_note(forward, group, *scan);
-  return fmt::format("{}", fmt::join(faults, " "));
+  return result;
 }
 
-std::string reconstruction_fault(const Operator& reconstruct, const Symmetry& group, int views) {
-  const std::optional<ExpectedScan> scan = scan_of_group(group, views);
-  if (!scan) return "";
-  const Operator swapped = [&](std::span<const double> sinogram) {
-    return reconstruct(transposed(sinogram, views));
-  };
-  if (check_intertwining(swapped, group.measurements, group.images,
-                         {.vectors = 1, .tolerance = 0.02})) {
-    return kSwappedSinogramAxes;
+MapLayout with_views_found(const Operator& map, std::size_t result_size, MapLayout layout) {
+  const auto& [input, output] = layout;
+  if (input.shape.size() != 2 || output.shape.size() != 2 || input.is_complex ||
+      output.is_complex || input.rows() != input.columns() || output.rows() < 2 ||
+      output.shape[0] * output.shape[1] != result_size) {
+    return layout;
   }
-  const double reach = 2 * scan->spot_width();
-  const auto center = reconstructed_place(reconstruct, *scan, {0, 0});
-  const auto right = reconstructed_place(reconstruct, *scan, {reach, 0});
-  const auto above = reconstructed_place(reconstruct, *scan, {0, reach});
-  if (!center || !right || !above) return "";
-  const Point x_axis = *right - *center;
-  const Point turn = (*above - *center) / x_axis;  // i, unless the image is mirrored
-  if (!(std::abs(turn.real()) < 0.3 && std::abs(std::abs(turn.imag()) - 1) < 0.3)) return "";
-  const bool upright = std::abs(x_axis.imag()) > std::abs(x_axis.real());
-  std::vector<std::string> faults;
-  if (turn.imag() < 0) {
-    faults.emplace_back(upright ? kSwappedImageAxes : kReversedAngles);
-  } else if (upright) {
-    faults.emplace_back("The image is turned by 90°: the first view must measure along x.");
+  const ExpectedScan scan{input.rows(), output.rows(), output.columns()};
+  const std::vector<double> spot = spot_image(scan, {0, 0});
+  std::vector<double> sinogram = map(spot);
+  const std::vector<double> blank = map(std::vector<double>(spot.size()));
+  for (std::size_t i = 0; i < std::min(sinogram.size(), blank.size()); ++i) sinogram[i] -= blank[i];
+  layout.output.has_views = output.has_views || !spot_places(sinogram, scan).empty();
+  return layout;
+}
+
+std::string intertwining_fault(const Operator& map, const Action& from, const Action& to,
+                               const MapLayout& layout) {
+  if (layout.output.is_complex) return complex_intertwining_fault(map, from, to, layout);
+  if (const auto scan = scan_of_group(from, to, layout.output)) {
+    return projector_fault(map, from, to, *scan);
   }
-  // The centres of the image and of the detector cannot be told apart from this side.
-  if (std::abs(*center) > 2 * kLeastShift) {
-    faults.push_back(fmt::format(
-        "The centre is off: a central spot comes back {:.2f} pixels away. Both grids must be "
-        "centred at (n - 1)/2, which is half a pixel from n/2.",
-        std::abs(*center)));
+  if (const auto scan = scan_of_group(to, from, layout.input)) {
+    return reconstruction_fault(map, from, to, *scan);
   }
-  return fmt::format("{}", fmt::join(faults, " "));
+  return "";
 }
 
 }  // namespace elipps

@@ -44,8 +44,15 @@ def test_a_failure_names_the_element_and_the_entry(elipps):
     np.save("forward.npy", forward)
     failed = failures(elipps, setup | {"forward": "forward.npy", "input_set": {"indices": [3]}})
     assert "shift_down" in failed["forward_intertwines"]["witness"]
-    assert ", 5)" in failed["forward_intertwines"]["witness"]
+    assert "(row, column) = (0, 5)" in failed["forward_intertwines"]["witness"]
     assert "whole orbits" in failed["input_set_invariant"]["advice"]
+
+
+def test_a_mask_of_one_entry_is_not_green(elipps):
+    setup = {"geometry": {"image_size": 33, "angles": 32}, "supervision": {"indices": [40]}}
+    (failed,) = failures(elipps, setup).values()
+    assert failed["id"] == "coverage" and "1048 of 1056" in failed["advice"]
+    assert "(view, bin)" in failed["witness"]
 
 
 def test_generators_are_not_a_group(elipps):

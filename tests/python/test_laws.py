@@ -31,7 +31,7 @@ def test_our_projectors_keep_the_laws(geometry, dtype):
 def test_the_form_of_the_argument_is_found():
     weights = torch.ones(1, 1, 3, 3)
     blur = lambda x: torch.nn.functional.conv2d(x, weights, padding=1)  # noqa: E731
-    for function in (blur, torch.nn.AvgPool2d(3, 1, 1), lambda x: x.mul_(2)):
+    for function in (blur, torch.nn.AvgPool2d(3, 1, 1), lambda x: x.add(x.flip(0, 1))):
         assert elipps.check_intertwining(function, D4.images, D4.images)
     assert elipps.check_adjoint(blur, blur, (5, 4)).tolerance == 1e-4
     assert not elipps.check_intertwining(torch.nn.Conv2d(1, 1, 3, padding=1), D4.images, D4.images)

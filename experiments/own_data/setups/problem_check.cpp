@@ -5,6 +5,7 @@
 #include <Eigen/SparseCore>
 #include <algorithm>
 
+#include "elipps/properties/findings.h"
 #include "elipps/properties/setup_check.h"
 
 namespace elipps {
@@ -31,10 +32,11 @@ Sparse sparse_of(const SignedPermutation& map) {
 
 // Entry by entry: to_ℓ F = F from_ℓ, relative to F's largest entry.
 Check compare_products(const Sparse& map, const Action& from, const Action& to, double tolerance,
-                       const char* left_name, const char* right_name) {
+                       const std::function<MapLayout()>& layout) {
   Check worst{0, tolerance};
   if (map.nonZeros() == 0) return worst;
   const double scale = map.coeffs().abs().maxCoeff();
+  std::function<std::string(const MapLayout&)> witness;
   for (std::size_t l = 0; l < from.order(); ++l) {
     const Sparse left = sparse_of(to[l]) * map;
     const Sparse right = map * sparse_of(from[l]);
@@ -43,13 +45,16 @@ Check compare_products(const Sparse& map, const Action& from, const Action& to, 
       for (Sparse::InnerIterator entry(difference, column); entry; ++entry) {
         if (std::abs(entry.value()) <= worst.residual * scale) continue;
         worst.residual = std::abs(entry.value()) / scale;
-        worst.witness =
-            fmt::format("under {}, entry ({}, {}) is {:.7g} in {} but {:.7g} in {}", from.name(l),
-                        entry.row(), column, left.coeff(entry.row(), column), left_name,
-                        right.coeff(entry.row(), column), right_name);
+        witness = [&from, l, column, row = entry.row(), first = right.coeff(entry.row(), column),
+                   after = left.coeff(entry.row(), column)](const MapLayout& known) {
+          const std::string input =
+              fmt::format("1 at {} and 0 elsewhere", known.input.place(column));
+          return intertwining_witness(from.name(l), input, row, first, after, known);
+        };
       }
     }
   }
+  if (!worst && witness) worst.witness = witness(layout());
   return worst;
 }
 
@@ -62,7 +67,9 @@ SetupOrigin origin_of(const Problem& problem) {
   SetupOrigin origin{.closure = check_group(problem),
                      .has_group = problem.group_fault.empty(),
                      .generators = setup.listed ? &*setup.listed : nullptr,
-                     .group_keeps_support = !setup.listed && setup.support.empty()};
+                     .group_keeps_support = !setup.listed && setup.support.empty(),
+                     .measurement_shape = problem.measurement_shape};
+  if (setup.scan || setup.image_shape) origin.image_shape = problem.image.axes();
   if (!origin.has_group) {
     origin.closure_advice =
         setup.listed ? "Check each generator, or use a subgroup." : "Change the geometry so.";
@@ -72,16 +79,25 @@ SetupOrigin origin_of(const Problem& problem) {
   }
   if (problem.initial_kind == InitialKind::cgls) origin.cgls_steps = setup.cgls_steps;
   const Symmetry& tested = setup.listed ? *setup.listed : problem.group;
+  const auto images = [&] { return layout_of(problem.group.images, {origin.image_shape}); };
+  const auto measurements = [&] {
+    return layout_of(problem.group.measurements,
+                     {problem.measurement_shape, false, problem.has_views});
+  };
   if (setup.forward) {
     origin.forward_entries = compare_products(sparse_of(*setup.forward), tested.images,
-                                              tested.measurements, setup.tolerance, "T A", "A R");
+                                              tested.measurements, setup.tolerance, [&] {
+                                                return MapLayout{images(), measurements()};
+                                              });
   }
   if (setup.initial) {
     SparseMatrix observed = *setup.initial;
     std::erase_if(observed.entries,
                   [&](const MatrixEntry& entry) { return problem.input_set[entry.column] == 0; });
     origin.initial_entries = compare_products(sparse_of(observed), tested.measurements,
-                                              tested.images, setup.tolerance, "R B", "B T");
+                                              tested.images, setup.tolerance, [&] {
+                                                return MapLayout{measurements(), images()};
+                                              });
   }
   return origin;
 }
@@ -108,6 +124,10 @@ CheckReport check_problem(const Problem& problem, Adjoint adjoint) {
   }
   SetupOrigin origin = origin_of(problem);
   origin.adjoint_is_exact = adjoint == Adjoint::exact;
+  const Setup& setup = problem.setup;
+  origin.expects_centred_k_space = setup.scan && std::holds_alternative<MriScan>(*setup.scan) &&
+                                   setup.input_set.empty() &&
+                                   problem.initial_kind != InitialKind::built_in;
   return check_setup(problem.group, parts, origin);
 }
 

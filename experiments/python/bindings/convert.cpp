@@ -92,6 +92,16 @@ Probe probe_from(py::handle fields) {
   return {vectors, seed, tolerance};
 }
 
+ArrayLayout array_layout_from(py::handle fields) {
+  const auto [shape, is_complex] = fields.cast<std::pair<Shape, bool>>();
+  return {shape, is_complex};
+}
+
+MapLayout map_layout_from(py::handle pair) {
+  const auto [input, output] = pair.cast<std::pair<py::object, py::object>>();
+  return {array_layout_from(input), array_layout_from(output)};
+}
+
 py::tuple to_python(const SignedPermutation& permutation) {
   return py::make_tuple(array_of(permutation.sources()), array_of(permutation.signs()));
 }
@@ -110,8 +120,10 @@ py::tuple to_python(const Symmetry& symmetry) {
   return py::make_tuple(symmetry.images, symmetry.measurements);
 }
 
-py::tuple to_python(const Check& check) {
-  return py::make_tuple(check.residual, check.tolerance, check.witness);
+py::tuple to_python(const Finding& finding) {
+  const Check& check = finding.check;
+  return py::make_tuple(check.residual, check.tolerance, check.witness, finding.cause, check.caveat,
+                        check.vacuous);
 }
 
 Operator operator_from(py::handle function) {

@@ -12,7 +12,7 @@
 
 #include "elipps/core/problems/setup.h"
 #include "elipps/core/tomography/count_model.h"
-#include "elipps/properties/laws.h"
+#include "elipps/properties/findings.h"
 
 namespace elipps::python {
 
@@ -63,11 +63,13 @@ Action action_from(py::handle action);
 Symmetry symmetry_from(py::handle symmetry);
 CountModel count_model_from(py::handle model);
 Probe probe_from(py::handle fields);
+ArrayLayout array_layout_from(py::handle fields);  // shape, is_complex
+MapLayout map_layout_from(py::handle pair);
 
 py::tuple to_python(const SignedPermutation& permutation);  // sources, signs
 py::tuple to_python(const Action& action);                  // elements, names
 py::tuple to_python(const Symmetry& symmetry);              // images, measurements
-py::tuple to_python(const Check& check);                    // residual, tolerance, witness
+py::tuple to_python(const Finding& finding);                // the fields of elipps.Check
 inline Doubles to_python(std::vector<double> values) { return array_of(std::move(values)); }
 
 // Takes the GIL for each call. It holds no reference, so `function` must outlive it.
@@ -119,11 +121,13 @@ ELIPPS_CONVERT(Action, action_from);
 ELIPPS_CONVERT(Symmetry, symmetry_from);
 ELIPPS_CONVERT(CountModel, count_model_from);
 ELIPPS_CONVERT(Probe, probe_from);
+ELIPPS_CONVERT(ArrayLayout, array_layout_from);
+ELIPPS_CONVERT(MapLayout, map_layout_from);
 ELIPPS_CONVERT(Operator, operator_from);
 #undef ELIPPS_CONVERT
 
 template <>
-struct type_caster<elipps::Check> : elipps::python::Converted<elipps::Check> {};
+struct type_caster<elipps::Finding> : elipps::python::Converted<elipps::Finding> {};
 template <>
 struct type_caster<std::vector<double>> : elipps::python::Converted<std::vector<double>> {};
 

@@ -2,7 +2,6 @@
 #include "elipps/core/symmetry/mask_design.h"
 #include "elipps/experiments/python/bindings/convert.h"
 #include "elipps/properties/setup_check.h"
-#include "elipps/properties/usual_causes.h"
 
 namespace elipps::python {
 namespace {
@@ -51,25 +50,29 @@ void bind_metrics(py::module_& module) {
 }
 
 void bind_laws(py::module_& module) {
-  module.def("check_equal", check_equal, kWithoutGil, "found"_a, "expected"_a, "tolerance"_a);
-  module.def("check_closure", check_closure, kWithoutGil, "action"_a);
-  module.def("check_joint_closure", check_joint_closure, kWithoutGil, "family"_a);
-  module.def("check_invariant_set", check_invariant_set, kWithoutGil, "action"_a, "mask"_a);
-  module.def("check_tight_coverage", check_tight_coverage, kWithoutGil, "action"_a, "mask"_a);
-  module.def("check_linearity", check_linearity, kWithoutGil, "map"_a, "dimension"_a, "probe"_a);
+  module.def("check_equal", diagnose_equal, kWithoutGil, "found"_a, "expected"_a, "tolerance"_a,
+             "layout"_a);
   module.def(
-      "check_adjoint",
-      [](const Operator& forward, const Operator& adjoint, std::size_t dimension,
-         const Probe& probe) {
-        const AdjointCheck found = diagnose_adjoint(forward, adjoint, dimension, probe);
-        return std::pair(found.check, found.cause);
-      },
-      kWithoutGil, "forward"_a, "adjoint"_a, "dimension"_a, "probe"_a);
-  module.def("check_intertwining", check_intertwining, kWithoutGil, "map"_a, "source"_a, "target"_a,
-             "probe"_a);
-  module.def("projector_fault", projector_fault, kWithoutGil, "map"_a, "group"_a, "views"_a);
-  module.def("reconstruction_fault", reconstruction_fault, kWithoutGil, "map"_a, "group"_a,
-             "views"_a);
+      "check_closure", [](const Action& action) { return Finding{check_closure(action)}; },
+      kWithoutGil, "action"_a);
+  module.def(
+      "check_joint_closure",
+      [](const Symmetry& family) { return Finding{check_joint_closure(family)}; }, kWithoutGil,
+      "family"_a);
+  module.def("check_invariant_set", diagnose_invariant_set, kWithoutGil, "action"_a, "mask"_a,
+             "layout"_a);
+  module.def("check_tight_coverage", diagnose_tight_coverage, kWithoutGil, "action"_a, "mask"_a,
+             "layout"_a);
+  module.def("check_linearity", diagnose_linearity, kWithoutGil, "map"_a, "dimension"_a, "probe"_a,
+             "layout"_a);
+  module.def("check_adjoint", diagnose_adjoint, kWithoutGil, "forward"_a, "adjoint"_a,
+             "dimension"_a, "probe"_a, "layout"_a);
+  module.def("check_intertwining", diagnose_intertwining, kWithoutGil, "map"_a, "source"_a,
+             "target"_a, "probe"_a, "layout"_a);
+  module.def(
+      "place", [](const ArrayLayout& layout, std::size_t entry) { return layout.place(entry); },
+      "layout"_a, "entry"_a);
+  module.attr("no_theorem") = kNoTheorem;
   module.def("theorem_title", theorem_title, "label"_a);
 }
 

@@ -2,7 +2,9 @@
 
 import contextlib
 import math
+import re
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +14,7 @@ import numpy as np
 from ._arrays import Array, Shape, as_numbers, is_tensor, real_form
 
 Function = Callable[[Any], Any]
+Layout = tuple[Shape, bool]  # of a flat vector, and whether its first axis is the two parts
 
 DOUBLE, SINGLE = float(np.finfo(np.float64).eps), float(np.finfo(np.float32).eps)
 
@@ -102,8 +105,44 @@ def forms_to_try(
             yield ArgumentForm(one, (1,) * (4 - len(shape)) + shape, device)
 
 
+def layout_from(shape: Shape, is_complex: bool = False) -> Layout:
+    """Of an array of this shape, without its leading batch and channel axes of length 1."""
+    while len(shape) > 2 and shape[0] == 1:
+        shape = shape[1:]
+    return ((2, *shape) if is_complex else shape), is_complex
+
+
+@contextlib.contextmanager
+def modules_run_by(function: Function) -> Iterator[list[Any]]:
+    """A hook finds the PyTorch modules also behind a lambda, but not inside TorchScript."""
+    torch = sys.modules.get("torch")
+    if torch is None:
+        yield []
+        return
+    modules = list(function.modules()) if isinstance(function, torch.jit.ScriptModule) else []
+    with torch.nn.modules.module.register_module_forward_pre_hook(
+        lambda module, _: modules.append(module)
+    ):
+        yield modules
+
+
+def zero_weights_among(modules: list[Any]) -> str:
+    for module in reversed(modules):
+        for name, values in module.named_parameters(recurse=False):
+            is_factor = re.search("weight|gamma|alpha|scale|gate", name)
+            if is_factor and values.numel() and not (values != 0).any():
+                return f"{type(module).__name__}.{name}"
+    return ""
+
+
 class FlatFunction:
-    """Calls `function` in the first form that it accepts. A complex array is its two parts."""
+    """Calls `function` in the first form that it accepts. A complex array is its two parts.
+
+    `changed_entry` is where some call wrote to its input, and `zero_weights` names a PyTorch layer
+    that ran with weights that are all zero.
+    """
+
+    changed_entry: int | None = None
 
     def __init__(
         self,
@@ -120,6 +159,7 @@ class FlatFunction:
         if dtype is not None and not is_inexact_dtype(dtype):
             raise ValueError(f"dtype must be a floating-point or complex type, not {dtype}")
         self.function, self.gives_real = function, gives_real
+        self.shape, self.takes_complex = shape, takes_complex
         self.size = math.prod(shape) * (2 if takes_complex else 1)
         sample = np.random.default_rng(0).standard_normal(self.size)
         refusals: Refusals = []
@@ -128,24 +168,48 @@ class FlatFunction:
                 continue  # leading axes of length 1 could hide the swap
             argument = self.form.argument(sample)
             try:
-                result = function(argument)
+                with modules_run_by(function) as modules:
+                    result = function(argument)
                 break
             except Exception as error:
                 refusals.append((self.form, error))
         else:
             raise with_notes(refusals, swapped_axes_note(function, refusals, sample))
         values = as_numbers(result, "the function's result")
+        self.note_change(argument, sample)
+        self.zero_weights = zero_weights_among(modules)
         self.result_shape: Shape = values.shape
+        self.returns_complex = values.dtype.kind == "c"
         self.gives_zeros = not values.any()
-        self.gives_complex = values.dtype.kind == "c" and not gives_real
+        self.gives_complex = self.returns_complex and not gives_real
         self.result_size = values.size * (2 if self.gives_complex else 1)
         self.epsilon = max(epsilon_of(argument), epsilon_of(result), hidden_epsilon(values))
 
     def __call__(self, flat: Array) -> Array:
-        values = as_numbers(self.function(self.form.argument(flat)), "the function's result")
-        if values.dtype.kind == "c":
-            values = values.real if self.gives_real else real_form(values)
+        argument = self.form.argument(flat)
+        values = as_numbers(self.function(argument), "the function's result")
+        self.note_change(argument, flat)
+        values = (
+            real_form(values) if self.gives_complex else values.real if self.gives_real else values
+        )
+        if values.dtype.kind == "c":  # though the first result was real
+            values = real_form(values)
         return values.astype(np.float64).ravel()
+
+    def note_change(self, argument: Any, flat: Array) -> None:
+        before, after = (
+            as_numbers(one, "the input").ravel() for one in (self.form.argument(flat), argument)
+        )
+        if self.changed_entry is None and not np.array_equal(before, after, equal_nan=True):
+            self.changed_entry = int(np.argmax(before != after))
+
+    @property
+    def input_layout(self) -> Layout:
+        return layout_from(self.shape, self.takes_complex)
+
+    @property
+    def result_layout(self) -> Layout:
+        return layout_from(self.result_shape, self.gives_complex)
 
     def reverse(self, function: Function, dtype: Any, device: Any) -> "FlatFunction":
         """A function of this one's results, such as its adjoint."""
@@ -192,9 +256,55 @@ def with_notes(refusals: Refusals, advice: str) -> Exception:
     return first
 
 
-def on_action_shape(function: Function, shape: Shape, dtype: Any, device: Any) -> FlatFunction:
-    """A group's shape counts real numbers, so a complex function does not see its first axis."""
+def on_complex_arrays(
+    function: Function, shape: Shape, device: Any, *, may_discard: bool = False
+) -> FlatFunction | None:
+    """None if the function refuses them, or warns that it discards their imaginary part."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            flat = FlatFunction(function, shape, None, device, takes_complex=True)
+        except Exception:
+            return None
+    discards = any("imaginary" in str(one.message) for one in caught)
+    return None if discards and not may_discard else flat
+
+
+def on_shape(function: Function, shape: Shape, dtype: Any, device: Any) -> FlatFunction:
+    """Without a dtype, on real arrays if the function takes any, and otherwise on complex ones."""
+    try:
+        return FlatFunction(function, shape, dtype, device, takes_complex=is_complex_dtype(dtype))
+    except Exception:
+        if dtype is None and (flat := on_complex_arrays(function, shape, device)):
+            return flat
+        raise
+
+
+def has_parts_axis(shape: Shape) -> bool:
+    return len(shape) > 1 and shape[0] == 2
+
+
+def on_action_shape(
+    function: Function, shape: Shape, dtype: Any, device: Any, result_size: int
+) -> FlatFunction:
+    """A group's shape counts real numbers, so a complex function does not see its first axis.
+
+    Without a dtype, a function is complex if only that gives `result_size` real numbers.
+    """
     is_complex = is_complex_dtype(dtype)
-    if is_complex and (len(shape) < 2 or shape[0] != 2):
+    if is_complex and not has_parts_axis(shape):
         raise ValueError(f"complex arrays need a first axis for their two parts, not shape {shape}")
-    return FlatFunction(function, shape[is_complex:], dtype, device, takes_complex=is_complex)
+
+    def on_parts_joined() -> FlatFunction | None:
+        if dtype is not None or not has_parts_axis(shape):
+            return None
+        flat = on_complex_arrays(function, shape[1:], device)
+        return flat if flat and flat.result_size == result_size else None
+
+    try:
+        flat = FlatFunction(function, shape[is_complex:], dtype, device, takes_complex=is_complex)
+    except Exception:
+        if joined := on_parts_joined():
+            return joined
+        raise
+    return flat if flat.result_size == result_size else on_parts_joined() or flat

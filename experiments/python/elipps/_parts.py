@@ -162,7 +162,7 @@ class Parts:
         self.adjoint: FlatFunction | None = None
         self.initial: FlatFunction | Matrix | None = None
         if callable(forward):
-            there = on_action_shape(forward, self.image_shape, dtype, device)
+            there = on_action_shape(forward, self.image_shape, dtype, device, self.measurements)
             self.forward = require_result(there, "forward", self.measurement_shape)
             if adjoint is not None:
                 back = there.reverse(adjoint, dtype, device)
@@ -173,7 +173,7 @@ class Parts:
             if isinstance(self.forward, FlatFunction):
                 back = self.forward.reverse(initial, dtype, device)
             else:
-                back = on_action_shape(initial, self.measurement_shape, dtype, device)
+                back = on_action_shape(initial, self.measurement_shape, dtype, device, self.pixels)
             self.initial = require_result(back, "initial", self.image_shape)
         elif initial is not None:
             self.initial = matrix_from(initial, "initial", (self.pixels, self.measurements))

@@ -1,5 +1,7 @@
 """All that the paper's conditions speak of, for any operator, and the check of it all."""
 
+import math
+import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -7,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, Shape, apply, as_numbers, batch_axes, real_form
+from ._callables import FlatFunction
+from ._laws import changed_input
 from ._parts import PartKeywords, Parts
 from ._report import CheckReport, Condition, CoverageFacts
 from ._scans import Sampling, Scan
@@ -156,4 +160,27 @@ def check_setup(
         raise TypeError("a Problem is whole, so it takes no further parts")
     conditions, coverage, theorem, conclusion = scan._core.check()
     facts = None if coverage is None else CoverageFacts(*coverage)
-    return CheckReport([Condition(*one) for one in conditions], facts, theorem, conclusion)
+    report = CheckReport([Condition(*one) for one in conditions], facts, theorem, conclusion)
+    if faults := changed_inputs(scan._parts):
+        kept = [one for one in report.conditions if one.id != "informative"]
+        return CheckReport(kept + faults, facts, None, _core.no_theorem)
+    if report.caveat:
+        warnings.warn(f"a theorem applies, but take care. {report.caveat}", stacklevel=2)
+    return report
+
+
+def changed_inputs(parts: Parts) -> list[Condition]:
+    """The library cannot see this fault, since each function is given a copy."""
+    functions = {"forward": parts.forward, "adjoint": parts.adjoint, "initial": parts.initial}
+    return [
+        Condition(
+            f"{name}_keeps_input",
+            f"{name} leaves its input alone",
+            "failed",
+            "see below",
+            math.inf,
+            *fault,
+        )
+        for name, function in functions.items()
+        if isinstance(function, FlatFunction) and (fault := changed_input(function, name))
+    ]

@@ -56,6 +56,11 @@ class CheckReport:
         """The conditions that failed."""
         return [one for one in self.conditions if one.verdict == "failed"]
 
+    @property
+    def caveat(self) -> str:
+        """Why the theorem that applies says little, if it does."""
+        return "".join(one.witness or "" for one in self.conditions if one.id == "informative")
+
     def __bool__(self) -> bool:
         return self.holds
 
@@ -98,11 +103,10 @@ class CheckReport:
 
     def __repr__(self) -> str:  # short, since pytest cuts it at 240 characters
         if self.theorem is not None:
-            return f"<{_core.theorem_title(self.theorem)} applies>"
-        failures = (
-            f'"{one.statement}" fails: {one.witness if one.id == "adjoint" else one.advice}'
-            for one in self.failures
-        )
+            return (
+                f"<{_core.theorem_title(self.theorem)} applies{self.caveat and '. '}{self.caveat}>"
+            )
+        failures = (f'"{one.statement}" fails: {one.advice}' for one in self.failures)
         return f"<{' '.join(failures)}>"
 
 
