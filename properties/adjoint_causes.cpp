@@ -177,6 +177,11 @@ std::string adjoint_fault(const Operator& forward, const Operator& adjoint, std:
       is_all_zero(std::span<const double>(adjoint(y)).subspan(dimension / 2))) {
     return "The adjoint's result is real: it takes a magnitude, or drops the imaginary part.";
   }
+  if (layout.input.is_complex) {
+    std::vector<double> real = x;
+    std::fill(real.begin() + dimension / 2, real.end(), 0);
+    if (forward(real) == y) return "The forward operator drops the imaginary part of its input.";
+  }
   std::string fault = fault_on_one_pixel(forward, adjoint, dimension, layout);
   // A backprojector with another interpolation is also unmatched by some percent.
   if (plain.residual > residual / 3) return fault;

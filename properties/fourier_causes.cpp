@@ -24,6 +24,8 @@ struct FourierForm {
   Origin output;
   int direction = -1;
   bool transposes = false;
+
+  FourierForm inverse() const { return {output, input, -direction}; }
 };
 
 struct Response {
@@ -54,6 +56,7 @@ std::vector<Response> responses_of(const Operator& map, const ArrayLayout& input
 }
 
 bool explains(const FourierForm& form, std::span<const Response> responses, Cell size) {
+  if (responses.empty()) return false;
   const auto factor = [&](const Response& one) {
     const Cell to = form.transposes ? Cell{one.to % size[0], one.to / size[0]}
                                     : Cell{one.to / size[1], one.to % size[1]};
@@ -187,9 +190,14 @@ std::string fourier_mismatch(const Operator& forward, const Operator& back, cons
                              const MapLayout& layout) {
   const std::optional<FourierForm> there = fourier_form_of(forward, layout);
   if (!there || there->transposes || !layout.output.is_plane()) return "";
-  // A real image has no imaginary part to read a phase from.
   const std::optional<FourierForm> home = fourier_form_of(back, {layout.output, layout.input});
   if (!home) return "";
+  // A mask can leave several forms that fit one map.
+  const Cell size{layout.input.rows(), layout.input.columns()};
+  if (explains(there->inverse(), responses_of(back, layout.output), size) ||
+      (!home->transposes && explains(home->inverse(), responses_of(forward, layout.input), size))) {
+    return "";
+  }
   std::vector<std::string> faults;
   if (home->transposes) faults.push_back(name + " transposes k-space or the image.");
   if (home->direction == there->direction) {

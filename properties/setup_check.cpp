@@ -77,8 +77,10 @@ Finding intertwining_of(const Operator& map, const Symmetry& sides, const Probe&
                         const MapLayout& layout, const std::optional<Check>& entries) {
   const auto& [from, to] = sides;
   if (!entries && !is_trivial(sides)) return diagnose_intertwining(map, from, to, probe, layout);
-  Finding found = screen(map, "The map", from.dimension(), probe, [&] { return layout; }).finding;
-  if (!found.check || !entries) return found;
+  const Screening seen = screen(map, "The map", from.dimension(), probe, [&] { return layout; });
+  if (seen.result.size() != to.dimension())
+    return diagnose_intertwining(map, from, to, probe, layout);
+  if (!seen.finding.check || !entries) return seen.finding;
   return *entries ? with_tolerance_judged({*entries})
                   : Finding{*entries, intertwining_fault(map, from, to, layout)};
 }

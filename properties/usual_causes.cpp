@@ -125,6 +125,44 @@ std::optional<MeasuredViews> measure_views(const Operator& forward, const Expect
   return views;
 }
 
+struct MeasuredStep {
+  double angle = 0;
+  double first = 0;   // the angle of view 0
+  double jitter = 0;  // the largest departure from it, which is how well angles were measured
+};
+
+// The angle from one view to the next, unless it varies. One view may be half a turn out of line,
+// as after a cyclic shift of a parallel beam's views.
+std::optional<MeasuredStep> step_of(const MeasuredViews& views) {
+  const auto turn = [&](std::size_t k) {
+    return std::arg(views.directions[k] / views.directions[k - 1]);
+  };
+  const auto apart = [&](std::size_t k) { return views.indices[k] - views.indices[k - 1]; };
+  std::vector<double> steps;
+  for (std::size_t k = 1; k < views.indices.size(); ++k) steps.push_back(turn(k) / apart(k));
+  std::ranges::sort(steps);
+  const double median = steps[steps.size() / 2];
+  std::vector<double> angles = {std::arg(views.directions[0])};
+  double jitter = 0;
+  for (std::size_t k = 1; k < views.indices.size(); ++k) {
+    const double deviation = std::remainder(turn(k) - median * apart(k), kHalfTurn);
+    jitter = std::max(jitter, std::abs(deviation));
+    angles.push_back(angles.back() + median * apart(k) + deviation);
+  }
+  if (jitter > 0.35) return std::nullopt;
+  // The line of least squares through all views.
+  const auto count = static_cast<double>(angles.size());
+  const double middle = std::accumulate(views.indices.begin(), views.indices.end(), 0.0) / count;
+  double moment = 0;
+  double spread = 0;
+  for (std::size_t k = 0; k < angles.size(); ++k) {
+    moment += (views.indices[k] - middle) * angles[k];
+    spread += std::pow(views.indices[k] - middle, 2);
+  }
+  const double mean = std::accumulate(angles.begin(), angles.end(), 0.0) / count;
+  return MeasuredStep{moment / spread, mean - middle * moment / spread, jitter};
+}
+
 // The middle of the ridge that a reconstruction makes of a bump in one view, if there is one.
 std::optional<Point> ridge_of(const Operator& reconstruct, const ExpectedScan& scan, int view,
                               double place) {
@@ -153,8 +191,8 @@ std::optional<Point> ridge_of(const Operator& reconstruct, const ExpectedScan& s
 }
 
 // Of about sixteen of the views that the reconstruction reads.
-std::optional<MeasuredViews> measure_ridges(const Operator& reconstruct, const ExpectedScan& scan) {
-  const double reach = scan.spot_width();
+std::optional<MeasuredViews> measure_ridges(const Operator& reconstruct, const ExpectedScan& scan,
+                                            double reach) {
   MeasuredViews views;
   for (int view = 0; view < scan.views; ++view) {
     const auto middle = ridge_of(reconstruct, scan, view, 0);
@@ -167,8 +205,11 @@ std::optional<MeasuredViews> measure_ridges(const Operator& reconstruct, const E
     views.centers.push_back(-(std::conj(direction) * *middle).real());
     view += std::max(scan.views / 16 - 1, 0);
   }
-  if (views.indices.size() < 3) return std::nullopt;
-  return views;
+  // Half a turn between two views would hide which way they run.
+  if (views.indices.size() < 2 || (views.indices[1] - views.indices[0]) * scan.step > 3)
+    return std::nullopt;
+  // Ridges at uneven angles are more often measured badly than placed wrongly.
+  return step_of(views) ? std::optional(views) : std::nullopt;
 }
 
 double in_degrees(double angle) { return angle * 180 / kHalfTurn; }
@@ -176,12 +217,13 @@ double in_degrees(double angle) { return angle * 180 / kHalfTurn; }
 // A reversed detector commutes with D4, so angles count only up to half a turn.
 void add_angle_faults(const MeasuredViews& views, const ExpectedScan& scan,
                       std::vector<std::string>& faults) {
-  double step = 0;
-  for (std::size_t k = 1; k < views.indices.size(); ++k) {
-    step += std::arg(views.directions[k] / views.directions[k - 1]) /
-            (views.indices.back() - views.indices[0]);
+  const std::optional<MeasuredStep> even_step = step_of(views);
+  if (!even_step) {
+    faults.emplace_back("The views are out of order, or not evenly spaced.");
+    return;
   }
-  const double noticeable = std::max(scan.step / 4, 0.01);
+  const double step = even_step->angle;
+  const double noticeable = std::max({scan.step / 4, 0.01, even_step->jitter});
   const auto is_about = [&](double other) {
     return std::abs(std::remainder(step - other, 2 * kHalfTurn)) * (scan.views - 1) < noticeable;
   };
@@ -191,8 +233,7 @@ void add_angle_faults(const MeasuredViews& views, const ExpectedScan& scan,
                                   : "The angles are in degrees, but are read as radians.");
     return;
   }
-  const double start = std::remainder(
-      std::arg(views.directions[0]) - (views.indices[0] + scan.offset) * step, kHalfTurn);
+  const double start = std::remainder(even_step->first - scan.offset * step, kHalfTurn);
   const bool starts_upright = std::abs(std::abs(start) - kHalfTurn / 2) < noticeable;
   if (step < 0) {
     faults.emplace_back(starts_upright ? kSwappedImageAxes : kReversedAngles);
@@ -302,7 +343,9 @@ std::string reconstruction_fault(const Operator& reconstruct, const Action& sino
   if (intertwining_residual(swapped, sinograms, images, {.vectors = 1}) < 0.02) {
     return kSwappedSinogramAxes;
   }
-  const std::optional<MeasuredViews> measured = measure_ridges(reconstruct, scan);
+  std::optional<MeasuredViews> measured = measure_ridges(reconstruct, scan, scan.spot_width());
+  // A small step is lost between the bins of a coarse lattice.
+  if (!measured) measured = measure_ridges(reconstruct, scan, scan.size / 4.0);
   if (!measured) return "";
   std::vector<std::string> faults;
   add_angle_faults(*measured, scan, faults);

@@ -105,6 +105,7 @@ LINES = np.arange(8)[:, None] % 2
         (fourier(), fourier(same, ifft2), "centre of k-space"),
         (fourier(), fourier(ifftshift, ifft2, same), "centre of the image"),
         (fourier(), lambda k: fourier(transform=ifft2)(k.T), "transposes"),
+        (lambda x: COIL * x.real, lambda y: COIL.conj() * y, "drops the imaginary part"),
         (lambda x: COIL * x, lambda y: COIL * y, "plain transpose"),
         (lambda x: fft2(COIL * x), lambda k: 64 * COIL * ifft2(k), "conjugate of a coil"),
         (lambda x: LINES * fft2(x), lambda k: 64 * ifft2(k), "lacks the mask"),

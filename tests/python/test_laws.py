@@ -116,6 +116,8 @@ DETECTOR_CENTER = "detector's centre is off by half a bin"
         (lambda x: pixel_driven(x, step=np.pi / 15), ["12° apart, not 11.25°: leave out the end"]),
         (lambda x: pixel_driven(x, step=np.pi / 8), ["22.5° apart"]),
         (lambda x: pixel_driven(x, first=np.pi / 2), ["first view is at 90°"]),
+        (lambda x: np.roll(A.project(x), 2, 0), ["first view is at -22"]),
+        (lambda x: A.project(x)[np.r_[0:16:2, 1:16:2] ^ 4], ["out of order"]),
         (lambda x: A.project(x[::-1]), ["other way"]),
         (lambda x: A.project(x.T), ["image's axes are swapped"]),
         (lambda x: A.project(x).T, ["sinogram's axes are swapped"]),
