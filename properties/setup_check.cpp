@@ -385,6 +385,9 @@ CheckReport check_setup(const Symmetry& group, const SetupParts& parts, const Se
     report.coverage = coverage_facts(group.measurements, parts.supervision);
     conditions.push_back(
         coverage_condition(group.measurements, parts.supervision, *report.coverage, layout.output));
+    // The products that are missing may yet cover the rest.
+    if (!closure && fails(conditions.back()))
+      conditions.back().verdict = ConditionVerdict::approximate;
   }
   if (!report.coverage || std::ranges::any_of(conditions, fails)) {
     report.conclusion = kNoTheorem;

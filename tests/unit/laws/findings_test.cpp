@@ -12,13 +12,13 @@ namespace elipps {
 namespace {
 
 using testing::HasSubstr;
-using Values = std::span<const double>;
 
 class SingleLaws : public testing::Test {
  protected:
-  const Geometry geometry{.image_size = 17, .angles = 16, .bins = 21};
-  const Projector projector{geometry};
-  const Symmetry d4 = d4_symmetry(geometry);
+  using Values = std::span<const double>;
+
+  const Projector projector{{.image_size = 17, .angles = 16, .bins = 21}};
+  const Symmetry d4 = d4_symmetry(projector.geometry());
   const Operator adjoint = [this](Values sinogram) { return projector.adjoint(sinogram); };
 
   void expect_all_fail(const Operator& forward, const char* words) const {
@@ -65,7 +65,7 @@ TEST_F(SingleLaws, ShapesAreReadOffTheGroupOrTheProbe) {
   EXPECT_THAT(check_intertwining(mirrored, d4.images, d4.measurements).witness,
               testing::AllOf(HasSubstr("(17, 17) that is 1 at (row, column)"),
                              HasSubstr("(16, 21) at (view, bin)"), HasSubstr("the other way")));
-  EXPECT_THAT(check_tight_coverage(d4.measurements, supervision_mask(geometry)).witness,
+  EXPECT_THAT(check_tight_coverage(d4.measurements, supervision_mask(projector.geometry())).witness,
               HasSubstr("0 at (view, bin) = (4, 0)"));
   EXPECT_THAT(
       check_adjoint(mirrored, adjoint, 289, {.input_columns = 17, .output_columns = 21}).witness,
