@@ -31,7 +31,7 @@ def test_our_projectors_keep_the_laws(geometry, dtype):
 def test_the_form_of_the_argument_is_found():
     weights = torch.ones(1, 1, 3, 3)
     blur = lambda x: torch.nn.functional.conv2d(x, weights, padding=1)  # noqa: E731
-    for function in (blur, torch.nn.AvgPool2d(3, 1, 1), lambda x: x.mul_(2)):
+    for function in (blur, torch.nn.AvgPool2d(3, 1, 1), lambda x: x.add(x.flip(0, 1))):
         assert elipps.check_intertwining(function, D4.images, D4.images)
     assert elipps.check_adjoint(blur, blur, (5, 4)).tolerance == 1e-4
     assert not elipps.check_intertwining(torch.nn.Conv2d(1, 1, 3, padding=1), D4.images, D4.images)
@@ -116,6 +116,8 @@ DETECTOR_CENTER = "detector's centre is off by half a bin"
         (lambda x: pixel_driven(x, step=np.pi / 15), ["12° apart, not 11.25°: leave out the end"]),
         (lambda x: pixel_driven(x, step=np.pi / 8), ["22.5° apart"]),
         (lambda x: pixel_driven(x, first=np.pi / 2), ["first view is at 90°"]),
+        (lambda x: np.roll(A.project(x), 2, 0), ["first view is at -22"]),
+        (lambda x: A.project(x)[np.r_[0:16:2, 1:16:2] ^ 4], ["out of order"]),
         (lambda x: A.project(x[::-1]), ["other way"]),
         (lambda x: A.project(x.T), ["image's axes are swapped"]),
         (lambda x: A.project(x).T, ["sinogram's axes are swapped"]),
