@@ -19,6 +19,8 @@ from ._evaluation import Evaluation as Evaluation
 from ._evaluation import Score as Score
 from ._export import export_onnx as export_onnx
 from ._fit import fit as fit
+from ._implementation import check_implementation as check_implementation
+from ._implementation.report import ImplementationReport as ImplementationReport
 from ._laws import Check as Check
 from ._laws import check_adjoint as check_adjoint
 from ._laws import check_closure as check_closure
