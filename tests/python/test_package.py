@@ -21,6 +21,10 @@ assert importlib.util.find_spec("torch") is None
 A = elipps.Projector(elipps.Geometry(image_size=33, angles=16, bins=33))
 assert elipps.check_adjoint(A.project, A.adjoint, (33, 33)).holds
 assert elipps.check_setup(A.geometry, forward=A.project, adjoint=A.adjoint)
+problem = elipps.Problem(A.geometry)
+def loss(image, target):
+    return (problem.supervision * (A.project(image) - target) ** 2).sum()
+assert elipps.check_implementation(problem, lambda clean: (clean, clean), loss=loss, draws=1)
 print(elipps._core.__file__)
 """
 

@@ -64,11 +64,7 @@ def group_convolution(m, x):
 
 
 def one_element(among):
-    return (
-        lambda m, x: average(m.net, x, [D4[torch.randint(among, ())] if m.training else None])
-        if m.training
-        else average(m.net, x)
-    )
+    return lambda m, x: average(m.net, x, [D4[torch.randint(among, ())]] if m.training else D4)
 
 
 def through_a_closure(wrap):

@@ -38,13 +38,3 @@ class Case(NamedTuple):
     words: tuple[str, ...] = ()
     problem: elipps.Problem = DETECTOR
     draws: int | None = 1200  # a third of the default, which is enough for most and saves time
-
-
-def judge(case, **piece):
-    report = elipps.check_implementation(case.problem, draws=case.draws, **piece)
-    if case.id is None:
-        report.require()
-        return
-    assert not report and report[case.id].verdict == "failed", str(report)
-    text = f"{report[case.id].witness}. {report[case.id].advice}"
-    assert all(word in text for word in case.words), text

@@ -25,15 +25,10 @@ def cause_of(found: Difference, draws: Draws) -> str:
     ]
     if found.kind == "entry":
         return f"One entry of the input has its own {what}: a bad pixel. Take its orbit out of I."
-    axes = draws.places.axes
-    on = f"the {found.kind}" if found.kind in axes else f"the {' or the '.join(axes)}"
-    if found.kind == "half":
-        on = (
-            "the side of the detector"
-            if found.region.startswith("bin")
-            else f"the {found.region.split()[0][:-1]}"
-        )
-    return f"The input's {what} depends on {on}. It must be the same in all positions of the group."
+    axes = [axis for axis in draws.places.axes if found.region.startswith(axis)]
+    on = " or the ".join(axes or draws.places.axes)
+    on = "bin or the side of the detector" if on == "bin" else on
+    return f"The input's {what} depends on the {on}. It must be alike in all positions."
 
 
 def invariant_noise(draws: Draws) -> Condition:

@@ -44,7 +44,7 @@ def as_counts(noise: Array, attenuation: float) -> Array:
 
 
 def attenuation_of(noise: Array, clean: Array) -> float | None:
-    """μ, if the variance of each entry grows as exp(μ A x), as that of a logarithm of counts does."""
+    """μ, if the variance of each entry grows as exp(μ A x), as for a logarithm of counts."""
     used = clean <= 0.6  # above it, a floor under few counts may bend the variance
 
     def within_entries(values: Array) -> Array:
@@ -133,7 +133,9 @@ def unbiased_target(draws: Draws) -> Condition:
 
     residual, mean = Residual(noise, slack), float(noise.mean(dtype=float))
     if seen := sensitivity(residual, clean, [*partitions, levels]):
-        logarithm = " of this logarithm of counts" if attenuation_of(noise, clean) else ""
+        # A smaller μ may be fitted by chance to noise of one level.
+        is_logarithm = (attenuation_of(noise, clean) or 0) > 0.5
+        logarithm = " of this logarithm of counts" if is_logarithm else ""
         return passed(
             "unbiased_target", f"the bias{logarithm} is {mean:.1g} on average; {seen}", size=mean
         )

@@ -9,8 +9,8 @@ import numpy as np
 from .._arrays import Array, Shape, as_numbers, real_form
 from .._problem import Problem
 from .._report import Condition
-from .places import Places
 from .forms import rounding_of
+from .places import Places
 from .report import failed, passed
 from .same_law import generators
 
@@ -122,9 +122,10 @@ class Draws:
         ]
         for name, entries, noise in sides:
             if (broken := ~np.isfinite(noise)).any():
+                where = self.places.describe(entries[broken.any((0, 2))])
                 return failed(
                     "readings",
-                    f"the {name} is not finite at {self.places.describe(entries[broken.any((0, 2))])}",
+                    f"the {name} is not finite at {where}",
                     "A NaN or infinity lies inside the mask. Look for the logarithm of a zero "
                     "count, for a wrong mask, or for input and target returned in the wrong order.",
                 )

@@ -5,6 +5,7 @@ Q is a positive multiple of the weights W, of the ramp weighting W^½ H W^½, or
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -32,10 +33,11 @@ class Probes:
     models: Array  # [block, 2]: for W and for the ramp weighting
     norms: Array  # [block, 2]: of the terms that are summed in `models`
     rounding: Array
+    tolerance: float
 
     def limits(self, mix: Array) -> Array:
         norms = self.norms @ np.abs(mix)  # an entry that A hardly reaches has A's absolute error
-        limits: Array = OPERATOR_TOLERANCE * (norms + np.median(norms)) + self.rounding
+        limits: Array = self.tolerance * (norms + np.median(norms)) + self.rounding
         return limits
 
     def excess(self, mix: Array) -> Array:
@@ -63,6 +65,7 @@ class LossTest:
     def __init__(self, loss: LossCalls) -> None:
         self.loss, self.places = loss, Places.of_measurements(loss.problem)
         self.is_small = loss.support.size <= SMALL
+        self.tolerance = max(OPERATOR_TOLERANCE, loss.rounding)
         bins = self.places.shape[-1]
         self.ramp = ramp_matrix(bins) if bins <= 4096 else None
         self.at_zero, self.scale = loss(loss.no_image, loss.no_target), 1.0
@@ -105,8 +108,8 @@ class LossTest:
             "loss_entries",
             f"it reads the target outside S, at {self.places.name(entries[0])}"
             + " and elsewhere" * others,
-            "The mask is missing or too large, is applied to the prediction alone, or comes after "
-            "a filter. Mask the difference A x − y with S.",
+            "The mask is missing or too large, is applied to the prediction alone, comes after "
+            "a filter, or is read off the target. Mask the difference A x − y with S.",
         )
 
     def probes(self) -> tuple[Probes, Probes]:
@@ -138,10 +141,12 @@ class LossTest:
                     )
                 )
                 blocks.append(block)
-        first, second = (
-            Probes(blocks, *map(np.array, zip(*rows, strict=True))) for rows in (mixed, alone)
-        )
+        first, second = (self.gathered(blocks, rows) for rows in (mixed, alone))
         return first, second
+
+    def gathered(self, blocks: list[Array], rows: list[Any]) -> Probes:
+        seen, models, norms, rounding = map(np.array, zip(*rows, strict=True))
+        return Probes(blocks, seen, models, norms, rounding, self.tolerance)
 
     def weight_of(self, entry: int, image: Array | None) -> float:
         """Q's diagonal, or else the factor between this entry's pull on an image and A x."""
@@ -180,9 +185,10 @@ class LossTest:
                 "The mask misses part of S. Look for an index that is off by one.",
             )
         ratios = seen / weights / np.median(seen / weights)
-        if (wrong := np.abs(ratios - 1) > OPERATOR_TOLERANCE).any():
+        if (wrong := np.abs(ratios - 1) > self.tolerance).any():
             worst = np.abs(ratios - 1).argmax()
-            witness = f"the weight at {places.name(entries[worst])} is {ratios[worst]:.3g} times what it should be"
+            place = places.name(entries[worst])
+            witness = f"the weight at {place} is {ratios[worst]:.4g} times what it should be"
             witness += f"; it is wrong at {places.describe(entries[wrong])}" * int(wrong.sum() > 1)
             advice = "The weights are not those of S, so the copies of S do not cover evenly (A7)."
             for power, slip in (
@@ -192,7 +198,7 @@ class LossTest:
             ):
                 if (
                     np.ptp(seen / weights**power)
-                    <= OPERATOR_TOLERANCE * np.abs(seen / weights**power).max()
+                    <= self.tolerance * np.abs(seen / weights**power).max()
                 ):
                     advice = f"The weights of S {slip}. They multiply the squared residual."
             return failed("loss_weights", witness, advice, ratios[worst] - 1)
@@ -211,29 +217,32 @@ class LossTest:
             misfit = np.abs(
                 seen / [y @ self.weighted(y) @ alone.best_mix() for y in tests] - 1
             ).max()
-            if misfit > 10 * OPERATOR_TOLERANCE or excess.max() > 1:
+            if misfit > 10 * self.tolerance or excess.max() > 1:
                 return failed(
                     "loss_weights",
                     f"it couples different entries, which changes it by {percent(misfit)}",
-                    "The residual is filtered, pooled or centred, and not by elipps.torch.ramp_loss.",
+                    "The residual is filtered, pooled or centred, and not as in ramp_loss.",
                     misfit,
                 )
         return self.wrong_operator(mixed, (alone if has_squares else mixed).best_mix())
 
     def wrong_operator(self, mixed: Probes, mix: Array) -> Condition:
-        excess = mixed.excess(mixed.best_mix())
+        excess = mixed.excess(mix)
         size = float(
             np.linalg.norm(mixed.seen - mixed.models @ mix) / np.linalg.norm(mixed.models @ mix)
         )
         image = self.scale * self.loss.image()
         pull, predicted = self.weighted(self.loss.forward(image)) @ mix, self.loss.forward(image)
-        blocks = [mixed.blocks[k] for k in np.argsort(-excess)[: np.count_nonzero(excess > 1)]]
+        blocks = [
+            mixed.blocks[k] for k in np.argsort(-excess)[: max(1, np.count_nonzero(excess > 1))]
+        ]
         entries = np.unique(np.concatenate(blocks)[: 256 if self.is_small else 96])
         errors = np.abs([self.weight_of(k, image) * predicted[k] - pull[k] for k in entries])
         order = np.argsort(-errors)[: np.count_nonzero(errors >= errors.max() / 30)]
         return failed(
             "loss_operator",
-            f"the prediction is {percent(size)} off A x for an image of noise, at {self.places.describe(entries[order])}",
+            f"the prediction is {percent(size)} off A x for an image of noise, "
+            f"at {self.places.describe(entries[order])}",
             "The loss uses another A, or moves the image or the target. Compare angles, centre, "
             "orientation, interpolation and support with the problem's.",
             size,
@@ -278,17 +287,18 @@ class LossTest:
         if (np.abs(odd) > limits).any():
             pulls = -2 * np.array([(self.weighted(p) @ mix).sum() for p in predicted])
             offset = odd @ pulls / (pulls @ pulls + 1e-300)
-            witness = f"for a target of zeros it is least at another image, as if the target were {offset:.2g}"
+            witness = f"it treats a target of zeros like one of {offset:.2g}"
             return failed(
                 id,
                 witness,
-                "An offset is added to the prediction or the target, or a regulariser pulls the image.",
+                "An offset is added to A x or the target, or a regulariser pulls the image.",
                 offset,
             )
         if (np.abs(extra) <= limits).all():
             return passed(
                 id,
-                f"would see {percent(OPERATOR_TOLERANCE * 2)} in A, and a regulariser of {limits[-1] / sizes[-1]:.1g} of the loss",
+                f"would see {percent(self.tolerance * 2)} in A, "
+                f"and a regulariser of {limits[-1] / sizes[-1]:.1g} of the loss",
             )
 
         def explains(shape: Array) -> Array:
@@ -306,7 +316,7 @@ class LossTest:
             return failed(
                 id,
                 witness,
-                "Prediction and target differ by a gain. Check the scale of A and any normalisation.",
+                "Prediction and target differ by a gain. Check the scale of A and of the data.",
                 share,
             )
         squares = predicted[:, outside] ** 2
@@ -330,7 +340,7 @@ class LossTest:
         return failed(
             id,
             witness,
-            "A regulariser is added, or a penalty on A x outside S, which moves the minimiser off the mean.",
+            "A regulariser, or a penalty on A x outside S, moves the minimiser off the mean.",
             share,
         )
 
@@ -356,7 +366,7 @@ class LossTest:
         slopes, claimed = (values[:, 0] - values[:, 1]) / 2, np.array(steps) @ gradient
         factor = slopes @ claimed / (slopes @ slopes + 1e-300)
         size = float(np.linalg.norm(claimed - factor * slopes) / (np.linalg.norm(claimed) + 1e-300))
-        limit = OPERATOR_TOLERANCE + 3 * loss.rounding * np.abs(values).max() / (
+        limit = self.tolerance + 3 * loss.rounding * np.abs(values).max() / (
             np.linalg.norm(slopes) + 1e-300
         )
         if factor > 0 and size <= limit:
@@ -401,7 +411,7 @@ class LossTest:
                 f"all {len(self.loss.entries)} entries of S were probed, and all others",
             ),
             passed("loss_weights", f"{kind}; would see {percent(visible)} in one entry"),
-            self.image_terms(mix, float(np.clip(30 * misfit, 1e-9, 3 * OPERATOR_TOLERANCE))),
+            self.image_terms(mix, float(np.clip(30 * misfit, 1e-9, 3 * self.tolerance))),
             self.gradient(),
         ]
 

@@ -86,7 +86,7 @@ class LossCalls:
         if value.size != 1:
             raise ValueError(f"the loss must be one number, not an array of shape {value.shape}")
         self.is_complex = abs(value.item().imag) > 1e-4 * abs(value.item())
-        # A sum of many terms in float32 is off by a few ε. A loss may use it unseen, so all get that.
+        # That of a long sum in float32, which any loss may use unseen.
         self.rounding = max((32 + math.sqrt(len(self.entries))) * SINGLE, 4 * rounding_of(result))
 
     def raw(self, image: Array, target: Array) -> Any:

@@ -38,8 +38,8 @@ class Line:
         self.x, self.dx = scale * loss.image(), scale * loss.image()
         self.y, self.dy = scale * loss.target(), scale * loss.target()
 
-    def in_image(self) -> float:
-        return misfit(lambda t: (self.loss(self.x + t * self.dx, self.y), 0), 2)
+    def in_image(self, length: float = 1) -> float:
+        return misfit(lambda t: (self.loss(self.x + length * t * self.dx, self.y), 0), 2)
 
     def in_target(self) -> float:
         def terms(t: float) -> tuple[float, float]:
@@ -97,6 +97,13 @@ def cause_of(loss: LossCalls, lines: list[Line]) -> str:
     return f"It has a term of another power, such as an added L1 loss, or it is lopsided. {MEAN}"
 
 
+def hidden_rounding(loss: LossCalls) -> float:
+    """As of mixed precision. Unlike a wrong shape, it does not shrink with the line."""
+    lines = [Line(loss, 1) for _ in range(4)]
+    long, short = (max(line.in_image(length) for line in lines) for length in (1, 0.02))
+    return 6 * max(long, short) if loss.rounding / 3 < long < min(10 * short, 1e-2) else 0
+
+
 def loss_quadratic(loss: LossCalls) -> Condition:
     id = "loss_quadratic"
     if loss.is_complex:
@@ -105,15 +112,13 @@ def loss_quadratic(loss: LossCalls) -> Condition:
     if np.isfinite(values).all() and np.ptp(values) > loss.rounding * np.abs(values).max():
         witness = f"the same arguments give {min(values):.6g} and {max(values):.6g}"
         return failed(id, witness, "The loss is random, or keeps state such as a running sum.")
+    loss.rounding = max(loss.rounding, hidden_rounding(loss))
     # Half precision overflows at the outer scales.
-    lines = [Line(loss, scale) for scale in (SCALES if loss.rounding < 1e-3 else SCALES[:1])]
+    lines = [Line(loss, scale) for scale in (SCALES if loss.rounding < 1e-4 else SCALES[:1])]
     size, scale = max((max(line.in_image(), line.in_target()), line.scale) for line in lines)
     if size <= loss.rounding:
-        scales = [line.scale for line in lines]
-        return passed(
-            id,
-            f"would see {loss.rounding:.1g} of it, for values of {min(scales):g} to {max(scales):g}",
-        )
+        span = f"{lines[-2].scale:g} to {lines[-1].scale:g}" if len(lines) > 1 else "about 1"
+        return passed(id, f"would see {loss.rounding:.1g} of it, for values of {span}")
     if math.isinf(size):
         advice = "It takes a logarithm, a root or an exponential, or divides by what may be zero."
         return failed(id, "it is not finite for some finite arguments", f"{advice} {MEAN}")

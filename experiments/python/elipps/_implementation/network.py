@@ -11,10 +11,10 @@ import torch
 from .._arrays import Array
 from .._problem import Problem
 from .._report import Condition
+from .forms import SINGLE, image_batch_shape
 from .network_causes import Asymmetry, cause_of
 from .network_copy import WEIGHT_DRAWS, Buffers, NetworkCopy
 from .places import Places
-from .forms import SINGLE, image_batch_shape
 from .report import failed, passed, percent
 from .same_law import LawComparison, generators
 from .statistics import confirmed
@@ -93,7 +93,7 @@ class NetworkTest:
         return Asymmetry(output, errors, self.tolerance, changes, unmoved)
 
     def is_random(self, images: Array, found: Asymmetry, buffers: Buffers) -> bool:
-        """It takes several calls, since a module that picks among few outcomes may repeat itself."""
+        """It takes several calls, since a module with few outcomes may repeat itself."""
         k, state = found.worst_element, torch.get_rng_state()
         for call in range(12):
             self.network.restore(buffers)
@@ -206,8 +206,8 @@ class NetworkTest:
             k = fault.worst_element
             pixel = np.abs(fault.errors[k]).max(0).argmax()
             witness = (
-                f'under "{self.action.names[k]}", the output is off by {percent(fault.error)} of its '
-                f"largest value at {self.places.name(pixel)}"
+                f'under "{self.action.names[k]}", the output is off by {percent(fault.error)} of '
+                f"its largest value at {self.places.name(pixel)}"
             )
             alone = training if modes[not training].fault is None else None
             return failed(
@@ -226,12 +226,12 @@ class NetworkTest:
             what = "weights" if progress.varied.any() else "input"
             return failed(
                 id,
-                f"with {progress.trials} sets of random weights, the output never followed the {what}",
+                f"in {progress.trials} trials, the output never followed the {what}",
                 "The network is dead or saturated, so nothing was tested. Look for a factor or a "
                 "frozen layer that is zero.",
             )
         evidence = progress.in_law or (
-            f"off by {progress.error:.1g} of the output, where {self.tolerance:.1g} in one pixel would be seen"
+            f"off by {progress.error:.1g} of the output; would see {self.tolerance:.1g} in a pixel"
         )
         evidence += f"; sets of random weights: {progress.trials if self.network.weights else 0}"
         if idle:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import SupportsInt
 
 import numpy as np
 
@@ -60,10 +61,10 @@ class Places:
         shape = problem.measurement_shape
         return cls(shape, ("view", "bin")) if isinstance(problem.scan, Beam) else cls.of(shape)
 
-    def name(self, entry: int | np.integer) -> str:
+    def name(self, entry: SupportsInt) -> str:
         if len(self.shape) == 1:
             return f"entry {entry}"
-        index = tuple(map(int, np.unravel_index(entry, self.shape)))
+        index = tuple(map(int, np.unravel_index(int(entry), self.shape)))
         return f"({', '.join(self.axes)}) = {index}"
 
     def describe(self, entries: Array) -> str:

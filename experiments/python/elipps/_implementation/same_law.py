@@ -108,7 +108,7 @@ class LawComparison:
     def distant_correlation(self) -> Difference | None:
         """Half of the draws suggest how the covariances differ, and the others test it."""
         (a, later_a), (b, later_b) = (
-            [np.hstack(half) for half in np.array_split(one, 2, -1)] for one in self.standard
+            [np.hstack(list(half)) for half in np.array_split(one, 2, -1)] for one in self.standard
         )
         rows = some_rows(a, b)
         gap = (a[rows] @ a.T - b[rows] @ b.T) / a.shape[1]

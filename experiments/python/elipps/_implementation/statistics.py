@@ -90,7 +90,8 @@ def pattern_finding(samples: Array, slack: Array) -> Finding:
 
 
 def best_fitting(found: list[Finding]) -> Finding | None:
-    return max((one for one in found if one.excess > 1), key=lambda one: one.energy, default=None)
+    beyond_chance = [one for one in found if one.excess > 1]
+    return max(beyond_chance, key=lambda one: one.energy) if beyond_chance else None
 
 
 def confirmed(test: Callable[[], list[Condition]]) -> list[Condition]:
