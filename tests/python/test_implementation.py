@@ -91,7 +91,7 @@ def test_a_fault_of_the_size_that_a_pass_names_is_seen(noisy):
         bias(offset=-offset),
         bias(offset=at((2, 13), in_one, 0.0)),
     ):
-        assert fault.verdict == "failed"
+        assert fault.verdict == "failed", fault.evidence
 
 
 def test_the_bias_of_the_logarithm_is_reported_with_its_size():

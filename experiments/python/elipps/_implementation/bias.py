@@ -22,6 +22,7 @@ LARGEST_LOG_BIAS = 0.1
 class LogFit:
     """The bias that was taken off: a multiple of `shape`, and an offset up to `most_offset`."""
 
+    attenuation: float
     shape: Array
     weights: Array
     offset: float
@@ -87,7 +88,7 @@ def beyond_the_logarithm(noise: Array, clean: Array, slack: Array) -> Residual |
         delta = np.clip(delta, -0.2, 1.2)  # the margin is for the error in μ
         fits.append((np.sum(weights * (mean + offset + delta * per_count) ** 2), delta, offset))
     _, delta, offset = min(fits)
-    fit = LogFit(typical.ravel(), weights.ravel(), float(offset), most_offset)
+    fit = LogFit(attenuation, typical.ravel(), weights.ravel(), float(offset), most_offset)
     return Residual(counts + float(delta) * one_count + fit.offset, slack, fit)
 
 
@@ -104,11 +105,15 @@ def overall(residual: Residual, shape: Array) -> tuple[bool, float]:
     along = contrast @ residual.samples.reshape(len(shape), -1)
     limit, allowed = float(chance_limit(along[None])[0]), float(np.abs(contrast) @ slack)
     hidden = abs(float(contrast.sum())) * fit.most_offset if fit else 0
-    return abs(along.mean()) > limit + allowed, MARGIN * limit + allowed + hidden
+    return abs(along.mean()) > limit + allowed, MARGIN * limit + allowed + hidden + abs(
+        along.mean()
+    )
 
 
-def sensitivity(residual: Residual, clean: Array, partitions: list[Partition]) -> str | None:
-    """How small a bias would have been seen, or None if one is."""
+def sensitivity(
+    residual: Residual, plain: Residual, clean: Array, partitions: list[Partition]
+) -> str | None:
+    """How small a bias would have been seen, or None if one is in `residual`."""
     samples, slack = residual.samples.reshape(clean.size, -1), residual.slack.ravel()
     level = clean.ravel()
     offsets = findings(samples, partitions, slack)
@@ -116,6 +121,8 @@ def sensitivity(residual: Residual, clean: Array, partitions: list[Partition]) -
     (has_gain, gain), (has_offset, offset) = (overall(residual, one) for one in (level, level**0))
     if has_gain or has_offset or best_fitting(offsets + gains):
         return None
+    # A fault may also cancel the logarithm's bias, and leave the target nearly unbiased.
+    gain, offset = max(gain, overall(plain, level)[1]), max(offset, overall(plain, level**0)[1])
     one_offset, one_gain = (
         next(f.visible for f in found if f.kind == "entry") for found in (offsets, gains)
     )
@@ -131,26 +138,27 @@ def unbiased_target(draws: Draws) -> Condition:
     levels = Partition("level", np.round(10 * clean.ravel()), lambda _: "entries of one value")
     slack = np.full(clean.shape, max(NEGLIGIBLE, draws.rounding), np.float32)
 
-    residual, mean = Residual(noise, slack), float(noise.mean(dtype=float))
-    if seen := sensitivity(residual, clean, [*partitions, levels]):
-        # A smaller μ may be fitted by chance to noise of one level.
-        is_logarithm = (attenuation_of(noise, clean) or 0) > 0.5
-        logarithm = " of this logarithm of counts" if is_logarithm else ""
-        return passed(
-            "unbiased_target", f"the bias{logarithm} is {mean:.1g} on average; {seen}", size=mean
-        )
-    if counted := beyond_the_logarithm(noise, clean, slack):
-        residual = counted
-        if seen := sensitivity(residual, clean, [*partitions, levels]):
-            by_level = levels.means(noise.reshape(clean.size, -1)).mean(1)
-            largest = by_level[np.abs(by_level).argmax()]
-            size = f"{mean:.2g} on average and up to {largest:.2g}"
-            if abs(largest) > LARGEST_LOG_BIAS:
-                advice = "The counts are too few for their logarithm. Raise the dose, or bin them."
-                return failed("unbiased_target", f"the bias is {size}", advice, largest)
-            evidence = f"the bias of a logarithm of counts, {size}, is no fault; beyond it, {seen}"
-            return passed("unbiased_target", evidence, "approximate", mean)
-    return diagnosis(draws, residual, partitions)
+    plain, counted = Residual(noise, slack), beyond_the_logarithm(noise, clean, slack)
+    as_it_is = sensitivity(plain, plain, clean, [*partitions, levels])
+    beyond = sensitivity(counted, plain, clean, [*partitions, levels]) if counted else None
+    mean = float(noise.mean(dtype=float))
+    if as_it_is:
+        # A logarithm would be excused a little more. A small μ is fitted by chance to even noise.
+        if beyond and counted and counted.fit and counted.fit.attenuation > 0.5:
+            evidence = f"the bias of a logarithm of counts is {mean:.1g} on average; {beyond}"
+        else:
+            evidence = f"the bias is {mean:.1g} on average; {as_it_is}"
+        return passed("unbiased_target", evidence, size=mean)
+    if not beyond:
+        return diagnosis(draws, counted or plain, partitions)
+    by_level = levels.means(noise.reshape(clean.size, -1)).mean(1)
+    largest = by_level[np.abs(by_level).argmax()]
+    size = f"{mean:.2g} on average and up to {largest:.2g}"
+    if abs(largest) > LARGEST_LOG_BIAS:
+        advice = "The counts are too few for their logarithm. Raise the dose, or bin them."
+        return failed("unbiased_target", f"the bias is {size}", advice, largest)
+    evidence = f"the bias of a logarithm of counts, {size}, is no fault; beyond it, {beyond}"
+    return passed("unbiased_target", evidence, "approximate", mean)
 
 
 def distortions(draws: Draws) -> Iterator[tuple[Array, str]]:
