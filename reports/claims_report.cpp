@@ -1,6 +1,8 @@
 #include "elipps/reports/claims_report.h"
 
+#include <algorithm>
 #include <array>
+#include <set>
 
 #include "elipps/reports/report_file.h"
 
@@ -14,6 +16,11 @@ std::string_view name_of(Consequence consequence) {
   return std::array{"experiments", "theory", "wording"}.at(static_cast<std::size_t>(consequence));
 }
 
+std::string_view name_of(ProofStatus status) {
+  return std::array{"proved", "failed", "not_run"}.at(static_cast<std::size_t>(status));
+}
+
+static ProofStatus last_value(ProofStatus) { return ProofStatus::not_run; }
 static ClaimVerdict last_value(ClaimVerdict) { return ClaimVerdict::not_run; }
 static Consequence last_value(Consequence) { return Consequence::wording; }
 
@@ -62,6 +69,33 @@ static void fields(Fields& field, MutantTrial& trial) {
   field.optional("evidence", trial.evidence);
 }
 
+static void fields(Fields& field, ProofMutant& mutant) {
+  field("fault", mutant.fault);
+  field("counterexamples", mutant.counterexamples);
+}
+
+static void fields(Fields& field, ProofRecord& proof) {
+  field("id", proof.id);
+  field("prover", proof.prover);
+  field("status", proof.status);
+  field.optional("reason", proof.reason);
+  field("statement", proof.statement);
+  field("assumes", proof.assumes);
+  field("leaves_out", proof.leaves_out);
+  field("file", proof.file);
+  field.optional("goals", proof.goals);
+  field.optional("mutant", proof.mutant);
+  field.optional("theorems", proof.theorems);
+  field.optional("instances", proof.instances);
+}
+
+static void fields(Fields& field, IndexedFunction& function) {
+  field("name", function.name);
+  fields(field, static_cast<SourceLine&>(function));
+  field("claims", function.claims);
+  field("further_claims", function.further_claims);
+}
+
 static void fields(Fields& field, ClaimRecord& claim) {
   field("id", claim.id);
   fields(field, claim.places);
@@ -84,6 +118,7 @@ static void fields(Fields& field, ClaimRecord& claim) {
   field.optional("code", claim.code);
   field.optional("test", claim.test);
   field.optional("mutants", claim.mutants);
+  field.optional("proofs", claim.proofs);
 }
 
 static void fields(Fields& field, UncheckedRecord& unchecked) {
@@ -105,12 +140,42 @@ static void fields(Fields& field, ClaimsReport& report) {
   field("unchecked", report.unchecked);
   field("problems", report.problems);
   field.optional("mutants", report.mutants);
+  field.optional("code_index", report.code_index);
+  field.optional("partial", report.partial);
 }
 
 static void fields(Fields& field, ClaimSettings& settings) {
   field("claims", settings.claims);
   field("cases", settings.cases);
   field("mutant", settings.mutant);
+}
+
+std::vector<ProofRecord> proofs_in(const ClaimsReport& report) {
+  std::vector<ProofRecord> proofs;
+  std::set<std::string> ids;
+  for (const ClaimRecord& claim : report.claims) {
+    for (const ProofRecord& proof : claim.proofs.value_or(std::vector<ProofRecord>())) {
+      if (ids.insert(proof.id).second) proofs.push_back(proof);
+    }
+  }
+  return proofs;
+}
+
+bool is_proved(const ClaimRecord& claim) {
+  const auto accepted = [](const ProofRecord& proof) {
+    return proof.status == ProofStatus::proved;
+  };
+  return claim.verdict == ClaimVerdict::holds && claim.proofs && !claim.proofs->empty() &&
+         std::all_of(claim.proofs->begin(), claim.proofs->end(), accepted);
+}
+
+bool has_failed_proof(const ClaimRecord& claim) {
+  const auto failed = [](const ProofRecord& proof) { return proof.status == ProofStatus::failed; };
+  return claim.proofs && std::any_of(claim.proofs->begin(), claim.proofs->end(), failed);
+}
+
+std::string problem_with(const ProofRecord& proof) {
+  return "the proof " + proof.id + " failed: " + proof.reason.value_or("");
 }
 
 std::string problem_with(const ClaimRecord& claim) {
@@ -129,6 +194,7 @@ std::vector<std::string> other_problems(const ClaimsReport& report) {
   for (const MutantRecord& mutant : report.mutants.value_or(std::vector<MutantRecord>())) {
     if (!mutant.killed) std::erase(others, problem_with(mutant));
   }
+  for (const ProofRecord& proof : proofs_in(report)) std::erase(others, problem_with(proof));
   return others;
 }
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "elipps/reports/claim_verdict.h"
+#include "elipps/reports/proof_record.h"
 #include "elipps/reports/provenance.h"
 
 namespace elipps {
@@ -81,6 +82,7 @@ struct ClaimRecord {
   std::optional<std::vector<LinkedCode>> code;
   std::optional<SourceLine> test;
   std::optional<std::vector<MutantTrial>> mutants;
+  std::optional<std::vector<ProofRecord>> proofs;  // not in early audits
 };
 
 struct UncheckedRecord {
@@ -97,17 +99,34 @@ struct MutantRecord {
   std::vector<std::string> killed_by;
 };
 
+// A function of core/, and the statements that rest on it.
+struct IndexedFunction : SourceLine {
+  std::string name;
+  std::vector<std::string> claims;          // whose test or proof was seen to run it
+  std::vector<std::string> further_claims;  // that rest on those
+};
+
 struct ClaimsReport {
   std::vector<ClaimRecord> claims;
   std::vector<UncheckedRecord> unchecked;
   std::vector<std::string> problems;                 // none if the run went as recorded
   std::optional<std::vector<MutantRecord>> mutants;  // only in an audit
+  std::optional<std::vector<IndexedFunction>> code_index;
+  // An audit of some claims lists only the mutants that they kill and the functions that they run.
+  std::optional<bool> partial;
 };
 
-// The entry in `problems` of a claim that failed, and of a mutant that survived.
+// Each proof once, though it may serve several claims.
+std::vector<ProofRecord> proofs_in(const ClaimsReport& report);
+// It holds, and it has proofs, of which every one was accepted.
+bool is_proved(const ClaimRecord& claim);
+bool has_failed_proof(const ClaimRecord& claim);
+
+// The entry in `problems` of a claim or a proof that failed, and of a mutant that survived.
 std::string problem_with(const ClaimRecord& claim);
+std::string problem_with(const ProofRecord& proof);
 std::string problem_with(const MutantRecord& mutant);
-// The problems that no such claim or mutant accounts for.
+// The problems that none of those accounts for.
 std::vector<std::string> other_problems(const ClaimsReport& report);
 
 Json json_of(const Provenance& provenance, const ClaimsReport& report);

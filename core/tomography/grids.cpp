@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
@@ -16,30 +17,62 @@ int nearest_multiple(int value, int step) {
 
 }  // namespace
 
-Action dihedral(const SignedPermutation& turn, const SignedPermutation& mirror) {
-  std::vector<SignedPermutation> elements;
-  for (SignedPermutation element : {SignedPermutation::identity(turn.size()), mirror}) {
-    for (int turns = 0; turns < 4; ++turns) {
-      elements.push_back(element);
-      element = turn * element;
-    }
-  }
-  return Action(std::move(elements), {"id", "r", "r2", "r3", "s", "rs", "r2s", "r3s"});
+maps::Grid<int> SinogramGrid::indices(int view) const {
+  const double quarters = 4 * ((view + angle_offset) - view);
+  return {angles, bins, static_cast<int>(std::floor(quarters) + std::ceil(quarters)), arc};
 }
 
+// @paper eq:radon_equivariance_exp, cond:ST
+Action d4_on_grid(const SinogramGrid& grid) {
+  note_call();
+  require_d4_keeps_views(grid);
+  return dihedral(
+      grid.angles, grid.bins, [indices = grid.indices()](int element, int view, int bin) {
+        const maps::Entry<int> source = maps::source_entry(element, indices, {view, bin});
+        return source.view * indices.bins + source.bin;
+      });
+}
+
+// @paper rem:Iinv
+Mask lattice_on_grid(const SinogramGrid& grid, const Sampling& sampling) {
+  note_call();
+  require_d4_keeps_lattice(grid, sampling);
+  return mask_of_grid(grid.angles, grid.bins, [&](int view, int bin) {
+    return maps::in_input_set<int>(sampling, {view, bin});
+  });
+}
+
+// @paper fig:tiling
+Mask sector_on_grid(const SinogramGrid& grid) {
+  note_call();
+  return mask_of_grid(grid.angles, grid.bins, [&](int view, int bin) {
+    return maps::in_supervision_set(grid.indices(view), {view, bin});
+  });
+}
+
+// @paper eq:frameW
+Mask weighted_sector_on_grid(const SinogramGrid& grid) {
+  note_call();
+  return mask_of_grid(grid.angles, grid.bins, [&](int view, int bin) {
+    return maps::weight_in_quarters(grid.indices(view), {view, bin}) / 4.0;
+  });
+}
+
+// @paper eq:radon_equivariance_exp
 void require_d4_keeps_views(const SinogramGrid& grid) {
-  if (grid.angles % grid.quarter_turns() != 0) {
+  note_call();
+  if (maps::d4_keeps_views(grid.indices())) return;
+  const int turns = maps::quarter_turns(grid.arc);
+  if (grid.angles % turns != 0) {
     throw InputError(fmt::format(
         "with {} angles a quarter turn is not a whole number of steps, so D4 does not permute the "
         "sinogram; the nearest count that works is {}",
-        grid.angles, nearest_multiple(grid.angles, grid.quarter_turns())));
+        grid.angles, nearest_multiple(grid.angles, turns)));
   }
-  if (grid.angle_offset != 0 && grid.angle_offset != 0.5) {
-    throw InputError(fmt::format(
-        "with an angle offset of {} steps a mirrored view falls between views; the nearest offset "
-        "that works is {}",
-        grid.angle_offset, grid.angle_offset < 0.25 ? 0.0 : 0.5));
-  }
+  throw InputError(fmt::format(
+      "with an angle offset of {} steps a mirrored view falls between views; the nearest offset "
+      "that works is {}",
+      grid.angle_offset, grid.angle_offset < 0.25 ? 0.0 : 0.5));
 }
 
 // @paper rem:Iinv
@@ -49,24 +82,23 @@ void require_d4_keeps_lattice(const SinogramGrid& grid, const Sampling& sampling
   if (stride < 1 || stride > Geometry::kMaxExtent) {
     throw InputError(fmt::format("stride must be 1 to {}, not {}", Geometry::kMaxExtent, stride));
   }
+  if (maps::d4_keeps_lattice(grid.indices(), sampling)) return;
   if (sampling.task == Task::detector) {
-    if ((grid.bins - 1) % stride == 0) return;
     throw InputError(fmt::format(
         "with {} bins, reversing the detector does not keep the lattice of stride {}; the nearest "
         "count that works is {}",
         grid.bins, stride, nearest_multiple(grid.bins - 1, stride) + 1));
   }
-  if (grid.angles % (grid.quarter_turns() * stride) != 0) {
+  const int period = maps::quarter_turns(grid.arc) * stride;
+  if (grid.angles % period != 0) {
     throw InputError(fmt::format(
         "with {} angles, a quarter turn does not keep the lattice of stride {}; the nearest count "
         "that works is {}",
-        grid.angles, stride, nearest_multiple(grid.angles, grid.quarter_turns() * stride)));
+        grid.angles, stride, nearest_multiple(grid.angles, period)));
   }
-  if (grid.angle_offset != 0 && stride > 1) {
-    throw InputError(fmt::format(
-        "with an angle offset, mirroring does not keep the lattice of stride {}; use offset 0",
-        stride));
-  }
+  throw InputError(fmt::format(
+      "with an angle offset, mirroring does not keep the lattice of stride {}; use offset 0",
+      stride));
 }
 
 // @paper cond:ST

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "elipps/core/symmetry/action.h"
-#include "elipps/core/tomography/sampling.h"
+#include "elipps/core/tomography/index_maps.h"
 
 namespace elipps {
 
@@ -32,16 +32,17 @@ SignedPermutation permutation_of_grid(int rows, int columns, Source source) {
   return SignedPermutation(std::move(sources));
 }
 
-// 1 inside, ½ on the edge, 0 outside.
-inline double edge_weight(double distance_inside) {
-  if (distance_inside == 0) return 0.5;
-  return distance_inside > 0 ? 1 : 0;
+// D4 in the order, and with the names, that d4.h states. source(element, row, column) is an index.
+template <class Source>
+Action dihedral(int rows, int columns, Source source) {
+  std::vector<SignedPermutation> elements;
+  elements.reserve(8);
+  for (int element = 0; element < 8; ++element) {
+    elements.push_back(permutation_of_grid(
+        rows, columns, [&](int row, int column) { return source(element, row, column); }));
+  }
+  return Action(std::move(elements), {"id", "r", "r2", "r3", "s", "rs", "r2s", "r3s"});
 }
-
-// D4 in the order, and with the names, that d4.h states.
-Action dihedral(const SignedPermutation& turn, const SignedPermutation& mirror);
-
-enum class Arc { half_turn, full_turn };
 
 // The sinogram of a valid geometry.
 struct SinogramGrid {
@@ -50,8 +51,15 @@ struct SinogramGrid {
   double angle_offset;
   Arc arc;
 
-  int quarter_turns() const { return arc == Arc::half_turn ? 2 : 4; }
+  // With the offset that is left once it is added to this view, which rounds a tiny one away.
+  maps::Grid<int> indices(int view = 0) const;
 };
+
+// The maps of index_maps.h over a whole sinogram. The first two throw as the two below do.
+Action d4_on_grid(const SinogramGrid& grid);
+Mask lattice_on_grid(const SinogramGrid& grid, const Sampling& sampling);
+Mask sector_on_grid(const SinogramGrid& grid);
+Mask weighted_sector_on_grid(const SinogramGrid& grid);
 
 // Both throw InputError, naming the nearest geometry that works.
 void require_d4_keeps_views(const SinogramGrid& grid);

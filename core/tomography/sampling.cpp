@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 #include "elipps/core/tomography/grids.h"
@@ -34,31 +32,19 @@ void require_invariant_lattice(const Geometry& geometry, const Sampling& samplin
 // @paper eq:ip, rem:Iinv
 Mask input_set(const Geometry& geometry, const Sampling& sampling) {
   note_call();
-  require_invariant_lattice(geometry, sampling);
-  return mask_of_grid(geometry.angles, geometry.bins, [&](int view, int bin) {
-    return (sampling.task == Task::sparse ? view : bin) % sampling.stride == 0;
-  });
+  return lattice_on_grid(half_turn_grid(geometry), sampling);
 }
 
 // @paper eq:partial, fig:tiling
 Mask supervision_mask(const Geometry& geometry) {
   note_call();
-  geometry.validate();
-  return mask_of_grid(geometry.angles, geometry.bins, [&](int view, int bin) {
-    return view + geometry.angle_offset < geometry.angles / 4.0 &&
-           bin >= geometry.detector_center();
-  });
+  return sector_on_grid(half_turn_grid(geometry));
 }
 
 // @paper rem:weights, eq:frameW
 Mask weighted_supervision_mask(const Geometry& geometry) {
   note_call();
-  geometry.validate();
-  return mask_of_grid(geometry.angles, geometry.bins, [&](int view, int bin) {
-    const double steps = view + geometry.angle_offset;
-    return edge_weight(std::min(steps, geometry.angles / 4.0 - steps)) *
-           edge_weight(bin - geometry.detector_center());
-  });
+  return weighted_sector_on_grid(half_turn_grid(geometry));
 }
 
 std::vector<float> extend(const Geometry& geometry, const Sampling& sampling,

@@ -5,6 +5,9 @@
 
 #include <algorithm>
 
+#include "elipps/core/parallel.h"
+#include "elipps/properties/audit/code_index.h"
+
 namespace elipps::claims {
 namespace {
 
@@ -18,33 +21,39 @@ bool lists(const std::vector<std::string>& list, const std::string& item) {
 
 class Auditor {
  public:
-  Auditor(Suite suite, const Request& request) : suite_(std::move(suite)), seed_(request.seed) {
-    suite_.claims = selected_claims(suite_, {});  // in the order of the report
-    report_ = verify(suite_, {.seed = request.seed,
-                              .cases = request.cases,
-                              .on_result = [&](const Claim& claim, const ClaimResult& result) {
-                                calls_.push_back(result.calls);
-                                if (request.on_result) request.on_result(claim, result);
-                              }});
+  Auditor(Suite suite, Request request) : suite_(std::move(suite)), request_(std::move(request)) {
+    std::erase_if(suite_.mutants, [](const Mutant& mutant) {
+      return mutant.needs_networks && !Implementation::has_networks();
+    });
+    claims_ = selected_claims(suite_, request_.only);
+    test_and_prove();
+    report_.code_index = code_index(suite_.sources, report_.claims, calls_with_proofs_);
+    if (is_whole()) return;
+    report_.partial = true;
+    std::erase_if(*report_.code_index,
+                  [](const auto& function) { return function.claims.empty(); });
   }
+
+  ClaimsReport so_far() { return std::move(report_); }
 
   ClaimsReport finish() {
     const std::vector<CodeLocation> tags = tagged_code(suite_.sources);
     check_labels(tags);
-    for (std::size_t i = 0; i < suite_.claims.size(); ++i) {
-      link_code(i, tags);
-      drop_hypotheses(suite_.claims[i], entry(i));
-      entry(i).mutants.emplace();
-    }
-    require_that_all_ran(tags);
-    std::vector<MutantRecord> mutants;
+    for (std::size_t i = 0; i < claims_.size(); ++i) link_code(i, tags);
+    if (is_whole()) require_that_all_ran(tags);
+    // Counterexamples are shrunk, which only one thread may do.
+    parallel_for(1 + claims_.size(), request_.threads, [&](std::size_t job) {
+      if (job > 0) return try_mutants(job - 1);
+      for (std::size_t i = 0; i < claims_.size(); ++i) drop_hypotheses(claims_[i], entry(i));
+    });
+    report_.mutants.emplace();
     for (const Mutant& mutant : suite_.mutants) {
-      if (!mutant.needs_networks || Implementation::has_networks()) mutants.push_back(hunt(mutant));
+      const MutantRecord record = record_of(mutant);
+      if (record.killed || is_whole()) report_.mutants->push_back(record);
     }
-    report_.mutants = std::move(mutants);
-    for (std::size_t i = 0; i < suite_.claims.size(); ++i) {
+    for (std::size_t i = 0; i < claims_.size(); ++i) {
       if (!entry(i).functions.empty() && !kills_any(entry(i))) {
-        complain("{} is about code, but kills no mutant", suite_.claims[i].id);
+        complain("{} is about code, but kills no mutant", claims_[i].id);
       }
     }
     return std::move(report_);
@@ -52,6 +61,47 @@ class Auditor {
 
  private:
   ClaimRecord& entry(std::size_t index) { return report_.claims[index]; }
+  bool is_whole() const { return claims_.size() == suite_.claims.size(); }
+
+  std::size_t index_of(const std::string& id) const {
+    const auto has_id = [&](const Claim& claim) { return claim.id == id; };
+    return std::find_if(claims_.begin(), claims_.end(), has_id) - claims_.begin();
+  }
+
+  void test_and_prove() {
+    Request noting = request_;
+    noting.on_result = [&](const Claim& claim, const ClaimResult& result) {
+      calls_.push_back(result.calls);
+      if (request_.on_result) request_.on_result(claim, result);
+    };
+    const IsWanted is_wanted = [&](const std::string& id) {
+      return is_whole() || index_of(id) < claims_.size();
+    };
+    std::vector<std::vector<CheckedProof>> checked(suite_.proofs.size());
+    parallel_for(1 + checked.size(), request_.threads, [&](std::size_t job) {
+      if (job == 0) report_ = verify(suite_, noting);
+      if (job > 0) checked[job - 1] = suite_.proofs[job - 1].run(is_wanted);
+    });
+    calls_with_proofs_ = calls_;
+    for (ClaimRecord& claim : report_.claims) claim.proofs.emplace();
+    for (const std::vector<CheckedProof>& of_job : checked) {
+      for (const CheckedProof& proof : of_job) enter(proof);
+    }
+  }
+
+  void enter(const CheckedProof& proof) {
+    if (proof.record.status == ProofStatus::failed) {
+      report_.problems.push_back(problem_with(proof.record));
+    }
+    for (const std::string& id : proof.claims) {
+      if (const std::size_t index = index_of(id); index < claims_.size()) {
+        entry(index).proofs->push_back(proof.record);
+        calls_with_proofs_[index].insert(proof.calls.begin(), proof.calls.end());
+      } else if (is_whole()) {
+        complain("the proof {} is of the unknown claim {}", proof.record.id, id);
+      }
+    }
+  }
 
   static bool kills_any(const ClaimRecord& claim) {
     const std::vector<MutantTrial>& tried = claim.mutants.value();
@@ -113,8 +163,8 @@ class Auditor {
   void require_that_all_ran(const std::vector<CodeLocation>& tags) {
     for (const CodeLocation& tag : tags) {
       bool excused = tag.needs_networks() && !Implementation::has_networks();
-      for (std::size_t i = 0; i < suite_.claims.size(); ++i) {
-        excused |= shares_a_label(suite_.claims[i], tag) && ran(i, tag);
+      for (std::size_t i = 0; i < claims_.size(); ++i) {
+        excused |= shares_a_label(claims_[i], tag) && ran(i, tag);
       }
       if (excused) continue;
       complain("{}:{} is tagged with {}, but no claim about that runs it", tag.file, tag.line,
@@ -123,7 +173,7 @@ class Auditor {
   }
 
   void link_code(std::size_t index, const std::vector<CodeLocation>& tags) {
-    const Claim& claim = suite_.claims[index];
+    const Claim& claim = claims_[index];
     ClaimRecord& result = entry(index);
     std::vector<LinkedCode>& code = result.code.emplace();
     bool ran_any = false;
@@ -145,9 +195,9 @@ class Auditor {
       const Hypothesis& hypothesis = claim.hypotheses[i];
       CounterexampleSearch& search = result.hypotheses[i].search.emplace();
       if (!hypothesis.argument.empty()) continue;
-      const ClaimResult without =
-          run_claim(claim, suite_.code, suite_.printed,
-                    {seed_, hypothesis.needed ? kSearchCases : claim.cases, hypothesis.key});
+      const ClaimResult without = run_claim(
+          claim, suite_.code, suite_.printed,
+          {request_.seed, hypothesis.needed ? kSearchCases : claim.cases, hypothesis.key});
       search.cases = without.cases;
       if (without.failure) {
         search.counterexample = {without.failure->message, without.failure->input,
@@ -164,8 +214,8 @@ class Auditor {
   bool kills(std::size_t index, const Mutant& mutant, std::optional<int> cases) {
     Implementation code = suite_.code;
     mutant.inject(code);
-    const auto failure = run_claim(suite_.claims[index], code, suite_.printed,
-                                   {.seed = seed_, .cases = cases, .in_brief = true})
+    const auto failure = run_claim(claims_[index], code, suite_.printed,
+                                   {.seed = request_.seed, .cases = cases, .in_brief = true})
                              .failure;
     if (!failure || !failure->is_violation) return false;
     entry(index).mutants->push_back(
@@ -173,43 +223,65 @@ class Auditor {
     return true;
   }
 
-  MutantRecord hunt(const Mutant& mutant) {
-    std::vector<std::size_t> exposed;
-    for (std::size_t i = 0; i < suite_.claims.size(); ++i) {
-      if (entry(i).verdict == ClaimVerdict::failed || !lists(entry(i).functions, mutant.function))
-        continue;
-      if (!(suite_.claims[i].costly && kills_any(entry(i)))) exposed.push_back(i);
+  bool is_exposed(std::size_t index, const Mutant& mutant) {
+    const ClaimRecord& claim = entry(index);
+    return claim.verdict != ClaimVerdict::failed && lists(claim.functions, mutant.function) &&
+           !(claims_[index].costly && kills_any(claim));
+  }
+
+  // A few cases mostly do. A claim that has killed nothing yet gets its own number, then the
+  // search.
+  void try_mutants(std::size_t index) {
+    entry(index).mutants.emplace();
+    for (const Mutant& mutant : suite_.mutants) {
+      if (!is_exposed(index, mutant)) continue;
+      kills(index, mutant, kills_any(entry(index)) ? kMutantCases : claims_[index].cases);
     }
+    for (const Mutant& mutant : suite_.mutants) {
+      if (!kills_any(entry(index)) && is_exposed(index, mutant)) kills(index, mutant, kSearchCases);
+    }
+  }
+
+  // A whole audit gives a survivor the search, and fails if it survives that too.
+  MutantRecord record_of(const Mutant& mutant) {
     MutantRecord record{.name = mutant.name, .fault = mutant.fault, .function = mutant.function};
-    std::vector<std::string>& killers = record.killed_by;
-    // A few cases mostly do. A claim that has killed nothing yet, or a survivor, gets the search.
-    for (const std::size_t i : exposed) {
-      const int cases = kills_any(entry(i)) ? kMutantCases : suite_.claims[i].cases;
-      if (kills(i, mutant, cases)) killers.push_back(suite_.claims[i].id);
-    }
-    for (const std::size_t i : exposed) {
-      if (killers.empty() && kills(i, mutant, kSearchCases)) killers.push_back(suite_.claims[i].id);
-    }
-    record.killed = !killers.empty();
-    if (!record.killed) {
-      report_.problems.push_back(problem_with(record));
-      for (const std::size_t i : exposed) {
-        entry(i).mutants->push_back({.name = mutant.name, .killed = false});
+    for (const ClaimRecord& claim : report_.claims) {
+      for (const MutantTrial& trial : claim.mutants.value()) {
+        if (trial.name == mutant.name) record.killed_by.push_back(claim.id);
       }
+    }
+    for (std::size_t i = 0; is_whole() && record.killed_by.empty() && i < claims_.size(); ++i) {
+      if (is_exposed(i, mutant) && kills(i, mutant, kSearchCases))
+        record.killed_by = {claims_[i].id};
+    }
+    record.killed = !record.killed_by.empty();
+    if (record.killed || !is_whole()) return record;
+    report_.problems.push_back(problem_with(record));
+    for (std::size_t i = 0; i < claims_.size(); ++i) {
+      if (is_exposed(i, mutant))
+        entry(i).mutants->push_back({.name = mutant.name, .killed = false});
     }
     return record;
   }
 
   Suite suite_;
-  std::uint64_t seed_;
+  Request request_;
+  std::vector<Claim> claims_;  // the selected ones, in the order of the report
   ClaimsReport report_;
-  std::vector<std::set<CallTrace::Site>> calls_;  // of each claim
+  std::vector<Calls> calls_;  // of each claim's test
+  std::vector<Calls> calls_with_proofs_;
 };
 
 }  // namespace
 
 ClaimsReport audit(const Suite& suite, const Request& request) {
   return Auditor(suite, request).finish();
+}
+
+ClaimsReport trace_code(const Suite& suite, const Request& request) {
+  Suite tracing = suite;
+  std::erase_if(tracing.proofs, [](const ProofJob& job) { return !job.runs_our_code; });
+  return Auditor(std::move(tracing), request).so_far();
 }
 
 }  // namespace elipps::claims

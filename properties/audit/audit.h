@@ -4,6 +4,7 @@
 #include "elipps/core/io/json/json_file.h"
 #include "elipps/properties/audit/source_index.h"
 #include "elipps/properties/mutants/mutant.h"
+#include "elipps/properties/proofs/proofs.h"
 #include "elipps/properties/suite/runner.h"
 #include "elipps/reports/claims_report.h"
 
@@ -17,6 +18,7 @@ struct Suite {
   std::vector<Unchecked> unchecked = unchecked_statements();
   std::vector<Mutant> mutants = all_mutants();
   Sources sources = built_sources();
+  std::vector<ProofJob> proofs = all_proof_jobs();
 };
 
 // From the JSON of the paper's printed numbers.
@@ -27,6 +29,7 @@ struct Request {
   std::optional<int> cases;       // Replaces each claim's own number of random cases.
   std::vector<std::string> only;  // Selects claims by id or place in the paper; empty runs all.
   std::string mutant;             // Injects the fault of this name, to see a claim fail.
+  int threads = 1;                // Of an audit, whose report does not depend on their number.
   std::function<void(const Claim&, const ClaimResult&)> on_result;
 };
 
@@ -37,7 +40,11 @@ std::vector<Claim> selected_claims(const Suite& suite, const std::vector<std::st
 // Runs the selected claims. Throws InputError for an unknown claim or mutant.
 ClaimsReport verify(const Suite& suite, const Request& request);
 
-// Also drops each hypothesis, injects each mutant, and links the claims to code.
+// Also checks the proofs, links the claims to code and the code to claims, drops each hypothesis,
+// and injects each mutant.
 ClaimsReport audit(const Suite& suite, const Request& request);
+
+// As much of an audit as its `code_index` takes: the tests, and the proofs that run our code.
+ClaimsReport trace_code(const Suite& suite, const Request& request);
 
 }  // namespace elipps::claims

@@ -95,6 +95,11 @@ void bind_protocol(Implementation& code) {
 
 }  // namespace
 
+Usage& slots_called() {
+  thread_local Usage called;
+  return called;
+}
+
 bool Implementation::has_networks() {
 #ifdef ELIPPS_WITH_TORCH
   return true;

@@ -1,4 +1,5 @@
-// Runs a claim under RapidCheck, which is not thread-safe: one claim at a time.
+// Runs a claim under RapidCheck, whose shrinking is not thread-safe: one claim at a time, beside
+// any number that run in brief.
 #pragma once
 
 #include <optional>

@@ -71,13 +71,23 @@ void add_claim(TestSuite& suite, const ClaimRecord& claim) {
   suite.pass(name, fmt::format("{}: {}{}", name_of(claim.verdict), statement, witness));
 }
 
+void add_proof(TestSuite& suite, const ProofRecord& proof) {
+  const std::string statement = without_dollars(proof.statement);
+  const std::string reason = proof.reason.value_or("");
+  if (proof.status == ProofStatus::not_run) return suite.skip(proof.id, reason);
+  if (proof.status == ProofStatus::failed) return suite.fail(proof.id, reason, statement);
+  suite.pass(proof.id, fmt::format("proved by {}: {}", proof.prover, statement));
+}
+
 }  // namespace
 
 std::string as_junit(const ClaimsReport& report) {
   TestSuite claims("elipps.claims");
+  TestSuite proofs("elipps.proofs");
   TestSuite mutants("elipps.mutants");
   TestSuite others("elipps.audit");
   for (const ClaimRecord& claim : report.claims) add_claim(claims, claim);
+  for (const ProofRecord& proof : proofs_in(report)) add_proof(proofs, proof);
   for (const MutantRecord& mutant : report.mutants.value_or(std::vector<MutantRecord>())) {
     if (mutant.killed) {
       mutants.pass(mutant.name, mutant.fault);
@@ -93,7 +103,7 @@ std::string as_junit(const ClaimsReport& report) {
     others.pass(title, "as recorded");
   }
   return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n" + claims.xml() +
-         mutants.xml() + others.xml() + "</testsuites>\n";
+         proofs.xml() + mutants.xml() + others.xml() + "</testsuites>\n";
 }
 
 }  // namespace elipps::render

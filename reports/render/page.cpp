@@ -46,6 +46,7 @@ class Page {
   }
 
   void show_at_top(const std::string& figure) { figures_ += figure; }
+  void open_with(const std::string& figure) { figures_.insert(0, figure); }
 
   void add(const char* title, const std::string& html) {
     if (html.empty()) return;
@@ -222,8 +223,11 @@ void render_folder(const fs::path& folder) {
       if (name == "verify" && has_audit) {
         page.add("Failed in verify.json", failures_section(report));
       } else {
+        if (report.mutants) page.open_with(statement_graph(report));
         page.add("Findings", findings_section(report));
+        page.add("Proofs", proofs_section(report));
         page.add("Claims", claims_section(report));
+        page.add("From code to claims", code_section(report));
       }
     });
   }

@@ -13,6 +13,8 @@ namespace elipps {
 
 // For a terminal.
 std::string summarize_claims(const ClaimsReport& report);
+// The entries of an audit's index for the functions at these places.
+std::string summarize_code(const ClaimsReport& report, const std::vector<SourceLine>& functions);
 std::string summarize_tables(const StoredTables& report);
 std::string summarize_sensitivity(const StoredSensitivity& report);
 std::string summarize_check(const CheckReport& report);

@@ -15,6 +15,9 @@ std::string comparison_figure(const StoredTables& tables);  // its PSNR cells be
 std::string curves_section(const StoredTables& tables);
 std::string pictures_section(const StoredTables& tables, const std::filesystem::path& folder);
 std::string method_section();  // the coverage tiling and the bias curve
+std::string statement_graph(const ClaimsReport& report);
+std::string proofs_section(const ClaimsReport& report);
+std::string code_section(const ClaimsReport& report);  // from code to claims
 std::string findings_section(const ClaimsReport& report);
 std::string claims_section(const ClaimsReport& report);
 std::string failures_section(const ClaimsReport& report);  // beside another report's claims

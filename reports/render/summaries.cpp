@@ -68,6 +68,29 @@ std::string summarize_claims(const ClaimsReport& report) {
   return text;
 }
 
+std::string summarize_code(const ClaimsReport& report, const std::vector<SourceLine>& functions) {
+  const auto list = [&](const char* heading, const std::vector<std::string>& ids) {
+    std::string text = ids.empty() ? "" : fmt::format("  {}\n", heading);
+    for (const ClaimRecord& claim : report.claims) {
+      if (std::find(ids.begin(), ids.end(), claim.id) == ids.end()) continue;
+      text += fmt::format("    {}: {}\n", claim_title(claim), name_of(claim.verdict));
+    }
+    return text;
+  };
+  std::string text;
+  for (const IndexedFunction& function : report.code_index.value()) {
+    const auto is_here = [&](const SourceLine& place) {
+      return place.file == function.file && place.line == function.line;
+    };
+    if (std::none_of(functions.begin(), functions.end(), is_here)) continue;
+    text += fmt::format("{}:{} {}", function.file, function.line, function.name);
+    text += function.claims.empty() ? ": no statement is traced to it\n"
+                                    : '\n' + list("is run by", function.claims) +
+                                          list("and on those rest", function.further_claims);
+  }
+  return text + wrapped(index_verdict(report));
+}
+
 std::string summarize_tables(const StoredTables& report) {
   const bool compares = report.settings.has_papers_problem();
   std::string text = compares ? "" : "ELIPPS on " + problem_title(report.settings) + "\n\n";

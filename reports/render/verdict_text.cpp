@@ -3,8 +3,32 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 namespace elipps::render {
+namespace {
+
+void add_proofs(const ClaimsReport& report, std::vector<std::string>& lines) {
+  const std::vector<ProofRecord> proofs = proofs_in(report);
+  if (proofs.empty()) return;
+  std::map<ProofStatus, long> counts;
+  std::set<std::string> obstacles;
+  for (const ProofRecord& proof : proofs) {
+    ++counts[proof.status];
+    if (proof.status == ProofStatus::not_run) obstacles.insert(proof.reason.value_or(""));
+  }
+  using enum ProofStatus;
+  std::string line = fmt::format(
+      "{} of the claims are also proved. Of {} proofs, {} were accepted, {} failed, {} were not "
+      "run",
+      std::count_if(report.claims.begin(), report.claims.end(), is_proved), proofs.size(),
+      counts[proved], counts[failed], counts[not_run]);
+  for (const std::string& obstacle : obstacles) line += ": " + obstacle;
+  lines.push_back(line + '.');
+}
+
+}  // namespace
 
 std::string claim_title(const ClaimRecord& claim) {
   return claim.places.shown().at(0) + ", " + claim.id;
@@ -42,16 +66,36 @@ std::vector<std::string> claims_verdict(const ClaimsReport& report) {
       "Of {} claims, tested on {} cases: {} hold, {} are refuted, {} failed, {} were not run.",
       report.claims.size(), cases, counts[holds], counts[refuted], counts[failed],
       counts[not_run])};
+  add_proofs(report, lines);
   if (const auto& mutants = report.mutants) {
     const auto is_killed = [](const MutantRecord& mutant) { return mutant.killed; };
-    lines.push_back(fmt::format(
-        "{} of {} injected faults were caught. Of {} hypotheses dropped in turn, {} gave a "
-        "counterexample.",
-        std::count_if(mutants->begin(), mutants->end(), is_killed), mutants->size(), dropped,
-        needed));
+    const auto killed = std::count_if(mutants->begin(), mutants->end(), is_killed);
+    const std::string faults =
+        report.partial.value_or(false)
+            ? fmt::format(
+                  "These claims caught {} injected faults; only a whole audit looks for survivors",
+                  killed)
+            : fmt::format("{} of {} injected faults were caught", killed, mutants->size());
+    lines.push_back(fmt::format("{}. Of {} hypotheses dropped in turn, {} gave a counterexample.",
+                                faults, dropped, needed));
   }
   for (const std::string& problem : report.problems) lines.push_back("Problem: " + problem);
   return lines;
+}
+
+std::string index_verdict(const ClaimsReport& report) {
+  const std::vector<IndexedFunction>& index = report.code_index.value();
+  const auto traced = std::count_if(index.begin(), index.end(),
+                                    [](const IndexedFunction& one) { return !one.claims.empty(); });
+  const std::string count =
+      report.partial.value_or(false)
+          ? fmt::format("The chosen claims were seen to run {} functions of core/.", traced)
+          : fmt::format("Statements are traced to {} of the {} functions of core/.", traced,
+                        index.size());
+  return count +
+         " A function leaves a trace if it carries a tag of the paper or a proof runs it. Any "
+         "other "
+         "is listed with no statement, though it may call a traced one or be called by it.";
 }
 
 std::vector<std::string> check_verdict(const CheckReport& report) {

@@ -11,6 +11,7 @@ std::string claim_title(const ClaimRecord& claim);  // "Theorem 2.11, exact-lear
 std::vector<ClaimRecord> findings_by_consequence(const ClaimsReport& report);
 
 std::vector<std::string> claims_verdict(const ClaimsReport& report);
+std::string index_verdict(const ClaimsReport& report);  // needs its code_index
 std::vector<std::string> check_verdict(const CheckReport& report);
 Grid condition_grid(const CheckReport& report);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/parallel.h"
 #include "elipps/core/tomography/kernels/fan_layout.h"
 #include "elipps/core/tomography/kernels/stacks.h"
@@ -52,9 +53,11 @@ class Workspace {
 
 // Each base view belongs to one thread and takes the bands in order, so the thread count changes
 // no bit.
+// @paper eq:ip
 template <class T>
 void project_one(const Geometry& geometry, const Layout& layout, const T* image, T* sinogram,
                  Workspace<T>& space, int threads) {
+  note_call();
   set_to_zero(space.views);
   const auto bands = space.bands(std::min(threads, space.views.count()));
   parallel_for(bands.size(), threads, [&](std::size_t thread) {
@@ -88,9 +91,11 @@ void sum_bands(const Geometry& geometry, T* image, Workspace<T>& space, int thre
   }
 }
 
+// @paper eq:ip
 template <class T>
 void adjoint_one(const Geometry& geometry, const Layout& layout, const T* sinogram, T* image,
                  Workspace<T>& space, int threads) {
+  note_call();
   for_view_lanes(layout, LaneOrder::of_rays, space.views,
                  [&](T& lane, std::ptrdiff_t entry, std::ptrdiff_t) { lane = sinogram[entry]; });
   sum_bands(geometry, image, space, threads, [&](Lines<T>& band, RowRange rows) {
@@ -109,9 +114,11 @@ Perspective perspective_of_row(const Geometry& geometry, const BaseView& base, i
           .depth_step = -base.sine / geometry.source_distance};
 }
 
+// @paper cond:ST
 template <class T>
 void fbp_one(const Geometry& geometry, const Layout& layout, const T* sinogram, T* image,
              Workspace<T>& space, int threads) {
+  note_call();
   // Half the angular step, since a full turn measures every line twice.
   const double view_weight = std::numbers::pi / geometry.angles;
   for_view_lanes(layout, LaneOrder::of_octants, space.views,

@@ -1,5 +1,6 @@
 #include "elipps/core/tomography/fan/sampling.h"
 
+#include "elipps/core/call_trace.h"
 #include "elipps/core/tomography/d4.h"
 #include "elipps/core/tomography/grids.h"
 
@@ -13,18 +14,10 @@ SinogramGrid full_turn_grid(const Geometry& geometry) {
 
 }  // namespace
 
+// @paper cond:ST
 Action d4_on_sinograms(const Geometry& geometry) {
-  require_d4_keeps_views(full_turn_grid(geometry));
-  const int angles = geometry.angles;
-  const int bins = geometry.bins;
-  const auto entry = [=](int view, int bin) { return (view + angles) % angles * bins + bin; };
-  const int mirror_of_first = geometry.angle_offset == 0 ? 0 : -1;
-  return dihedral(
-      permutation_of_grid(angles, bins,
-                          [&](int view, int bin) { return entry(view - angles / 4, bin); }),
-      permutation_of_grid(angles, bins, [&](int view, int bin) {
-        return entry(mirror_of_first - view, bins - 1 - bin);
-      }));
+  note_call();
+  return d4_on_grid(full_turn_grid(geometry));
 }
 
 Symmetry d4_symmetry(const Geometry& geometry) {
@@ -35,25 +28,18 @@ void require_invariant_lattice(const Geometry& geometry, const Sampling& samplin
   require_d4_keeps_lattice(full_turn_grid(geometry), sampling);
 }
 
+// @paper rem:Iinv
 Mask input_set(const Geometry& geometry, const Sampling& sampling) {
-  require_invariant_lattice(geometry, sampling);
-  return mask_of_grid(geometry.angles, geometry.bins, [&](int view, int bin) {
-    return (sampling.task == Task::sparse ? view : bin) % sampling.stride == 0;
-  });
+  note_call();
+  return lattice_on_grid(full_turn_grid(geometry), sampling);
 }
 
-Mask supervision_mask(const Geometry& geometry) {
-  Mask mask = weighted_supervision_mask(geometry);
-  for (double& weight : mask) weight = weight > 0 ? 1 : 0;
-  return mask;
-}
+Mask supervision_mask(const Geometry& geometry) { return sector_on_grid(full_turn_grid(geometry)); }
 
+// @paper rem:weights
 Mask weighted_supervision_mask(const Geometry& geometry) {
-  geometry.validate();
-  return mask_of_grid(geometry.angles, geometry.bins, [&](int view, int bin) {
-    const bool in_first_quarter = view + geometry.angle_offset < geometry.angles / 4.0;
-    return in_first_quarter ? edge_weight(bin - geometry.detector_center()) : 0;
-  });
+  note_call();
+  return weighted_sector_on_grid(full_turn_grid(geometry));
 }
 
 std::vector<float> extend(const Geometry& geometry, const Sampling& sampling,

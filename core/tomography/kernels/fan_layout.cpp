@@ -36,14 +36,11 @@ Ray ray_along(const Geometry& geometry, double theta, double s) {
 }  // namespace
 
 Layout::Layout(const Geometry& geometry) {
-  // In angular steps, with the offset added last, so that views which D4 exchanges get equal keys.
   std::map<double, BaseView> by_steps;
   const double octant = geometry.angles / 8.0;
   for (int view = 0; view < geometry.angles; ++view) {
     const int q = std::min(7, static_cast<int>((view + geometry.angle_offset) / octant));
-    const double steps = q % 2 == 0 ? (view - q * octant) + geometry.angle_offset
-                                    : ((q + 1) * octant - view) - geometry.angle_offset;
-    by_steps[steps].views[q] = view;
+    by_steps[base_angle<double>(q, view, geometry.angle_offset, octant)].views[q] = view;
   }
   for (auto& [steps, base] : by_steps) {
     const double angle = 2 * std::numbers::pi * steps / geometry.angles;

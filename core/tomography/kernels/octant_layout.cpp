@@ -14,7 +14,7 @@ std::vector<BaseAngle> base_angles(const Geometry& geometry) {
   for (int view = 0; view < geometry.angles; ++view) {
     const double steps = view + geometry.angle_offset;
     const int q = std::min(3, static_cast<int>(steps / octant));
-    const double base_steps = q % 2 == 0 ? steps - q * octant : (q + 1) * octant - steps;
+    const double base_steps = base_angle(q, steps, octant);
     BaseAngle& base = bases[base_steps];
     base.cosine = std::cos(base_steps * std::numbers::pi / geometry.angles);
     base.sine = std::sin(base_steps * std::numbers::pi / geometry.angles);

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "elipps/core/tomography/geometry.h"
+#include "elipps/core/tomography/index_maps.h"
 #include "elipps/core/tomography/kernels/lane_lines.h"
 
 namespace elipps::lanes {
@@ -24,21 +25,47 @@ std::vector<BaseAngle> base_angles(const Geometry& geometry);
 
 inline int half_rows(const Geometry& geometry) { return (geometry.image_size + 1) / 2; }
 
+// These three are D4 in the form that the loops below need. properties/proofs runs them on
+// z3::expr, and proves them equal to the maps of index_maps.h.
+
+// φ for a view in the octant q, in the unit of `angle` and of the octant's width.
+template <class Number>
+Number base_angle(int q, const Number& angle, const Number& octant) {
+  maps::note_proof<Number>();
+  return q % 2 == 0 ? angle - q * octant : (q + 1) * octant - angle;
+}
+
+// The pixel that each lane holds at (row, column) of an image of side n.
+template <class Int>
+std::array<Int, kLanes> lane_pixels(const Int& n, const Int& row, const Int& column) {
+  maps::note_proof<Int>();
+  const Int last = n * n - 1;
+  // (x, y), (y, x), (−y, x), (−x, y), and then their opposites
+  const std::array<Int, 4> first = {row * n + column, last - (column * n + row),
+                                    (n - 1 - column) * n + row, row * n + n - 1 - column};
+  return {first[0],        first[1],        first[2],        first[3],
+          last - first[0], last - first[1], last - first[2], last - first[3]};
+}
+
+// The bin of its view that a lane holds at this bin of the base angle.
+template <class Int>
+Int lane_bin(int lane, const Int& bins, const Int& bin) {
+  maps::note_proof<Int>();
+  return lane < 4 ? bin : bins - 1 - bin;
+}
+
 // Calls visit(lane value, pixel index, weight). The middle row of an odd image is in both halves.
 template <class Rows, class Visit>
 void for_image_lanes(Rows& rows, Visit visit) {
   const std::ptrdiff_t n = rows.length();
-  const std::ptrdiff_t last = n * n - 1;
   for (int row = 0; row < rows.count(); ++row) {
     const float weight = 2 * row == n - 1 ? 0.5F : 1.0F;
     auto* sample = rows[row];
     for (std::ptrdiff_t column = 0; column < n; ++column, sample += kLanes) {
-      // (x, y), (y, x), (−y, x), (−x, y)
-      const std::ptrdiff_t pixels[4] = {row * n + column, last - (column * n + row),
-                                        (n - 1 - column) * n + row, row * n + n - 1 - column};
+      const auto pixels = lane_pixels<std::ptrdiff_t>(n, row, column);
       for (int q = 0; q < 4; ++q) {
         visit(sample[q], pixels[q], weight);
-        visit(sample[q + 4], last - pixels[q], weight);
+        visit(sample[q + 4], pixels[q + 4], weight);
       }
     }
   }
@@ -54,8 +81,8 @@ void for_sinogram_lanes(const std::vector<BaseAngle>& bases, Views& views, Visit
       if (view < 0) continue;
       auto* sample = views[base] + q;
       for (std::ptrdiff_t bin = 0; bin < bins; ++bin, sample += kLanes) {
-        visit(sample[0], view * bins + bin);
-        visit(sample[4], view * bins + bins - 1 - bin);
+        visit(sample[0], view * bins + lane_bin(q, bins, bin));
+        visit(sample[4], view * bins + lane_bin(q + 4, bins, bin));
       }
     }
   }

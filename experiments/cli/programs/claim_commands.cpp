@@ -6,6 +6,7 @@
 #include "elipps/experiments/cli/programs/network_commands.h"
 #include "elipps/experiments/cli/publish.h"
 #include "elipps/experiments/paper/paper_suite.h"
+#include "elipps/properties/audit/code_index.h"
 
 namespace elipps::cli {
 namespace {
@@ -13,6 +14,8 @@ namespace {
 struct ClaimOptions {
   claims::Request request;
   std::string out;
+  std::optional<int> threads;
+  std::string code;
 };
 
 int examine(const std::string& name, const ClaimOptions& options, const Invocation& invocation) {
@@ -20,6 +23,7 @@ int examine(const std::string& name, const ClaimOptions& options, const Invocati
   if (request.cases && (*request.cases < 1 || *request.cases > 1000000)) {
     throw InputError("--cases must be 1 to 1000000");
   }
+  if (name == "audit") request.threads = thread_count(options.threads);
 #ifdef ELIPPS_WITH_TORCH
   prepare_process_for_training();
 #endif
@@ -28,18 +32,32 @@ int examine(const std::string& name, const ClaimOptions& options, const Invocati
   const Provenance provenance{.command = invocation.command,
                               .settings = json_of(settings),
                               .seeds = {request.seed},
-                              .libraries = invocation.libraries};
+                              .libraries = invocation.libraries,
+                              .threads = request.threads};
   const claims::Suite suite = paper_suite();
   const std::size_t total = selected_claims(suite, request.only).size();
+  const bool looks_up = !options.code.empty();
+  const std::vector<SourceLine> asked =
+      looks_up ? claims::functions_named(suite.sources, options.code) : std::vector<SourceLine>();
+  const bool only_traces = looks_up && options.out.empty();
   std::size_t done = 0;
   request.on_result = [&](const claims::Claim& claim, const claims::ClaimResult& result) {
     fmt::print(stderr, "[{}/{}] {}, {}: {}\n", ++done, total,
                suite.printed.numbers_of(claim.labels).at(0), claim.id, name_of(result.verdict));
-    if (name == "audit" && done == total) fmt::print(stderr, "hypotheses and mutants follow\n");
+    if (name == "audit" && done == total && !only_traces) {
+      fmt::print(stderr, "proofs, hypotheses and mutants follow\n");
+    }
   };
-  const ClaimsReport report = publish_report(options.out, name + ".json", provenance, [&] {
+  const auto work = [&] {
     return name == "audit" ? audit(suite, request) : verify(suite, request);
-  });
+  };
+  const ClaimsReport report = only_traces
+                                  ? trace_code(suite, request)
+                                  : publish_report(options.out, name + ".json", provenance, work);
+  if (looks_up) fmt::print("{}", summarize_code(report, asked));
+  if (only_traces) {
+    for (const std::string& problem : report.problems) fmt::print("Problem: {}\n", problem);
+  }
   return report.problems.empty() ? kAsExpected : kCheckFailed;
 }
 
@@ -56,13 +74,17 @@ Command claim_command(const Heading& heading) {
       [name, options](const Invocation& invocation) {
         return examine(name, *options, invocation);
       }};
+  command.options.push_back(
+      {"--claim", "Only these claims: ids, or the paper's numbers, such as \"Theorem 2.11\" or A6",
+       &options->request.only});
   if (name == "verify") {
     command.options.push_back(
-        {"--claim",
-         "Only these claims: ids, or the paper's numbers, such as \"Theorem 2.11\" or A6",
-         &options->request.only});
-    command.options.push_back(
         {"--mutant", "Inject this fault, to see claims fail", &options->request.mutant});
+  } else {
+    command.options.push_back(
+        {"--code", "Say which statements rest on this function, FILE:LINE, file or folder of core/",
+         &options->code});
+    command.options.push_back(threads_option(options->threads));
   }
   return command;
 }

@@ -13,6 +13,7 @@ class SmallSuite : public testing::Test {
   SmallSuite() {
     suite.printed.places = {{"thm:one", "Theorem 1.1"}};
     suite.unchecked = {};
+    suite.proofs = {};
     suite.claims = {{.id = "psnr-of-a-tenth",
                      .labels = {"thm:one"},
                      .test =
