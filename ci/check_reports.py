@@ -1,4 +1,4 @@
-"""Validates reports against their schemas, and compares a quick run with its reference."""
+"""Validates reports, demands an audit's proofs, and compares a quick run with its reference."""
 
 import argparse
 import json
@@ -13,6 +13,8 @@ from scipy import stats
 
 SCHEMAS = Path(__file__).resolve().parents[1] / "reports/schemas"
 FALSE_ALARMS = 0.01  # a run, over all cells, if another CPU acted like another seed
+PROVED = """d4-closure coverage-counts weighted-mask-is-tight input-set-invariant orbit-identity
+frame-operator symmetrized-network exact-learning subclasses stability""".split()
 
 
 def read(file: Path) -> Any:
@@ -30,6 +32,17 @@ def schema_faults(folder: Path) -> list[str]:
         for error in validator.iter_errors(read(file)):
             faults.append(f"{file}: {error.json_path}: {error.message[:200]}")
     return faults
+
+
+def unproved(audit: Any) -> list[str]:
+    """The claims of PROVED must have proofs, and no proof may have failed or been left out."""
+    proofs = {claim["id"]: claim.get("proofs", []) for claim in audit["claims"]}
+    return [f"{claim}: has no proof" for claim in PROVED if not proofs.get(claim)] + [
+        f"{claim}: {proof['id']} is {proof['status']}: {proof['reason']}"
+        for claim, listed in proofs.items()
+        for proof in listed
+        if proof["status"] != "proved"
+    ]
 
 
 def protocol_of(provenance: Any) -> Any:
@@ -73,12 +86,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--reference", type=Path, help="for the first folder; has several seeds")
+    parser.add_argument("--proved", action="store_true", help="the first folder's audit proves all")
     options = parser.parse_args()
     faults = [fault for folder in options.folders for fault in schema_faults(folder)]
     if options.reference and not faults:
         faults = drift(
             *(read(one / "tables.json") for one in (options.folders[0], options.reference))
         )
+    if options.proved and not faults:
+        faults = unproved(read(options.folders[0] / "audit.json"))
     print("\n".join(faults) or "The reports are as expected.")
     return 1 if faults else 0
 

@@ -112,7 +112,7 @@ struct ClaimsReport {
   std::vector<std::string> problems;                 // none if the run went as recorded
   std::optional<std::vector<MutantRecord>> mutants;  // only in an audit
   std::optional<std::vector<IndexedFunction>> code_index;
-  // An audit of some claims lists only the mutants that they kill and the functions that they run.
+  // An audit of some claims lists only the mutants that they kill, and indexes only those claims.
   std::optional<bool> partial;
 };
 

@@ -45,5 +45,6 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-pthread, libfmt-dev, libhwy-dev")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "hdf5-filter-plugin, hdf5-filter-plugin-blosc-serial")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS
+    "hdf5-filter-plugin, hdf5-filter-plugin-blosc-serial, coq, libcoq-mathcomp-algebra")
 include(CPack)

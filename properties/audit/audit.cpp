@@ -28,10 +28,7 @@ class Auditor {
     claims_ = selected_claims(suite_, request_.only);
     test_and_prove();
     report_.code_index = code_index(suite_.sources, report_.claims, calls_with_proofs_);
-    if (is_whole()) return;
-    report_.partial = true;
-    std::erase_if(*report_.code_index,
-                  [](const auto& function) { return function.claims.empty(); });
+    if (!is_whole()) report_.partial = true;
   }
 
   ClaimsReport so_far() { return std::move(report_); }

@@ -54,7 +54,7 @@ std::size_t closing(std::string_view code, std::size_t at, char close) {
   return code.size() - 1;
 }
 
-// The words before a declaration's first parenthesis or `=`, without template arguments.
+// The words before a declaration's first parenthesis or `=`, without what stands in brackets.
 struct Head {
   explicit Head(std::string_view code) {
     std::string plain;
@@ -70,8 +70,8 @@ struct Head {
         at = closing(code, at, ')');
       } else if (code[at] == '(' || code[at] == '=') {
         break;
-      } else if (code[at] == '<') {
-        at = closing(code, at, '>');
+      } else if (code[at] == '<' || code[at] == '[') {
+        at = closing(code, at, code[at] == '<' ? '>' : ']');
       } else {
         plain += is_in_word(code[at]) || code[at] == ':' || code[at] == '~' ? code[at] : ' ';
       }

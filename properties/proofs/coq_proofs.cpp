@@ -36,13 +36,22 @@ std::string last_words(const ProgramRun& run) {
 }
 
 std::string module_of(const std::string& file) { return std::filesystem::path(file).stem(); }
-std::string file_of(const ProofRecord& proof) { return proof.file.substr(kCoqFolder.size()); }
 
-std::vector<std::string> names_in(const ProofRecord& proof) {
-  std::vector<std::string> names = proof.theorems.value();
-  names.insert(names.end(), proof.instances.value().begin(), proof.instances.value().end());
-  return names;
+bool states(std::string_view text, const std::string& name) {
+  const std::vector<std::string> words = words_of(text);
+  const auto is_its_heading = [&](const std::string& kind, const std::string& next) {
+    return next == name && (kind == "Theorem" || kind == "Lemma" || kind == "Example");
+  };
+  return std::adjacent_find(words.begin(), words.end(), is_its_heading) != words.end();
 }
+
+// A theorem or an instance.
+struct CoqName {
+  std::string file;
+  std::string name;
+
+  std::string in_full() const { return fmt::format("Elipps.{}.{}", module_of(file), name); }
+};
 
 class CoqProject {
  public:
@@ -83,7 +92,9 @@ class CoqProject {
     for (ProofRecord* proof : proofs) {
       if (!numbers.empty()) proof->prover += " " + numbers[0];
       proof->status = ProofStatus::failed;
-      proof->reason = error_in(folder, file_of(*proof));
+      for (const CoqName& name : names_in(*proof)) {
+        if (!proof->reason) proof->reason = error_in(folder, name.file);
+      }
       if (proof->theorems.value().empty() || proof->instances.value().empty()) {
         proof->reason = "it needs a theorem and an instance";
       }
@@ -100,6 +111,20 @@ class CoqProject {
     const auto place = sources_.find(std::string(kCoqFolder) + file);
     if (place == sources_.end()) throw std::runtime_error("the program holds no Coq file " + file);
     return place->second;
+  }
+
+  // A theorem stands in the proof's own file, and an instance in whichever file states it.
+  std::vector<CoqName> names_in(const ProofRecord& proof) const {
+    const std::string own = proof.file.substr(kCoqFolder.size());
+    std::vector<CoqName> names;
+    for (const std::string& name : proof.theorems.value()) names.push_back({own, name});
+    for (const std::string& name : proof.instances.value()) {
+      const auto file = std::find_if(files_.begin(), files_.end(), [&](const std::string& one) {
+        return states(text_of(one), name);
+      });
+      names.push_back({file == files_.end() ? own : *file, name});
+    }
+    return names;
   }
 
   ProgramRun coqc(const ScratchFolder& folder, const std::string& file,
@@ -152,28 +177,27 @@ class CoqProject {
   // anything.
   bool ask_for_assumptions(const ScratchFolder& folder,
                            const std::vector<ProofRecord*>& proofs) const {
-    const auto in_full = [](const ProofRecord& proof, const std::string& name) {
-      return fmt::format("Elipps.{}.{}", module_of(proof.file), name);
-    };
     std::string questions;
+    std::set<std::string> asked;
     for (const ProofRecord* proof : proofs) {
-      questions += fmt::format("Require Elipps.{}.\n", module_of(proof->file));
-      for (const std::string& name : names_in(*proof)) {
-        questions += fmt::format("Goal True. idtac \"@ {0} @\". Abort.\nPrint Assumptions {0}.\n",
-                                 in_full(*proof, name));
+      for (const CoqName& name : names_in(*proof)) {
+        if (!asked.insert(name.in_full()).second) continue;
+        questions += fmt::format(
+            "Require Elipps.{0}.\nGoal True. idtac \"@ {1} @\". Abort.\nPrint Assumptions {1}.\n",
+            module_of(name.file), name.in_full());
       }
     }
     const ProgramRun run = coqc(folder, "AuditQuestions.v", questions);
     const std::string said = one_line(run.output) + " @ ";
     for (ProofRecord* proof : proofs) {
       proof->reason.reset();
-      for (const std::string& name : names_in(*proof)) {
-        const std::string mark = fmt::format("@ {} @", in_full(*proof, name));
+      for (const CoqName& name : names_in(*proof)) {
+        const std::string mark = fmt::format("@ {} @", name.in_full());
         const std::size_t at = said.find(mark);
         const std::size_t start = at == said.npos ? said.size() : at + mark.size();
         const std::string answer = one_line(said.substr(start, said.find(" @ ", start) - start));
         if (answer == "Closed under the global context") continue;
-        proof->reason = fmt::format("Coq does not say that {} is closed: {:.400}", name,
+        proof->reason = fmt::format("Coq does not say that {} is closed: {:.400}", name.name,
                                     answer.empty() ? "it gives no answer" : answer);
         break;
       }

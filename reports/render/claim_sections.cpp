@@ -210,7 +210,7 @@ std::string code_section(const ClaimsReport& report) {
     (is_traced ? traced : untraced) += file_entry(file, functions);
   }
   std::string html = "<p>" + html_text(index_verdict(report)) + "</p>" + traced;
-  if (untraced.empty()) return html;
+  if (untraced.empty() || report.partial.value_or(false)) return html;
   return html +
          "<h3>Code that rests on no statement</h3><details><summary>The files in which no "
          "statement is traced to any function</summary>" +

@@ -89,7 +89,8 @@ std::string index_verdict(const ClaimsReport& report) {
                                     [](const IndexedFunction& one) { return !one.claims.empty(); });
   const std::string count =
       report.partial.value_or(false)
-          ? fmt::format("The chosen claims were seen to run {} functions of core/.", traced)
+          ? fmt::format("Only some claims were audited, and they ran {} functions of core/.",
+                        traced)
           : fmt::format("Statements are traced to {} of the {} functions of core/.", traced,
                         index.size());
   return count +

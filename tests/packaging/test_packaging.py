@@ -18,6 +18,7 @@ def build_folder(elipps):
 def passes_outside(elipps, option):
     shutil.copytree(elipps.root / "tests/packaging/outside", "outside")
     run("cmake", "-S", "outside", "-B", "built", "-DCMAKE_DISABLE_FIND_PACKAGE_Torch=ON", option)
+    assert "ELIPPS_Z3" not in Path("built/CMakeCache.txt").read_text()  # the library needs no Z3
     run("cmake", "--build", "built", "--parallel", 2)
     return "PASSED  ] 1 test" in run("built/my_projector_test")
 
@@ -43,10 +44,15 @@ def test_fetch_content_from_a_git_url(elipps):
 def test_the_deb_does_the_main_job_without_the_checkout(elipps):
     run("cpack", "--config", build_folder(elipps) / "CPackConfig.cmake", "-B", Path.cwd())
     (package,) = Path().glob("*.deb")
-    assert "libhdf5" in run("dpkg-deb", "--field", package, "Depends")
+    depends = run("dpkg-deb", "--field", package, "Depends")
+    assert "libhdf5" in depends and "libz3" in depends and "coq" not in depends
     run("dpkg-deb", "--extract", package, "root")
     elipps.path = "root/usr/bin/elipps"
     assert f"{elipps.root}/experiments".encode() not in Path(elipps.path).read_bytes()
     elipps("verify --claim projector-intertwines --cases 2 --out out")
+    elipps("audit --claim coverage-counts --out audited")
+    proofs = elipps.report("audited/audit.json")["claims"][0]["proofs"]
+    expected = {"Z3": "proved", "Coq": "proved" if shutil.which("coqc") else "not_run"}
+    assert {proof["prover"].split()[0]: proof["status"] for proof in proofs} == expected
     elipps(elipps.profile() + " --out out")
     assert all(cell["n"] == 3 for cell in elipps.report("out/tables.json")["cells"])

@@ -111,6 +111,37 @@ TEST_F(SmallSuite, FailsOnAHypothesisThatIsNotNeededAfterAll) {
   expect_problem("did not go as recorded");
 }
 
+TEST_F(SmallSuite, FailsOnAFailedProofAndOnAProofOfNoClaim) {
+  const auto end_in = [&](ProofStatus status, const std::string& claim) {
+    const CheckedProof proof{{claim}, {.id = "lemma", .status = status}};
+    suite.proofs = {{[proof](const IsWanted&) { return std::vector{proof}; }}};
+  };
+  for (const ProofStatus status : {ProofStatus::proved, ProofStatus::not_run}) {
+    end_in(status, "psnr-of-a-tenth");
+    const ClaimsReport report = audit(suite, {});
+    EXPECT_THAT(report.problems, testing::IsEmpty());
+    EXPECT_EQ(is_proved(report.claims.at(0)), status == ProofStatus::proved);
+  }
+  end_in(ProofStatus::failed, "psnr-of-a-tenth");
+  expect_problem("the proof lemma failed");
+  end_in(ProofStatus::proved, "another");
+  expect_problem("unknown claim another");
+}
+
+TEST_F(SmallSuite, IndexesEveryFunctionWithTheClaimsThatRestOnIt) {
+  suite.sources["core/b.cpp"] = "\n\nvoid idle() {\n}\n";
+  const auto passes = [](Trial& trial) { trial.expect(true, ""); };
+  suite.claims.push_back({.id = "third", .rests_on = {"second"}, .test = passes});
+  suite.claims.push_back({.id = "second", .rests_on = {"psnr-of-a-tenth"}, .test = passes});
+  suite.claims.push_back({.id = "apart", .test = passes});
+  const std::vector<IndexedFunction> index = trace_code(suite, {}).code_index.value();
+  ASSERT_EQ(index.size(), 2U);
+  EXPECT_THAT(index[0].claims, testing::ElementsAre("psnr-of-a-tenth"));
+  EXPECT_THAT(index[0].further_claims, testing::ElementsAre("third", "second"));
+  EXPECT_EQ(index[1].name, "idle");
+  EXPECT_THAT(index[1].claims, testing::IsEmpty());
+}
+
 TEST_F(SmallSuite, ShrinksAFailure) {
   const ClaimFailure failure = verify(suite, {.mutant = "shifted"}).claims.at(0).failure.value();
   EXPECT_THAT(failure.input, testing::MatchesRegex("pixels ?= ?1[^0-9]*"));
