@@ -38,7 +38,8 @@ Ltac for_each i :=
 Lemma swaps_are_a_group n : n \in [:: 2; 4]%N -> finite_group (family_of 2 n (swap n)).
 Proof.
 move=> size; have product (k l : 'I_2) :
-    family_of 2 n (swap n) (if k == l then ord0 else ord_max) = mat n (swap n k) *m mat n (swap n l).
+    family_of 2 n (swap n) (if k == l then ord0 else ord_max) =
+    mat n (swap n k) *m mat n (swap n l).
   rewrite mul_twin; apply: same_twin; move: size; rewrite !inE => /pred2P [] ->;
   by case: k l => -[|[|//]] ? [[|[|//]] ?]; vm_compute.
 have one : family_of 2 n (swap n) ord0 = 1%:M.
@@ -124,7 +125,7 @@ Lemma joint_invariance_instance l :
       invariant_law (prob m) (T l) (noise_I m) & P I *m T l = T l *m P I].
 Proof.
 split; [by case: T_is_a_group | | | | exact: I_is_invariant].
-- exact: (coins_are_independent (fun side => A (vec 2 (coin side))) (fun side => vec 4 (coin side))).
+- exact: (coins_are_independent (fun side => A (vec 2 (coin side))) (vec 4 \o coin)).
 - exact: (same_law_map snd (A6 (example_conditions true) l)).
 suff /(same_law_map snd) : jointly_invariant (prob (example true)) (T l)
   (noise_I (example true)) (noise_I (example true)) by [].
@@ -179,7 +180,8 @@ Qed.
 Lemma stability_instance :
   let m := example false in
   [/\ A1_to_A6 m, forall c, ~ A7 m c, lower_frame_bound m 1 I, exists g, delta_minimises m 0 g
-    & exists delta g, [/\ 0 < delta, delta_minimises m delta g & error_on m I g = 2%:R / 1 * delta]].
+    & exists delta g,
+        [/\ 0 < delta, delta_minimises m delta g & error_on m I g = 2%:R / 1 * delta]].
 Proof.
 move=> m; have conditions : A1_to_A6 m := example_conditions false.
 have even v : orbit_energy (group m) (P (supervised m)) v = 1 * sqnorm (P I *m v).
@@ -201,8 +203,9 @@ Qed.
 Lemma listed n (x : 'cV[rat]_n) : x = vec n (mkseq (fun i => oapp (x^~ ord0) 0 (insub i)) n).
 Proof. by apply/matrixP => i j; rewrite mxE nth_mkseq // valK ord1. Qed.
 
-(* Condition 2.18 holds for the nonlinear A, with B the first two entries. Phi is not equivariant. *)
-Lemma network_instance : intertwined T on_images A B /\ ~ equivariant on_images (map_of 2 2 Phi_list).
+(* Condition 2.18 holds for the nonlinear A and a B that keeps two entries. Phi has no symmetry. *)
+Lemma network_instance :
+  intertwined T on_images A B /\ ~ equivariant on_images (map_of 2 2 Phi_list).
 Proof.
 split; last first.
   move/(_ ord_max (vec 2 [::]))/eqP; rewrite apply_twin 2!map_twin apply_twin eq_twin.

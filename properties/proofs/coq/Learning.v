@@ -21,7 +21,7 @@ Proof.
 move=> covers equi g.
 have same_order h : class g -> class h ->
     (weighted_risk m root g <= weighted_risk m root h) = (distance_to_Z m g <= distance_to_Z m h).
-  move=> /equi/(risk_by_distance conditions covers) -> /equi/(risk_by_distance conditions covers) ->.
+  do 2!move=> /equi/(risk_by_distance conditions covers) ->.
   by rewrite ler_add2r ler_pmul2l // divr_gt0 //; case: covers.
 by split=> -[member least]; split=> // h other; [rewrite -same_order | rewrite same_order]; auto.
 Qed.

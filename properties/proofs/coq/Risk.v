@@ -76,7 +76,8 @@ Lemma risk_by_full_risk root c g : A7_W m root c -> equivariant (group m) g ->
 Proof.
 case=> _ covers equi; rewrite noise_separates; congr (_ + _).
 have order := lt0r_neq0 (order_positive (A5 conditions)); apply: (mulfI order).
-by rewrite copies_agree // -mean_energy (eq_E _ (fun w => covers _)) E_scale mulrA (mulrC L%:R) mulfVK.
+rewrite copies_agree // -mean_energy (eq_E _ (fun w => covers _)) E_scale.
+by rewrite mulrA (mulrC L%:R) mulfVK.
 Qed.
 
 Lemma risk_by_distance root c g : A7_W m root c -> equivariant (group m) g ->

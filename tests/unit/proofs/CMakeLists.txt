@@ -1,0 +1,3 @@
+find_package(Eigen3 REQUIRED)
+
+elipps_test(coq_tests . elipps::claims Eigen3::Eigen)
