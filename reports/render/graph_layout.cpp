@@ -9,6 +9,8 @@ namespace {
 
 constexpr double kPassageHeight = 0.22;  // that an edge takes in a column which it only crosses
 constexpr int kSweeps = 40;
+constexpr double kPull = 0.15;  // to the middle, without which loosely tied branches drift apart
+constexpr double kGap = 0.15;   // below each connected part
 
 // A node, or a passage of an edge.
 struct Item {
@@ -104,7 +106,7 @@ void untangle(Items& items, const std::vector<Group>& columns) {
           near.insert(near.end(), ahead.begin(), ahead.end());
         double sum = 0;
         for (const std::size_t other : near) sum += items[other].spot.y;
-        if (!near.empty()) item.spot.y = sum / static_cast<double>(near.size());
+        if (!near.empty()) item.spot.y = (1 - kPull) * sum / static_cast<double>(near.size());
       }
       part(items, column);
     }
@@ -135,7 +137,7 @@ void place(Items& items, const Group& connected, std::vector<double>& bottoms) {
   for (const std::size_t index : connected) {
     Spot& spot = items[index].spot;
     spot = {spot.column + across, spot.y + down};
-    bottoms[spot.column] = std::max(bottoms[spot.column], spot.y + items[index].height / 2);
+    bottoms[spot.column] = std::max(bottoms[spot.column], spot.y + items[index].height / 2 + kGap);
   }
 }
 
@@ -150,9 +152,10 @@ GraphLayout lay_out(std::size_t nodes, const Edges& edges, int least_columns) {
   std::vector<Group> paths;
   for (const auto& [from, to] : edges) {
     const Group later = reached_from(items, to, /*both_ways=*/false);
+    paths.emplace_back();
     if (std::find(later.begin(), later.end(), from) != later.end()) continue;
     link(from, to);
-    paths.push_back({from, to});
+    paths.back() = {from, to};
   }
   choose_columns(items);
   GraphLayout layout{.columns = least_columns};
@@ -161,6 +164,7 @@ GraphLayout lay_out(std::size_t nodes, const Edges& edges, int least_columns) {
     item = {item.spot};
   }
   for (Group& path : paths) {
+    if (path.empty()) continue;
     for (int column = items[path[0]].spot.column + 1; column < items[path.back()].spot.column;
          ++column) {
       path.insert(path.end() - 1, items.size());

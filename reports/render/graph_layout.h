@@ -21,7 +21,7 @@ struct GraphLayout {
 
 using Edges = std::vector<std::pair<std::size_t, std::size_t>>;  // from, to
 
-// An edge that would close a circle is left out.
+// An edge that would close a circle gets no spots.
 GraphLayout lay_out(std::size_t nodes, const Edges& edges, int least_columns);
 
 }  // namespace elipps::render

@@ -17,7 +17,7 @@ constexpr double kBoxWidth = 116;
 constexpr double kBoxHeight = 27;
 constexpr double kColumnStep = 144;
 constexpr double kRowStep = 32;
-constexpr std::size_t kLettersInBox = 24;
+constexpr std::size_t kLettersInBox = 23;
 
 // The mark and the outline say what the colour says.
 struct Standing {
@@ -46,7 +46,8 @@ std::string box(const Standing& standing, double x, double y, double width, doub
       width, height, standing.fill, standing.outline);
 }
 
-std::string node(const ClaimRecord& claim, const Spot& spot) {
+// It holds the arrows that lead to it, so that they stand out with it under the pointer.
+std::string node(const ClaimRecord& claim, const Spot& spot, const std::string& arrows) {
   const Standing& standing = standing_of(claim);
   const double x = spot.column * kColumnStep;
   const double y = spot.y * kRowStep - kBoxHeight / 2;
@@ -58,12 +59,13 @@ std::string node(const ClaimRecord& claim, const Spot& spot) {
       R"(<text class="number" x="{:.1f}" y="{:.1f}">{} {}</text><text x="{:.1f}" y="{:.1f}">{}</text></a>)"
       "\n",
       html_text(claim.id), standing.name, html_text(claim_title(claim)), standing.name,
-      html_text(without_dollars(claim.statement)), box(standing, x, y, kBoxWidth, kBoxHeight),
-      x + 4, y + 11.5, standing.mark, html_text(claim.places.shown().at(0)), x + 4, y + 22.5,
-      html_text(id));
+      html_text(without_dollars(claim.statement)),
+      arrows + box(standing, x, y, kBoxWidth, kBoxHeight), x + 4, y + 11.5, standing.mark,
+      html_text(claim.places.shown().at(0)), x + 4, y + 22.5, html_text(id));
 }
 
 std::string arrow(const std::vector<Spot>& spots) {
+  if (spots.empty()) return "";
   std::string path =
       fmt::format("M{} {:.1f}", spots[0].column * kColumnStep + kBoxWidth, spots[0].y * kRowStep);
   for (std::size_t i = 1; i < spots.size(); ++i) {
@@ -105,9 +107,10 @@ std::string statement_graph(const ClaimsReport& report) {
   }
   const GraphLayout layout = lay_out(report.claims.size(), edges, kLeastColumns);
   std::string svg = legend(report);
-  for (const std::vector<Spot>& spots : layout.edges) svg += arrow(spots);
+  std::vector<std::string> arrows(report.claims.size());
+  for (std::size_t i = 0; i < edges.size(); ++i) arrows[edges[i].second] += arrow(layout.edges[i]);
   for (std::size_t i = 0; i < report.claims.size(); ++i)
-    svg += node(report.claims[i], layout.nodes[i]);
+    svg += node(report.claims[i], layout.nodes[i], arrows[i]);
   return fmt::format(
       R"(<figure class="graph"><figcaption>The paper's statements<small>An arrow leads to a claim )"
       R"(from one that it rests on, and a box opens its claim. A claim is proved if a prover )"

@@ -49,7 +49,7 @@ def test_the_audit_passes_and_its_links_are_true(elipps):
     assert list(shown) == [claim["id"] for claim in report["claims"]]
     assert shown["d4-closure"] == "proved" and shown["coverage-is-necessary"] == "refuted"
     assert shown["coverage-counts"] == shown["exact-learning"] == "tested"  # Coq did not run
-    assert len(graph.findall("path")) == sum(len(claim["rests_on"]) for claim in report["claims"])
+    assert len(graph.findall("a/path")) == sum(len(claim["rests_on"]) for claim in report["claims"])
     corners = [[float(box.get(axis)) for axis in "xy"] for box in graph.findall("a/rect")]
     height = float(graph.find("a/rect").get("height"))
     assert all(a[0] != b[0] or abs(a[1] - b[1]) > height for a, b in combinations(corners, 2))

@@ -28,9 +28,7 @@ void require_invariant_lattice(const Geometry& geometry, const Sampling& samplin
   require_d4_keeps_lattice(full_turn_grid(geometry), sampling);
 }
 
-// @paper rem:Iinv
 Mask input_set(const Geometry& geometry, const Sampling& sampling) {
-  note_call();
   return lattice_on_grid(full_turn_grid(geometry), sampling);
 }
 
