@@ -159,21 +159,27 @@ Projector::Projector(const Geometry& geometry, int threads)
 }
 
 std::vector<float> Projector::project(std::span<const float> images) const {
+  note_call();
   return project_stack(geometry_, images, threads_);
 }
 std::vector<double> Projector::project(std::span<const double> images) const {
+  note_call();
   return project_stack(geometry_, images, threads_);
 }
 std::vector<float> Projector::adjoint(std::span<const float> sinograms) const {
+  note_call();
   return backproject_stack(geometry_, sinograms, Backprojection::adjoint, threads_);
 }
 std::vector<double> Projector::adjoint(std::span<const double> sinograms) const {
+  note_call();
   return backproject_stack(geometry_, sinograms, Backprojection::adjoint, threads_);
 }
 std::vector<float> Projector::fbp(std::span<const float> sinograms) const {
+  note_call();
   return backproject_stack(geometry_, sinograms, Backprojection::filtered, threads_);
 }
 std::vector<double> Projector::fbp(std::span<const double> sinograms) const {
+  note_call();
   return backproject_stack(geometry_, sinograms, Backprojection::filtered, threads_);
 }
 

@@ -49,11 +49,13 @@ Mask weighted_supervision_mask(const Geometry& geometry) {
 
 std::vector<float> extend(const Geometry& geometry, const Sampling& sampling,
                           std::span<const float> sinogram) {
+  note_call();
   return interpolate_gaps(half_turn_grid(geometry), sampling, sinogram);
 }
 
 std::vector<double> extend(const Geometry& geometry, const Sampling& sampling,
                            std::span<const double> sinogram) {
+  note_call();
   return interpolate_gaps(half_turn_grid(geometry), sampling, sinogram);
 }
 

@@ -63,13 +63,23 @@ std::vector<IndexedFunction> code_index(const Sources& sources,
                                         const std::vector<ClaimRecord>& claims,
                                         const std::vector<Calls>& calls) {
   std::vector<IndexedFunction> index;
-  for (const Definition& definition : definitions_in_core(sources)) {
+  const std::vector<Definition> definitions = definitions_in_core(sources);
+  for (const Definition& definition : definitions) {
+    // A slot of the Implementation is named after its function, unless several have that name.
+    const auto is_its_slot = [&](const std::string& slot) {
+      const auto has_name = [&](const Definition& one) {
+        return ends_with_parts(one.name, slot, "::");
+      };
+      return has_name(definition) &&
+             std::count_if(definitions.begin(), definitions.end(), has_name) == 1;
+    };
     const auto is_inside = [&](const CallTrace::Site& site) {
       return definition.spans(site.second) && ends_with_parts(site.first, definition.file, "/");
     };
     IndexedFunction function{{definition.file, definition.line}, definition.name};
     for (std::size_t i = 0; i < claims.size(); ++i) {
-      if (std::any_of(calls[i].begin(), calls[i].end(), is_inside)) {
+      if (std::any_of(calls[i].begin(), calls[i].end(), is_inside) ||
+          std::any_of(claims[i].functions.begin(), claims[i].functions.end(), is_its_slot)) {
         function.claims.push_back(claims[i].id);
       }
     }

@@ -94,9 +94,10 @@ std::string index_verdict(const ClaimsReport& report) {
           : fmt::format("Statements are traced to {} of the {} functions of core/.", traced,
                         index.size());
   return count +
-         " A function leaves a trace if it carries a tag of the paper or a proof runs it. Any "
-         "other "
-         "is listed with no statement, though it may call a traced one or be called by it.";
+         " Traces come from the functions with a tag of the paper, from entry points that the "
+         "claims "
+         "call, and from the templates that a proof runs. Any other function is listed with no "
+         "statement, even if a traced one calls it.";
 }
 
 std::vector<std::string> check_verdict(const CheckReport& report) {

@@ -56,6 +56,8 @@ def test_the_audit_passes_and_its_links_are_true(elipps):
 
     index = {one["name"]: one for one in report["code_index"]}
     assert "psnr-definition" in index["psnr"]["claims"] and not index["encode_png"]["claims"]
+    assert "projector-definition" in index["Projector::project"]["claims"]
+    assert index["SignedPermutation::inverse"]["claims"] == ["group-algebra", "tiling-labels"]
     assert "weighted-mask-is-tight" in index["maps::within_edge"]["claims"]
     for one in report["code_index"]:
         lines = (elipps.root / one["file"]).read_text().splitlines()[one["line"] - 1 :]

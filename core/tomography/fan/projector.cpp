@@ -162,21 +162,27 @@ Projector::Projector(const Geometry& geometry, int threads)
 }
 
 std::vector<float> Projector::project(std::span<const float> images) const {
+  note_call();
   return on_stack(project_one<float>, geometry_, *layout_, Input::images, images, threads_);
 }
 std::vector<double> Projector::project(std::span<const double> images) const {
+  note_call();
   return on_stack(project_one<double>, geometry_, *layout_, Input::images, images, threads_);
 }
 std::vector<float> Projector::adjoint(std::span<const float> sinograms) const {
+  note_call();
   return on_stack(adjoint_one<float>, geometry_, *layout_, Input::sinograms, sinograms, threads_);
 }
 std::vector<double> Projector::adjoint(std::span<const double> sinograms) const {
+  note_call();
   return on_stack(adjoint_one<double>, geometry_, *layout_, Input::sinograms, sinograms, threads_);
 }
 std::vector<float> Projector::fbp(std::span<const float> sinograms) const {
+  note_call();
   return on_stack(fbp_one<float>, geometry_, *layout_, Input::sinograms, sinograms, threads_);
 }
 std::vector<double> Projector::fbp(std::span<const double> sinograms) const {
+  note_call();
   return on_stack(fbp_one<double>, geometry_, *layout_, Input::sinograms, sinograms, threads_);
 }
 
