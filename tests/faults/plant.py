@@ -1,183 +1,140 @@
-"""Plants the one-line faults of faults.json in a copy of the source, and reports what catches each.
+"""Plants one-line faults in a copy of the source, and reports which test catches each.
 
-Faults in C++ share one build, each behind a switch that a variable of the environment sets. A fault
-in any other file gets a build of its own. The exit status is 1 if a fault survives that is not
-recorded as harmless.
+The faults are those of faults.json, or mutants drawn at random. docs/faults.md has the method.
+The exit status is 1 if a listed fault survives that is not recorded as harmless, and 2 if no count
+can be given.
 """
 
 import argparse
 import json
+import math
 import os
-import signal
 import subprocess
 import sys
-from collections import Counter
-from dataclasses import dataclass
 from pathlib import Path
 
+from fault import Fault, PlantingError, listed_faults, with_faults
+from hunt import Hunt
+from mutations import shuffled_mutants
+from planted_copy import blamed_by_compiler, compiles, copy_source
+from suites import listed_suites
+
 ROOT = Path(__file__).resolve().parents[2]
-SWITCH = r"""#include <cstdlib>
-#include <cstring>
-static inline bool planted(const char* name) {
-  static const char* const names = std::getenv("ELIPPS_PLANTED");
-  return names != nullptr && std::strstr(names, name) != nullptr;
-}
-"""
-PROTOCOL_CLAIMS = "protocol_claims"
-# The cheapest come first. Packaging checks no number, and test_claims repeats the claims.
-CHECKS = [
-    PROTOCOL_CLAIMS,
-    *("core_tests", "experiment_tests", "io_tests", "learning_tests", "problem_tests"),
-    *("test_tables", "claim_tests", "test_second_implementation", "test_reproduce", "test_formats"),
-    *("test_operators", "test_data", "test_pairs", "test_resume", "test_distributed", "test_check"),
-]
-SECONDS_A_CHECK = 600
+FIRST_SAMPLED_SWITCH = 1000
+SPARE = 0.3  # the share of further mutants that stand in for those that do not compile
 
 
-@dataclass(frozen=True)
-class Fault:
-    """`old` occurs once in `file`. In C++ it is an expression, or a statement with its `;`."""
-
-    name: str
-    file: str
-    old: str
-    new: str
-    harmless: str = ""  # why it changes no result
-
-    @property
-    def switchable(self) -> bool:
-        return self.file.endswith(".cpp")
-
-    def replacement(self) -> str:
-        if not self.switchable:
-            return self.new
-        switch = f'planted("<{self.name}>")'
-        if self.old.endswith(";"):
-            return f"if ({switch}) {{ {self.new} }} else {{ {self.old} }}"
-        return f"({switch} ? ({self.new}) : ({self.old}))"
-
-
-def with_faults(file: str, faults: list[Fault]) -> str:
-    text = (ROOT / file).read_text()
-    for fault in faults:
-        if text.count(fault.old) != 1:
-            sys.exit(f"{fault.name}: its text occurs {text.count(fault.old)} times in {file}")
-    planted, done = "", 0
-    for start, fault in sorted(((text.index(f.old), f) for f in faults), key=lambda pair: pair[0]):
-        if start < done:
-            sys.exit(f"{fault.name}: overlaps another fault in {file}")
-        planted += text[done:start] + fault.replacement()
-        done = start + len(fault.old)
-    return ('#include "elipps/core/planted.h"\n' if file.endswith(".cpp") else "") + (
-        planted + text[done:]
+def wilson_interval(caught: int, size: int) -> tuple[float, float]:
+    """For a share, at 95%."""
+    z = 1.959964
+    half = z * math.sqrt(caught * (size - caught) / size + z * z / 4)
+    return (caught + z * z / 2 - half) / (size + z * z), (caught + z * z / 2 + half) / (
+        size + z * z
     )
 
 
-def copy_source(folder: Path, faults: list[Fault]) -> None:
-    """Leaves a file alone that is already right, so that a second run builds little."""
-    listed = subprocess.check_output(
-        ["git", "ls-files", "-z", "-co", "--exclude-standard"], cwd=ROOT
-    )
-    contents = {"core/planted.h": f"#pragma once\n{SWITCH}".encode()}
-    for file in filter(lambda name: (ROOT / name).is_file(), listed.decode().split("\0")):
-        own = [fault for fault in faults if fault.file == file]
-        contents[file] = with_faults(file, own).encode() if own else (ROOT / file).read_bytes()
-    for file, content in contents.items():
-        copy = folder / file
-        if not copy.exists() or copy.read_bytes() != content:
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_bytes(content)
+def build(
+    options: argparse.Namespace, listed: list[Fault], drawn: list[Fault]
+) -> tuple[str, list[Fault]]:
+    """Gives the digest of the source, and the first mutants that compile."""
+    size, record = sum(options.sample), options.folder / "do-not-compile.txt"
+    rejected = set(record.read_text().split() if record.exists() else [])
+    while True:
+        viable = [mutant for mutant in drawn if mutant.name not in rejected]
+        spared = set(drawn[: round((1 + SPARE) * size)])
+        planted = [one for rank, one in enumerate(viable) if rank < size or one in spared]
+        if len(planted) < size:
+            raise PlantingError(f"there are only {len(planted)} mutants")
+        digest = copy_source(ROOT, options.folder, listed + planted)
+        if compiles(options.folder, options.checks):
+            return digest, planted[:size]
+        if not (blamed := blamed_by_compiler(options.folder, planted)):
+            raise PlantingError(f"the copy does not build: see {options.folder / 'build.log'}")
+        rejected |= {mutant.name for mutant in blamed}
+        record.write_text("\n".join(sorted(rejected)))
 
 
-def build(folder: Path, faults: list[Fault]) -> None:
-    copy_source(folder, faults)
-    with (folder / "build.log").open("w") as log:
-        built = subprocess.run(["bash", folder / "ci/build", "build", "all"], stderr=log)
-    if built.returncode != 0:
-        sys.exit(f"the copy does not build: see {folder / 'build.log'}")
+def outcome_of(fault: Fault, hunt: Hunt) -> dict[str, object]:
+    catcher = hunt.catcher(fault)
+    outcome = "caught" if catcher else "survives" if hunt.is_reached(fault) else "unreached"
+    if not catcher:
+        print(f"{fault.name}: {outcome.upper()} at {fault.file}:{fault.line}. {fault.harmless}")
+    where = {"name": fault.name, "file": fault.file, "line": fault.line}
+    change = {"old": " ".join(fault.old.split()), "new": fault.new}
+    return where | change | {"outcome": outcome, "by": catcher}
 
 
-def passes(folder: Path, check: str, faults: list[Fault]) -> bool:
-    command = ["ctest", "--test-dir", "build", "--no-tests=error", "-R", f"^{check}$"]
-    if check == PROTOCOL_CLAIMS:
-        sections = (f"Section 3.{number}" for number in (4, 5, 6, 7))
-        command = ["build/bin/elipps", "verify", "--claim", "Table 3.2", *sections]
-    variables = {
-        "ELIPPS_PLANTED": "".join(f"<{fault.name}>" for fault in faults),
-        "ELIPPS_TEST_DATA": os.environ.get("ELIPPS_TEST_DATA", str(ROOT.parent / "shared/data")),
-        "GTEST_FAIL_FAST": "1",
-        "PYTEST_ADDOPTS": "-x",
-    }
-    with subprocess.Popen(
-        command,
-        cwd=folder,
-        env=os.environ | variables,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    ) as child:
-        try:
-            return child.wait(SECONDS_A_CHECK) == 0
-        except subprocess.TimeoutExpired:
-            os.killpg(child.pid, signal.SIGKILL)
-            return False
+def plant(options: argparse.Namespace) -> int:
+    listed = listed_faults(ROOT)
+    if options.fit:
+        for file in {fault.file for fault in listed if fault.switchable}:
+            with_faults((ROOT / file).read_text(), [one for one in listed if one.file == file])
+        print(f"All {len(listed)} faults fit the source.")
+        return 0
+    if unknown := set(options.names) - {fault.name for fault in listed}:
+        raise PlantingError(f"there is no fault {', '.join(sorted(unknown))}")
+    if options.names or options.sample:
+        listed = [fault for fault in listed if fault.name in options.names]
+    switchable = [fault for fault in listed if fault.switchable]
+    drawn = shuffled_mutants(ROOT, options.seed, FIRST_SAMPLED_SWITCH) if options.sample else []
+    revision = ["git", "describe", "--always", "--dirty", "--exclude=*"]
+    commit = subprocess.run(revision, cwd=ROOT, capture_output=True, text=True).stdout.strip()
+
+    digest, mutants = build(options, switchable, drawn)
+    journal = options.folder / "journal.json"
+    if not options.resume:
+        journal.unlink(missing_ok=True)
+    hunt = Hunt(listed_suites(options.folder, options.checks)[1], journal, digest)
+    hunt.pursue(switchable + mutants)
+    for fault in listed:
+        if not fault.switchable and not hunt.catcher(fault):
+            build(options, [*switchable, fault], drawn)
+            hunt.pursue([fault])
+
+    report: dict[str, object] = {"commit": commit}
+    if listed:
+        report["listed"] = [outcome_of(fault, hunt) for fault in listed]
+        print(f"{sum(bool(hunt.catcher(one)) for one in listed)} of {len(listed)} faults caught.")
+    samples = []
+    for number, size in enumerate(options.sample, 1):
+        outcomes = [outcome_of(mutant, hunt) for mutant in mutants[:size]]
+        mutants = mutants[size:]
+        caught = sum(outcome["outcome"] == "caught" for outcome in outcomes)
+        low, high = wilson_interval(caught, size)
+        print(f"Sample {number}: {caught} of {size} caught (95% interval {low:.0%} to {high:.0%}).")
+        samples.append(outcomes)
+    if samples:
+        report |= {"seed": options.seed, "sites": len(drawn), "samples": samples}
+    if options.out:
+        options.out.write_text(json.dumps(report, indent=1) + "\n")
+    return int(any(not hunt.catcher(fault) and not fault.harmless for fault in listed))
 
 
-def caught_by(folder: Path, check: str, faults: list[Fault]) -> list[Fault]:
-    """Tries many at once, and halves a group that fails: only a fault on its own counts."""
-    if not faults or passes(folder, check, faults):
-        return []
-    if len(faults) == 1:
-        return faults
-    parts = 2 if len(faults) > 4 and check != PROTOCOL_CLAIMS else len(faults)
-    size = -(-len(faults) // parts)
-    groups = (faults[first : first + size] for first in range(0, len(faults), size))
-    return [fault for group in groups for fault in caught_by(folder, check, group)]
-
-
-def hunt(folder: Path, faults: list[Fault], checks: list[str]) -> dict[Fault, str]:
-    """The first check that catches each fault."""
-    catchers: dict[Fault, str] = {}
-    for check in checks:
-        for fault in caught_by(folder, check, [one for one in faults if one not in catchers]):
-            catchers[fault] = check
-            print(f"{fault.name}: caught by {check}", flush=True)
-    return catchers
+def sample_size(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be positive")
+    return int(text)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="only these faults")
-    parser.add_argument("--folder", type=Path, default=ROOT / "build-faults", help="for the copy")
-    parser.add_argument("--checks", nargs="+", choices=CHECKS, default=CHECKS, metavar="TEST")
+    add = parser.add_argument
+    add("names", nargs="*", help="only these faults of faults.json")
+    add("--fit", action="store_true", help="only check that faults.json fits the source")
+    add("--sample", nargs="+", type=sample_size, default=[], metavar="N", help="disjoint samples")
+    add("--seed", type=int, default=0, help="of the samples")
+    add("--checks", nargs="+", default=[], metavar="SUITE", help="only these suites of ctest")
+    add("--resume", action="store_true", help="keep the findings of suites that have not changed")
+    add("--folder", type=Path, default=ROOT / "build-faults", help="for the copy")
+    add("--out", type=Path, help="a JSON file for each fault's outcome")
     options = parser.parse_args()
-    folder = options.folder.resolve()
-    if folder.exists() and any(folder.iterdir()) and not (folder / "core/planted.h").exists():
-        parser.error(f"{folder} holds other files")
-    listed = [
-        Fault(**one) for one in json.loads(Path(__file__).with_name("faults.json").read_text())
-    ]
-    if unknown := set(options.names) - {fault.name for fault in listed}:
-        parser.error(f"there is no fault {', '.join(sorted(unknown))}")
-    wanted = [fault for fault in listed if not options.names or fault.name in options.names]
-    switchable = [fault for fault in listed if fault.switchable]
-
-    catchers: dict[Fault, str] = {}
-    for fault in wanted:
-        if not fault.switchable:
-            build(folder, [*switchable, fault])
-            catchers |= hunt(folder, [fault], options.checks)
-    build(folder, switchable)
-    catchers |= hunt(folder, [fault for fault in wanted if fault.switchable], options.checks)
-    for check, count in Counter(catchers.values()).items():
-        if not passes(folder, check, []):
-            sys.exit(f"{check} fails without a fault, so it shows nothing")
-        print(f"{check} caught {count}")
-    survivors = [fault for fault in wanted if fault not in catchers]
-    for fault in survivors:
-        print(f"{fault.name}: SURVIVES. {fault.harmless}")
-    print(f"{len(catchers)} of {len(wanted)} faults were caught.")
-    return 1 if any(not fault.harmless for fault in survivors) else 0
+    options.folder = options.folder.resolve()
+    os.environ.setdefault("ELIPPS_TEST_DATA", str(ROOT.parent / "shared/data"))
+    try:
+        return plant(options)
+    except PlantingError as error:
+        print(error, file=sys.stderr)
+        return 2
 
 
 if __name__ == "__main__":

@@ -1,0 +1,113 @@
+"""Finds a test that catches each fault, among those that reach it, the cheapest first."""
+
+import json
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from fault import Fault, PlantingError
+from suites import Result, Suite
+
+
+def time_allowed(tests: list[Result]) -> float:
+    """A test that takes longer is taken to run without end, and fails."""
+    return 15 + 5 * sum(test.seconds for test in tests)
+
+
+class Hunt:
+    """What is known of a suite goes into a journal, and holds until its digest changes."""
+
+    def __init__(self, suites: list[Suite], journal: Path, source_digest: str) -> None:
+        self.suites, self.journal = suites, journal
+        self.known: dict[str, Any] = json.loads(journal.read_text()) if journal.exists() else {}
+        for suite in suites:
+            digest = source_digest + suite.digest()
+            if self.known.get(suite.name, {}).get("digest") == digest:
+                continue
+            tests = [asdict(result) for result in suite.survey()]
+            self.known[suite.name] = {"digest": digest, "tests": tests, "tried": {}, "caught": {}}
+            self.save()
+            print(f"{suite.name} passes without a fault", flush=True)
+
+    def save(self) -> None:
+        draft = self.journal.with_suffix(".draft")
+        draft.write_text(json.dumps(self.known))
+        draft.replace(self.journal)
+
+    def tests(self, suite: Suite) -> list[Result]:
+        return [Result(**test) for test in self.known[suite.name]["tests"]]
+
+    def catcher(self, fault: Fault) -> str | None:
+        for suite in self.suites:
+            if test := self.known[suite.name]["caught"].get(fault.name):
+                return str(test if suite.is_pytest else f"{suite.name}::{test}")
+        return None
+
+    def is_reached(self, fault: Fault) -> bool:
+        return not fault.switchable or any(
+            fault.switch in test.reached for suite in self.suites for test in self.tests(suite)
+        )
+
+    def pursue(self, faults: list[Fault]) -> None:
+        """A suite's tests of like cost go together, since starting it takes time too."""
+        batches: dict[tuple[int, int], list[Result]] = {}
+        for index, suite in enumerate(self.suites):
+            for test in sorted(self.tests(suite), key=lambda one: one.seconds):
+                seconds = max(test.seconds, 0.5 if suite.is_pytest else 0.01)
+                batches.setdefault((round(math.log(seconds, 3)), index), []).append(test)
+        for (_, index), tests in sorted(batches.items()):
+            while self.advance(self.suites[index], tests, faults):
+                self.save()
+
+    def advance(self, suite: Suite, batch: list[Result], faults: list[Fault]) -> bool:
+        """Runs the batch up to its first failure, with all open faults on. Faults that hide each
+        other can only lower the count."""
+        known = self.known[suite.name]
+        alive = [fault for fault in faults if not self.catcher(fault)]
+        pending = {
+            test.test: [
+                fault
+                for fault in alive
+                if fault.switch in test.reached or not fault.switchable
+                if fault.name not in known["tried"].get(test.test, [])
+            ]
+            for test in batch
+        }
+        tests = [test for test in batch if pending[test.test]]
+        if not tests:
+            return False
+        switches = [fault.switch for test in tests for fault in pending[test.test]]
+        results = suite.run([test.test for test in tests], switches, time_allowed(tests))
+        passed = sum(result.passed for result in results)
+        if passed < len(tests):
+            test = tests[passed]
+            caught = self.culprits(suite, test, pending[test.test])
+            if not any(one.passed for one in self.control(suite, test, caught)):
+                raise PlantingError(f"{test.test} now fails without a fault; see {suite.log}")
+            for fault in caught:
+                known["caught"][fault.name] = test.test
+                print(f"{fault.name}: caught by {self.catcher(fault)}", flush=True)
+        for test in tests[: passed + 1]:
+            known["tried"].setdefault(test.test, []).extend(one.name for one in pending[test.test])
+        return True
+
+    def control(self, suite: Suite, test: Result, caught: list[Fault]) -> list[Result]:
+        """The test once more with no fault, in case the machine is to blame."""
+        if any(not fault.switchable for fault in caught):
+            return [test]  # that would take another build
+        return suite.run([test.test], [], time_allowed([test]))
+
+    def culprits(self, suite: Suite, test: Result, faults: list[Fault]) -> list[Fault]:
+        """Halves a group that is under suspicion. Only a fault that fails a test alone counts, and
+        only if the test started."""
+        caught = []
+        for part in filter(None, (faults[: len(faults) // 2], faults[len(faults) // 2 :])):
+            results = suite.run([test.test], [one.switch for one in part], time_allowed([test]))
+            if results and results[0].passed:
+                continue
+            if len(part) > 1:
+                caught += self.culprits(suite, test, part)
+            elif results:
+                caught += part
+        return caught
