@@ -84,7 +84,7 @@ def plant(options: argparse.Namespace) -> int:
     journal = options.folder / "journal.json"
     if not options.resume:
         journal.unlink(missing_ok=True)
-    hunt = Hunt(listed_suites(options.folder, options.checks)[1], journal, digest)
+    hunt = Hunt(listed_suites(options.folder, options.checks), journal, digest)
     hunt.pursue(switchable + mutants)
     for fault in listed:
         if not fault.switchable and not hunt.catcher(fault):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fault import Fault, PlantingError, with_faults
-from suites import listed_suites
+from suites import preparations
 from switch_board import HEADER
 
 MARK = "core/planted.h"
@@ -46,7 +46,6 @@ def copy_source(root: Path, folder: Path, faults: list[Fault]) -> str:
 
 
 def compiles(folder: Path, wanted: Sequence[str]) -> bool:
-    """Also runs what ctest runs before the wanted suites, such as the Python package's build."""
     jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", "2")  # a job takes up to 2 GB
     with (folder / "build.log").open("w") as log:
 
@@ -59,7 +58,7 @@ def compiles(folder: Path, wanted: Sequence[str]) -> bool:
             succeeds(["cmake", "-GNinja", "-S.", "-Bbuild"])
             and succeeds(["cmake", "--build", "build", "--", "-k0"])
             # Faults cause warnings.
-            and all(succeeds(step, CXXFLAGS="-w") for step in listed_suites(folder, wanted)[0])
+            and all(succeeds(step, CXXFLAGS="-w") for step in preparations(folder, wanted))
         )
 
 

@@ -11,6 +11,7 @@ import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from fault import PlantingError
 from switch_board import VARIABLE, take_reached, turn_on
@@ -135,24 +136,34 @@ class Suite:
         return child.wait()
 
 
-def listed_suites(folder: Path, wanted: Sequence[str]) -> tuple[list[list[str]], list[Suite]]:
-    """The commands that prepare the wanted suites, and those suites. No name means all."""
+def listed_by_ctest(folder: Path, wanted: Sequence[str]) -> list[dict[str, Any]]:
+    """With their properties as keys. No name means all."""
     command = ["ctest", "--test-dir", str(folder / "build"), "--show-only=json-v1"]
     if wanted:
         command += ["-R", f"^({'|'.join(wanted)})$"]
+    return [
+        test | {one["name"]: one["value"] for one in test["properties"]}
+        for test in json.loads(subprocess.check_output(command))["tests"]
+    ]
+
+
+def preparations(folder: Path, wanted: Sequence[str]) -> list[list[str]]:
+    """What ctest runs before the wanted suites, such as the build of the Python package."""
+    return [test["command"] for test in listed_by_ctest(folder, wanted) if "FIXTURES_SETUP" in test]
+
+
+def listed_suites(folder: Path, wanted: Sequence[str]) -> list[Suite]:
     scratch = folder / "build-checks"
     scratch.mkdir(exist_ok=True)
-    preparations, suites = [], []
-    for test in json.loads(subprocess.check_output(command))["tests"]:
+    suites = []
+    for test in listed_by_ctest(folder, wanted):
         if "command" not in test:
             raise PlantingError(f"{test['name']} does not start: ctest finds no program for it")
-        has = {one["name"]: one["value"] for one in test["properties"]}
-        if "FIXTURES_SETUP" in has:
-            preparations.append(test["command"])
+        if "FIXTURES_SETUP" in test:
             continue
-        variables = dict(one.split("=", 1) for one in has.get("ENVIRONMENT", []))
-        is_unit, directory = "unit" in has.get("LABELS", []), has["WORKING_DIRECTORY"]
+        variables = dict(one.split("=", 1) for one in test.get("ENVIRONMENT", []))
+        is_unit, directory = "unit" in test.get("LABELS", []), test["WORKING_DIRECTORY"]
         suites.append(Suite(test["name"], test["command"], directory, variables, is_unit, scratch))
     if unknown := set(wanted) - {suite.name for suite in suites}:
         raise PlantingError(f"ctest lists no suite {', '.join(sorted(unknown))}")
-    return preparations, suites
+    return suites
