@@ -170,3 +170,60 @@ def test_the_rods_need_no_option(elipps, real_data):
     assert report["axis"] == pytest.approx(399.2, abs=0.25)
     assert (report["range"], report["end_point"], report["sinograms"]["angles"]) == (360, True, 375)
     assert (report["source"]["flats"], report["source"]["darks"]) == (10, 10)
+
+
+@pytest.mark.parametrize("option", ["--keep-drift", "--keep-hot-pixels"])
+def test_each_correction_is_left_out_on_its_own(elipps, option):
+    theta = half_turn(20)
+    truth, beam = scan(theta), 0.9 + 0.05 * np.cos(5 * theta)
+    views, flats, darks = expose(truth, beam=beam)
+    views[7, 1, 30] = 65535
+    save([views, flats, darks], theta)
+    elipps(f"import scan.h5 --axis 47.5 {option} --out out")
+    errors = np.load("out/sinograms.npy").swapaxes(0, 1) - truth
+    if option == "--keep-drift":
+        errors += np.log(beam)[:, None, None]
+    assert (errors[7, 1, 30] < -1) == (option == "--keep-hot-pixels")
+    errors[7, 1, 30] = 0
+    assert np.abs(errors).max() < 1e-3  # rounded counts
+
+
+def test_what_the_options_say_overrules_the_data(elipps):
+    truth = scan(half_turn(30))
+    told = (
+        "--order angle,slice,bin --axis 47.5 --keep-drift --keep-hot-pixels --overwrite --out out"
+    )
+    np.save("y.npy", 3 - truth)  # bright margins, as of intensities
+    elipps(f"import y.npy --range 180 --end-point no --values line-integrals {told}")
+    assert misfit(3 - truth) < 1e-6  # float
+    elipps(f"import y.npy --range 180 --end-point yes --values line-integrals {told}")
+    assert np.load("out/sinograms.npy").shape[1] == 29
+    np.testing.assert_allclose(
+        np.load("out/sinograms.npy")[:, 1:], 3 - truth[1:29].swapaxes(0, 1), 1e-6
+    )
+
+    dark_margins = np.minimum(0.5 + truth, 1)
+    np.save("y.npy", dark_margins)
+    elipps(f"import y.npy --range 180 --end-point no --values intensities {told}")
+    assert misfit(-np.log(dark_margins)) < 1e-6
+
+
+def test_the_unit_of_listed_angles_is_asked_for_and_heeded(elipps):
+    theta = np.arange(90) * np.pi / 30  # a turn and a half
+    np.save("y.npy", scan(theta))
+    np.save("listed.npy", theta)
+    command = "import y.npy --theta listed.npy --axis 47.5 --out out"
+    elipps.refuses(command, "--angle-unit")
+    elipps.refuses(f"{command} --angle-unit degrees", "limited angle")
+    elipps(f"{command} --angle-unit radians")
+    assert misfit(scan(half_turn(30))) < 1e-6  # float
+
+
+def test_columns_leave_out_an_unlit_border(elipps):
+    theta = half_turn(20)
+    truth = scan(theta, radius=36)
+    views, flats, darks = expose(truth)
+    views[..., :6] = views[..., -10:] = 0
+    save([views, flats, darks], theta)
+    elipps("import scan.h5 --columns 6:86 --axis 47.5 --out out")
+    assert misfit(truth[..., 10:86]) < 1e-3  # rounded counts

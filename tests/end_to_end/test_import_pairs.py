@@ -117,3 +117,18 @@ def test_the_held_out_error_is_that_of_the_views_outside_the_pairs(elipps):
     assert blank == 1 and noise < good < 1.1 * noise and fbp > 1.3 * noise
     assert scores["noise"] == pytest.approx(noise, rel=0.1)
     elipps.refuses("held-out out scan.npy", "scan.npy", "(4, 65, 65)")
+
+
+@pytest.mark.parametrize("task, stride", [("sparse", 2), ("detector", 8)])
+def test_the_stride_and_the_weighted_sector_choose_the_entries(elipps, task, stride):
+    save(expose(scan(half_turn(96), COLUMNS)))
+    options = f"--task {task} --stride {stride} --weighted --angles 16"
+    elipps(f"import scan.npy --range 180 {TOLD} {options} --out out")
+    truth = scan(half_turn(16), COLUMNS).swapaxes(0, 1)
+    view, place = np.indices((16, COLUMNS))
+    masks = (view if task == "sparse" else place) % stride == 0, (view <= 4) & (place >= 16)
+    # Counts are rounded, and a target may come from the two neighbouring views.
+    for found, mask, error in zip(pairs(), masks, [1e-3, 0.03], strict=True):
+        np.testing.assert_allclose(found, np.where(mask, truth, np.nan), atol=error)
+    described = elipps.report("out/pairs/pairs.json")
+    assert (described["stride"], described["supervision"]) == (stride, "weighted")

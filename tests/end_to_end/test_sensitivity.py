@@ -12,6 +12,33 @@ import pytest
 STAGE = {"image_size": 9, "angles": 8, "photons": 40, "length": 4, "learning_rate": 6e-3}
 
 
+def lengths(steps, every, stage):
+    keys = ["length", "ablation_length", "evaluate_every", "warm_start"]
+    values = [steps, steps, every, [STAGE | {"length": stage}]]
+    return {f"training.{key}": value for key, value in zip(keys, values, strict=True)}
+
+
+# What each choice changes in a profile of 8 steps with SOAP at the rate 6e-3. The second
+# implementation shows what these keys do.
+CHANGES = {
+    "residual": {"network.output": "residual"},
+    "sigmoid": {"network.output": "sigmoid"},
+    "normalization": {"network.normalization": "group"},
+    "adam": {
+        "training.optimizer": "adam",
+        "training.learning_rate": 3e-3,
+        "training.warm_start": [STAGE | {"learning_rate": 3e-3}],
+    },
+    "quarter_steps": lengths(2, 1, 1),
+    "fourfold_steps": lengths(32, 16, 16),
+    "clamped_input": {"conventions.initial_image": "clamped"},
+    "cgls": {"conventions.initial_image": "cgls"},
+    "least_squares": {"conventions.initial_image": "least_squares"},
+    "no_disc": {"conventions.image_in_loss": "not_masked"},
+    "fresh_noise": {"conventions.noise": "fresh"},
+}
+
+
 def command_for(elipps, **changes):
     return elipps.profile(tables=["main"], **changes).replace("reproduce", "sensitivity")
 
@@ -25,10 +52,7 @@ def test_every_choice_changes_what_it_says(elipps):
     summary = elipps(command + " --out out")
     choices = {one["id"]: one for one in elipps.report("out/sensitivity.json")["choices"]}
     # The profile has the direct form, SOAP and few images already.
-    assert " ".join(choices) == (
-        "unchanged residual sigmoid normalization adam quarter_steps fourfold_steps "
-        "clamped_input cgls least_squares no_disc fresh_noise"
-    )
+    assert list(choices) == ["unchanged", *CHANGES]
     tables = {name: elipps.report(f"out/{name}/tables.json") for name in choices}
     settings = {name: one["provenance"]["settings"] for name, one in tables.items()}
 
@@ -41,14 +65,7 @@ def test_every_choice_changes_what_it_says(elipps):
             if value != settings["unchanged"][section][key]
         }
 
-    assert differences("residual") == {"network.output": "residual"}
-    assert differences("no_disc") == {"conventions.image_in_loss": "not_masked"}
-    assert differences("fourfold_steps") == {
-        "training.length": 32,
-        "training.ablation_length": 32,
-        "training.evaluate_every": 16,
-        "training.warm_start": [STAGE | {"length": 16}],
-    }
+    assert {name: differences(name) for name in list(choices)[1:]} == CHANGES
     for name, choice in list(choices.items())[1:]:
         assert choice["title"] in summary and choice["conclusions"] == tables[name]["conclusions"]
         assert (psnr_of(tables[name], "fbp") == psnr_of(tables["unchanged"], "fbp")).all()
@@ -57,6 +74,7 @@ def test_every_choice_changes_what_it_says(elipps):
             assert row["seed_means"] == pytest.approx(ours.mean(1))
             assert row["effect"] == pytest.approx((ours - before).mean()) and row["effect"] != 0
             assert row["low"] < row["effect"] < row["high"]
+            assert row["psnr"] == pytest.approx(ours.mean())
 
     dots = ElementTree.parse("out/sensitivity.svg").findall(".//{*}circle")
     assert len(dots) == 4 * len(choices) + 5  # and the legend
@@ -80,6 +98,26 @@ def test_choices_can_be_added_but_no_other_run_replaces_them(elipps):
     shutil.copy("out/sensitivity.json", "copy")
     elipps.refuses(command + " --choice sigmoid --seed 1 --out copy", "different run")
     assert all(Path(out, "sensitivity.json").read_bytes() == stored for out in ("out", "copy"))
+
+
+def test_the_other_choices_are_reproductions_on_the_given_data_and_seed(elipps):
+    Path("data").mkdir()
+    for split, count in ("train", 40), ("test", 3):
+        np.save(f"data/{split}.npy", np.random.default_rng(count).random((count, 17, 17)))
+    base = {"data": {"train": 40}, "network": {"output": "residual"}, "tasks": ["sparse"]}
+    base["training"] = {"optimizer": "adam", "learning_rate": 1e-3, "length": 2}
+    given = "--data data --seed 3"
+    elipps(f"{command_for(elipps, **base)} {given} --choice direct soap few_images --out out")
+    choices = {one["id"]: one for one in elipps.report("out/sensitivity.json")["choices"]}
+    for name, changes in {
+        "direct": {"network": {"output": "direct"}},
+        "soap": {"training": {"optimizer": "soap", "learning_rate": 2e-3, "length": 2}},
+        "few_images": {"data": {"train": 32}},
+    }.items():
+        elipps(f"{elipps.profile(tables=['main'], **base | changes)} {given} --out {name}")
+        alone = elipps.report(f"{name}/tables.json")
+        for row in choices[name]["effects"]:
+            assert row["psnr"] == pytest.approx(psnr_of(alone, row["method"]).mean(), abs=1e-9)
 
 
 def test_bad_requests_are_refused_before_any_work(elipps):

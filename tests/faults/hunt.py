@@ -2,6 +2,8 @@
 
 import json
 import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -18,22 +20,27 @@ def time_allowed(tests: list[Result]) -> float:
 class Hunt:
     """What is known of a suite goes into a journal, and holds until its digest changes."""
 
-    def __init__(self, suites: list[Suite], journal: Path, source_digest: str) -> None:
-        self.suites, self.journal = suites, journal
+    def __init__(self, suites: list[Suite], journal: Path, source_digest: str, jobs: int) -> None:
+        self.suites, self.journal, self.jobs, self.saving = suites, journal, jobs, threading.Lock()
         self.known: dict[str, Any] = json.loads(journal.read_text()) if journal.exists() else {}
-        for suite in suites:
+
+        def survey(suite: Suite) -> None:
             digest = source_digest + suite.digest()
             if self.known.get(suite.name, {}).get("digest") == digest:
-                continue
+                return
             tests = [asdict(result) for result in suite.survey()]
             self.known[suite.name] = {"digest": digest, "tests": tests, "tried": {}, "caught": {}}
             self.save()
             print(f"{suite.name} passes without a fault", flush=True)
 
+        with ThreadPoolExecutor(jobs) as pool:
+            list(pool.map(survey, suites))
+
     def save(self) -> None:
-        draft = self.journal.with_suffix(".draft")
-        draft.write_text(json.dumps(self.known))
-        draft.replace(self.journal)
+        with self.saving:
+            draft = self.journal.with_suffix(".draft")
+            draft.write_text(json.dumps(self.known))
+            draft.replace(self.journal)
 
     def tests(self, suite: Suite) -> list[Result]:
         return [Result(**test) for test in self.known[suite.name]["tests"]]
@@ -56,9 +63,13 @@ class Hunt:
             for test in sorted(self.tests(suite), key=lambda one: one.seconds):
                 seconds = max(test.seconds, 0.5 if suite.is_pytest else 0.01)
                 batches.setdefault((round(math.log(seconds, 3)), index), []).append(test)
-        for (_, index), tests in sorted(batches.items()):
-            while self.advance(self.suites[index], tests, faults):
+
+        def exhaust(key: tuple[int, int]) -> None:
+            while self.advance(self.suites[key[1]], batches[key], faults):
                 self.save()
+
+        with ThreadPoolExecutor(self.jobs) as pool:
+            list(pool.map(exhaust, sorted(batches)))
 
     def advance(self, suite: Suite, batch: list[Result], faults: list[Fault]) -> bool:
         """Runs the batch up to its first failure, with all open faults on. Faults that hide each
@@ -101,13 +112,17 @@ class Hunt:
     def culprits(self, suite: Suite, test: Result, faults: list[Fault]) -> list[Fault]:
         """Halves a group that is under suspicion. Only a fault that fails a test alone counts, and
         only if the test started."""
-        caught = []
-        for part in filter(None, (faults[: len(faults) // 2], faults[len(faults) // 2 :])):
-            results = suite.run([test.test], [one.switch for one in part], time_allowed([test]))
-            if results and results[0].passed:
-                continue
-            if len(part) > 1:
-                caught += self.culprits(suite, test, part)
-            elif results:
-                caught += part
+
+        def results(part: list[Fault]) -> list[bool]:
+            found = suite.run([test.test], [one.switch for one in part], time_allowed([test]))
+            return [result.passed for result in found]
+
+        if len(faults) == 1:
+            return faults if results(faults) == [False] else []
+        caught: list[Fault] = []
+        first, second = faults[: len(faults) // 2], faults[len(faults) // 2 :]
+        if len(first) == 1 or results(first) != [True]:
+            caught = self.culprits(suite, test, first)
+        if not caught or len(second) == 1 or results(second) != [True]:
+            caught = caught + self.culprits(suite, test, second)
         return caught

@@ -84,7 +84,7 @@ def plant(options: argparse.Namespace) -> int:
     journal = options.folder / "journal.json"
     if not options.resume:
         journal.unlink(missing_ok=True)
-    hunt = Hunt(listed_suites(options.folder, options.checks), journal, digest)
+    hunt = Hunt(listed_suites(options.folder, options.checks), journal, digest, options.jobs)
     hunt.pursue(switchable + mutants)
     for fault in listed:
         if not fault.switchable and not hunt.catcher(fault):
@@ -110,7 +110,7 @@ def plant(options: argparse.Namespace) -> int:
     return int(any(not hunt.catcher(fault) and not fault.harmless for fault in listed))
 
 
-def sample_size(text: str) -> int:
+def positive(text: str) -> int:
     if int(text) < 1:
         raise argparse.ArgumentTypeError("must be positive")
     return int(text)
@@ -121,10 +121,11 @@ def main() -> int:
     add = parser.add_argument
     add("names", nargs="*", help="only these faults of faults.json")
     add("--fit", action="store_true", help="only check that faults.json fits the source")
-    add("--sample", nargs="+", type=sample_size, default=[], metavar="N", help="disjoint samples")
+    add("--sample", nargs="+", type=positive, default=[], metavar="N", help="disjoint samples")
     add("--seed", type=int, default=0, help="of the samples")
     add("--checks", nargs="+", default=[], metavar="SUITE", help="only these suites of ctest")
     add("--resume", action="store_true", help="keep the findings of suites that have not changed")
+    add("--jobs", type=positive, default=1, help="suites that run at once")
     add("--folder", type=Path, default=ROOT / "build-faults", help="for the copy")
     add("--out", type=Path, help="a JSON file for each fault's outcome")
     options = parser.parse_args()

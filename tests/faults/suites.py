@@ -8,6 +8,7 @@ import re
 import resource
 import signal
 import subprocess
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -38,7 +39,13 @@ class Suite:
     directory: str
     variables: dict[str, str]
     is_googletest: bool
-    scratch: Path
+    folder: Path  # of the copy
+
+    @property
+    def scratch(self) -> Path:
+        own = self.folder / "build-checks" / threading.current_thread().name
+        own.mkdir(parents=True, exist_ok=True)
+        return own
 
     @property
     def is_pytest(self) -> bool:
@@ -54,7 +61,7 @@ class Suite:
 
     def digest(self) -> str:
         """Of its program or scripts."""
-        named = [Path(word) for word in self.command if word.startswith(str(self.scratch.parent))]
+        named = [Path(word) for word in self.command if word.startswith(str(self.folder))]
         files = [one for path in named for one in (path, *sorted(path.glob("*.py")))]
         return hashlib.sha256(b"".join(f.read_bytes() for f in files if f.is_file())).hexdigest()
 
@@ -65,12 +72,10 @@ class Suite:
             return self._run_pytest(tests, switches, seconds)
         results = []
         for test in tests or self.tests_of_program():
-            before = sum(os.times()[2:4])
             only = [f"--gtest_filter={test}"] if self.is_googletest else []
-            status = self._execute(only, switches, seconds)
+            status, spent = self._execute(only, switches, seconds)
             if status in (126, 127) or only and b"[ RUN " not in self.log.read_bytes():
                 break
-            spent = sum(os.times()[2:4]) - before
             results.append(Result(test, status == 0, spent, take_reached(self.board)))
             if status != 0:
                 break
@@ -103,13 +108,10 @@ class Suite:
         results = [Result(**json.loads(line)) for line in events.read_text().splitlines()]
         return list({result.test: result for result in results}.values())
 
-    def _execute(self, options: list[str], switches: Sequence[int], seconds: float) -> int:
-        def set_limits() -> None:
-            limits = {resource.RLIMIT_DATA: MOST_BYTES, resource.RLIMIT_FSIZE: MOST_BYTES}
-            limits |= {resource.RLIMIT_CPU: round(seconds), resource.RLIMIT_CORE: 0}
-            for kind, limit in limits.items():
-                resource.setrlimit(kind, (limit, resource.getrlimit(kind)[1]))
-
+    def _execute(
+        self, options: list[str], switches: Sequence[int], seconds: float
+    ) -> tuple[int, float]:
+        """Gives the exit status and the processor time."""
         turn_on(self.board, switches)
         own = {VARIABLE: str(self.board), "PYTHONPATH": str(Path(__file__).parent)}
         with self.log.open("w") as log:
@@ -122,18 +124,26 @@ class Suite:
                     stdout=log,
                     stderr=log,
                     process_group=0,
-                    preexec_fn=set_limits,
                 )
             except OSError as error:
                 print(error, file=log)
-                return 127
-        try:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                child.wait(8 * seconds)  # a deadlock takes no processor time
-        finally:
+                return 127, 0
+        limits = {resource.RLIMIT_DATA: MOST_BYTES, resource.RLIMIT_FSIZE: MOST_BYTES}
+        limits |= {resource.RLIMIT_CPU: round(seconds), resource.RLIMIT_CORE: 0}
+        for kind, limit in limits.items():
+            resource.prlimit(child.pid, kind, (limit, resource.getrlimit(kind)[1]))
+
+        def end_all() -> None:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(child.pid, signal.SIGKILL)
-        return child.wait()
+
+        watch = threading.Timer(8 * seconds, end_all)  # a deadlock takes no processor time
+        watch.start()
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+        watch.cancel()
+        end_all()
+        return child.returncode, usage.ru_utime + usage.ru_stime
 
 
 def listed_by_ctest(folder: Path, wanted: Sequence[str]) -> list[dict[str, Any]]:
@@ -153,8 +163,6 @@ def preparations(folder: Path, wanted: Sequence[str]) -> list[list[str]]:
 
 
 def listed_suites(folder: Path, wanted: Sequence[str]) -> list[Suite]:
-    scratch = folder / "build-checks"
-    scratch.mkdir(exist_ok=True)
     suites = []
     for test in listed_by_ctest(folder, wanted):
         if "command" not in test:
@@ -163,7 +171,7 @@ def listed_suites(folder: Path, wanted: Sequence[str]) -> list[Suite]:
             continue
         variables = dict(one.split("=", 1) for one in test.get("ENVIRONMENT", []))
         is_unit, directory = "unit" in test.get("LABELS", []), test["WORKING_DIRECTORY"]
-        suites.append(Suite(test["name"], test["command"], directory, variables, is_unit, scratch))
+        suites.append(Suite(test["name"], test["command"], directory, variables, is_unit, folder))
     if unknown := set(wanted) - {suite.name for suite in suites}:
         raise PlantingError(f"ctest lists no suite {', '.join(sorted(unknown))}")
     return suites

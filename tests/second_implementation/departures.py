@@ -9,6 +9,7 @@ from functools import partial
 import torch
 from experiment import D4, Experiment, Pair, Stage, ram_lak, transform
 from scipy.sparse.linalg import lsqr
+from soap import OURS, Soap
 from torch import Tensor, nn
 
 
@@ -34,7 +35,10 @@ class Departure(Experiment):
     ramp: bool = False
     leak: float = 0
     output: str = "direct"
+    optimizer: str = "adam"
     step: str = "literal"
+    same_pairs: bool = True
+    equal_passes: bool = False
     unit: str = "epochs"
     ablation_batch: int | None = None
     warmup_steps: int = 0
@@ -54,12 +58,15 @@ class Departure(Experiment):
                 module.activation = partial(nn.functional.leaky_relu, negative_slope=self.leak)
         if self.sinogram_maximum == "training":
             self.test_maximum = self.train_maximum
-        if not self.augmented:
+        self.fused = self.step == "fused" and len(self.pairs()) > len(self.train_images)
+        self.fused &= self.same_pairs or self.method == "elipps"
+        if self.equal_passes:
+            self.batch //= 8 if self.method == "elipps" and not self.fused else 1
+        elif not self.augmented:
             self.batch = self.ablation_batch or self.batch
         self.steps = self.length if self.augmented else self.ablation_length
         if self.unit == "epochs":
             self.steps *= math.ceil(len(super().pairs()) / self.batch)
-        self.fused = self.step == "fused" and len(self.pairs()) > len(self.train_images)
         self.weights = torch.ones(self.angles, self.size).double()
         if self.variant == "weighted_mask":  # W, on the closed sector
             edge, center = self.angles // 4, self.size // 2
@@ -80,6 +87,8 @@ class Departure(Experiment):
         filters = [each for each in self.network.parameters() if each.dim() == 4]
         others = [each for each in self.network.parameters() if each.dim() != 4]
         groups = [{"params": filters, "weight_decay": self.weight_decay}, {"params": others}]
+        if self.optimizer == "soap":
+            return Soap(groups, self.learning_rate, OURS)
         return torch.optim.AdamW(groups, self.learning_rate, weight_decay=0)
 
     def initial_image(self, noisy: Tensor, maximum: Tensor) -> Tensor:
@@ -168,7 +177,7 @@ class Departure(Experiment):
             warmup = min(1, (step + 1) / (self.warmup_steps + 1))
             cosine = (1 + math.cos(math.pi * step / self.steps)) / 2
             factor = warmup * (cosine if self.decay == "cosine" else 1)
-            for group in self.optimizer.param_groups:
+            for group in self.stepper.param_groups:
                 group["lr"] = self.learning_rate * factor
             yield batch
 

@@ -230,13 +230,13 @@ class Experiment:
 
     def train(self) -> Iterator[float]:
         """Yields each step's loss, after the step."""
-        self.optimizer = self.new_optimizer()
+        self.stepper = self.new_optimizer()
         for pairs, epoch in self.batches():
-            self.optimizer.zero_grad()
+            self.stepper.zero_grad()
             loss = self.loss(pairs, epoch)
             loss.backward()
             nn.utils.clip_grad_norm_(self.network.parameters(), self.gradient_clip)
-            self.optimizer.step()
+            self.stepper.step()
             yield loss.item()
 
     def test_input(self, index: int) -> Tensor:

@@ -5,13 +5,8 @@ The two share only images, random streams, initial weights, and the rounding of 
 
 import copy
 import json
-import os
-import subprocess
 from functools import partial
 from pathlib import Path
-from subprocess import PIPE
-
-os.environ["OPENBLAS_NUM_THREADS"] = "1"  # at these sizes, further threads only spin
 
 import numpy as np
 import pytest
@@ -64,8 +59,11 @@ def normalized(sinograms, train_count):
     return torch.cat([*copies, test / test.max(), test / train.max()]).double()
 
 
-def flat(weights):
-    return torch.cat([weights[name].double().flatten() for name in sorted(weights)])
+def flat(weights, optimizer=None):
+    """SOAP is free to choose a basis for what the gradients have not spanned yet. In the output
+    layer that has no effect while they barely change. test_soap.py has the general case."""
+    names = ["output.weight"] if optimizer == "soap" else sorted(weights)
+    return torch.cat([weights[name].double().flatten() for name in names])
 
 
 def difference(ours, theirs):
@@ -91,7 +89,7 @@ class Comparison:
         # A warm-start stage may have every other view.
         self.clean = {ANGLES // k: normalized(sinograms[:, ::k], train) for k in (1, 2)}
         self.settings = {"angles": ANGLES}
-        for section in ("dose", "network", "training", "conventions"):
+        for section in ("geometry", "dose", "network", "training", "conventions"):
             self.settings |= profile.get(section, {})
         self.stages = self.settings.pop("warm_start", [])
         if "initial_image" in self.settings:
@@ -104,7 +102,7 @@ class Comparison:
         np.save("data/test.npy", TEST)
         profile |= {
             "base": "paper",
-            "geometry": {"image_size": SIZE, "angles": ANGLES},
+            "geometry": {"image_size": SIZE, "angles": ANGLES} | profile.get("geometry", {}),
             "data": {"train": train, "test": len(TEST)},
         }
         self.report = self.reproduce("out", profile)
@@ -176,9 +174,10 @@ class Comparison:
             assert len(losses) == history["step"][-1]
             means = [part.mean() for part in np.split(np.array(losses), history["step"][:-1])]
             found["loss"] = difference(np.log(means), np.log(history["loss"]))
-            start = flat(self.initial_weights)
-            ours = flat(experiment.network.state_dict()) - start
-            theirs = flat(self.weights("out", run["id"])) - start
+            compared = partial(flat, optimizer=self.settings.get("optimizer"))
+            start = compared(self.initial_weights)
+            ours = compared(experiment.network.state_dict()) - start
+            theirs = compared(self.weights("out", run["id"])) - start
             found["weights"] = float((ours - theirs).norm() / theirs.norm())
             curves = {key: [np.mean(each[key]) for each in monitored] for key in SCORES}
             scored.append((curves, history))
@@ -225,15 +224,12 @@ def projected():
 
 
 @pytest.fixture
-def compare(elipps, projected):
-    torch.set_num_threads(1)
+def compare(elipps, pipe, projected):
     if not projected:
         np.save("masked.npy", torch.cat([TRAIN, TEST]) * Scanner(SIZE, ANGLES).disc)
         elipps(f"project masked.npy --angles {ANGLES} --out clean.npy")
         projected["sinograms"] = torch.tensor(np.load("clean.npy"))
-    program = Path(elipps.path).with_name("elipps_draws")
-    with subprocess.Popen([program], stdin=PIPE, stdout=PIPE, text=True) as pipe:
-        yield partial(Comparison, elipps, Draws(pipe, SEED), projected["sinograms"])
+    return partial(Comparison, elipps, Draws(pipe, SEED), projected["sinograms"])
 
 
 def with_clean_target(self, pair, draw):
@@ -350,3 +346,36 @@ def test_the_open_choices(compare, network, conventions, faulty_methods):
     )
     comparison.assert_agreement(rows=5 + 1)  # the ablation repeats the FBP
     comparison.assert_detects("main-sparse-elipps", ["weights"], **faulty_methods)
+
+
+def test_the_remaining_keys(compare):
+    """Adam sees the size of a gradient only near its ε, hence the small clip."""
+    rows = {"step": "fused", "batch": 16, "same_pairs": False, "equal_passes": True}
+    steps = {"unit": "steps", "length": 3, "ablation_length": 2, "evaluate_every": 1}
+    comparison = compare(
+        Departure,
+        train=3,
+        geometry={"stride": 2},
+        dose={"attenuation": 1.5},
+        network={"width": 4, "depth": 1},
+        training=rows | steps | {"learning_rate": 1e-2, "gradient_clip": 1e-6, "ablation_batch": 1},
+        tasks=["sparse"],
+    )
+    comparison.assert_agreement(rows=2 * 5)
+    comparison.assert_detects("main-sparse-naive", ["weights"], train=with_looser_clipping)
+
+
+def test_soap_reaches_the_runs(compare):
+    """Every step takes all pairs, and is short."""
+    comparison = compare(
+        Departure,
+        train=1,
+        network={"width": 4, "depth": 1, "leak": 0.1},  # SOAP would magnify a dead unit's rounding
+        training={"optimizer": "soap", "learning_rate": 1e-5, "length": 3, "evaluate_every": 1},
+        tasks=["sparse"],
+        tables=["main"],
+    )
+    comparison.assert_agreement(rows=5 + 1)
+    comparison.assert_detects(
+        "main-sparse-elipps", ["weights"], new_optimizer=Experiment.new_optimizer
+    )

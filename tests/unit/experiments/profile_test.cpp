@@ -1,6 +1,10 @@
 // Every key of a profile reaches the setting that it names.
 #include <gmock/gmock.h>
 
+#include <fstream>
+#include <set>
+#include <sstream>
+
 #include "elipps/core/io/json/json_values.h"
 #include "elipps/experiments/paper/profiles/profile_request.h"
 
@@ -43,6 +47,29 @@ TEST(Profile, TheChangedOneLeavesOutNoKey) {
   for (const char* section : {"geometry", "dose", "data", "network", "training"}) {
     EXPECT_EQ(keys_of(changed[section]), keys_of(paper[section]));
   }
+}
+
+TEST(Profile, EveryKeyIsAccountedFor) {
+  std::set<std::string> offered;
+  for (const char* problem : {"parallel_beam", "fan_beam", "mri", "inpainting"}) {
+    for (const char* noise : {"photons", "deviation"}) {
+      const Profile outline = outline_of({{"problem", problem}, {"dose", {{noise, 1}}}});
+      for (const std::string& top : keys_in(outline, "")) {
+        const std::string section = top + ".";
+        if (keys_in(outline, top).empty()) offered.insert(top);
+        for (const std::string& key : keys_in(outline, top)) offered.insert(section + key);
+      }
+    }
+  }
+  std::set<std::string> listed;
+  std::ifstream accounts(ELIPPS_SOURCE_DIR "/tests/settings.txt");
+  for (std::string line; std::getline(accounts, line);) {
+    if (!line.starts_with("profile |")) continue;
+    std::istringstream words(line.substr(line.find('|') + 1));
+    for (std::string key; words >> key && key != "|";) listed.insert(key);
+  }
+  EXPECT_THAT(listed, testing::ContainerEq(offered))
+      << "name each key's test in tests/settings.txt";
 }
 
 TEST(Profile, ReadsTheScanAndTheRows) {
