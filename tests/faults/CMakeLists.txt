@@ -1,0 +1,1 @@
+elipps_script_tests(test_plant.py)
