@@ -10,6 +10,7 @@
 #include <limits>
 #include <span>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "elipps/core/symmetry/action.h"
@@ -31,6 +32,12 @@ struct Check {
     return !vacuous && residual <= tolerance && residual < std::numeric_limits<double>::infinity();
   }
   explicit operator bool() const { return holds(); }
+
+  // So that `auto [residual, tolerance, witness] = check` binds just those three.
+  template <std::size_t kIndex>
+  const auto& get() const {
+    return std::get<kIndex>(std::tie(residual, tolerance, witness));
+  }
 };
 std::ostream& operator<<(std::ostream& stream, const Check& check);
 
@@ -93,3 +100,9 @@ CheckReport check_setup(const Symmetry& group, const SetupParts& parts);
 std::ostream& operator<<(std::ostream& stream, const CheckReport& report);
 
 }  // namespace elipps
+
+template <>
+struct std::tuple_size<elipps::Check> : std::integral_constant<std::size_t, 3> {};
+template <std::size_t kIndex>
+struct std::tuple_element<kIndex, elipps::Check>
+    : std::tuple_element<kIndex, std::tuple<const double, const double, const std::string>> {};

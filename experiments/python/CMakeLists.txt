@@ -33,11 +33,15 @@ elipps_library(python_methods ${core}/methods/*.cpp ${core}/methods/*/*.cpp ${co
 target_compile_options(elipps_python_methods PRIVATE -fno-math-errno)  # as in the program
 target_link_libraries(elipps_python_methods PUBLIC elipps::python_problems PRIVATE fmt::fmt)
 
+elipps_library(python_pair_tests ${core}/inspection/pairs/*.cpp ../own_data/pairs/pair_conditions.cpp)
+target_compile_options(elipps_python_pair_tests PRIVATE -O2)
+target_link_libraries(elipps_python_pair_tests PUBLIC elipps::python_methods PRIVATE Eigen3::Eigen fmt::fmt)
+
 pybind11_add_module(elipps_python NO_EXTRAS ${bindings})
 elipps_configure(elipps_python)
 elipps_optimize_lightly(elipps_python)
 target_compile_definitions(elipps_python PRIVATE ELIPPS_VERSION="${PROJECT_VERSION}")
-target_link_libraries(elipps_python PRIVATE elipps::python_methods fmt::fmt)
+target_link_libraries(elipps_python PRIVATE elipps::python_pair_tests fmt::fmt)
 target_link_options(elipps_python PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(elipps_python PROPERTIES OUTPUT_NAME _core INSTALL_RPATH $ORIGIN/libraries)
 install(TARGETS elipps_python DESTINATION elipps COMPONENT python)

@@ -32,7 +32,7 @@ class Scan:
         if (name, orientation) not in CLEAN:
             Path("all.json").write_text(json.dumps(SETUPS[name] | {"stride": 1}))
             options = f"--count 200 --orientation {orientation} --deviation 0"
-            elipps(f"simulate --setup all.json {options} --out clean")
+            elipps(f"simulate --setup all.json {options} --out clean --overwrite")
             stack = np.load("clean/input.npy").astype(float)
             CLEAN[name, orientation] = stack.reshape(200, *SHAPES.get(name, stack.shape[1:]))
         self.clean = CLEAN[name, orientation]

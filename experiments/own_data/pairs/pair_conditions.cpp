@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "elipps/properties/setup_check.h"
-
 namespace elipps {
 namespace {
 

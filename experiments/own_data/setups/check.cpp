@@ -19,6 +19,12 @@ void require_image_shape(const Setup& setup, const std::string& origin) {
   }
 }
 
+bool allows_training(const CheckReport& report) {
+  return std::ranges::none_of(report.conditions, [](const Condition& one) {
+    return one.verdict == ConditionVerdict::failed && one.id != "coverage";
+  });
+}
+
 MaskReport describe_coverage(const Action& group, const Mask& mask) {
   const std::vector<double> counts = coverage(group, mask);
   const FrameBounds bounds = frame_bounds(counts);

@@ -13,6 +13,9 @@ void require_masks(const Problem& problem, const std::string& origin);
 // Throws InputError, naming `origin`, if images of the problem have no rows and columns.
 void require_image_shape(const Setup& setup, const std::string& origin);
 
+// Whether training is sound. With too little coverage it still learns the covered measurements.
+bool allows_training(const CheckReport& report);
+
 MaskReport describe_coverage(const Action& group, const Mask& mask);
 
 }  // namespace elipps

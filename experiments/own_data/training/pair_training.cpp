@@ -30,7 +30,7 @@ std::shared_ptr<const Problem> checked_problem(const TrainRequest& request, cons
   }
   if (!problem->group_fault.empty()) throw InputError(origin + ": " + problem->group_fault);
   const CheckReport report = check_problem(*problem);
-  if (!report.theorem) {
+  if (!allows_training(report)) {
     const std::string failure = fmt::format("{}: no theorem of the paper covers this set-up:{}",
                                             origin, failures_of(report));
     if (!request.despite_check)

@@ -38,7 +38,7 @@ void adopt_own_setup(ProfileRequest& request) {
     throw InputError(file.string() +
                      ": scoring needs real or complex images of at least 7 x 7 pixels");
   }
-  if (const CheckReport report = check_problem(problem); !report.theorem) {
+  if (const CheckReport report = check_problem(problem); !allows_training(report)) {
     throw std::runtime_error(fmt::format("{}: no theorem of the paper covers this set-up:{}",
                                          file.string(), failures_of(report)));
   }

@@ -93,7 +93,7 @@ py::dict fit_arrays(const BoundProblem& bound, std::span<const double> inputs,
                     std::span<const double> targets, double scale, py::handle dose,
                     const std::string& name, py::handle given, py::handle learner, int threads) {
   Pairs pairs = pairs_of(bound.problem, inputs, targets, scale);
-  if (!dose.is_none()) pairs.dose = {number_at(dose, "photons"), number_at(dose, "attenuation")};
+  pairs.dose = dose_from(dose);
   const Method method =
       method_named(name).with(loss_named(given.attr("loss").cast<std::string>(), bound.problem));
   const FitSettings settings = settings_from(given);

@@ -35,6 +35,11 @@ inline Pairs pairs_of(const Problem& problem, std::span<const double> inputs,
   return {.count = inputs.size() / size, .at = pair, .scale = scale};
 }
 
+inline std::optional<Dose> dose_from(py::handle dose) {
+  if (dose.is_none()) return std::nullopt;
+  return Dose{number_at(dose, "photons"), number_at(dose, "attenuation")};
+}
+
 inline Loss loss_named(const std::string& name, const Problem& problem) {
   std::string names;
   for (const Loss& loss : named_losses()) {

@@ -3,6 +3,8 @@
 
 #include "elipps/core/inspection/inspectable_beam.h"
 #include "elipps/core/problems/cgls.h"
+#include "elipps/experiments/own_data/pairs/pair_conditions.h"
+#include "elipps/experiments/python/bindings/pairs.h"
 
 namespace elipps::python {
 namespace {
@@ -101,9 +103,25 @@ py::tuple report_fields(const CheckReport& report) {
   return py::make_tuple(conditions, coverage, report.theorem, report.conclusion);
 }
 
+// `objects` may be empty.
+py::tuple check_pairs(const BoundProblem& bound, std::span<const double> inputs,
+                      std::span<const double> targets, double scale,
+                      const std::vector<std::int64_t>& objects, py::handle dose,
+                      std::optional<double> deviation) {
+  Pairs pairs = pairs_of(bound.problem, inputs, targets, scale);
+  pairs.objects = objects;
+  pairs.dose = dose_from(dose);
+  return report_fields(without_gil([&] {
+    return with_findings(check_problem(bound.problem, bound.adjoint),
+                         test_pairs(bound.problem, pairs, deviation));
+  }));
+}
+
 }  // namespace
 
 void bind_problems(py::module_& module) {
+  module.def("check_pairs", check_pairs, "problem"_a, "inputs"_a, "targets"_a, "scale"_a,
+             "objects"_a, "dose"_a, "deviation"_a);
   module.def(
       "scan_shapes",
       [](py::handle scan) {

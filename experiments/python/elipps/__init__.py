@@ -43,6 +43,7 @@ from ._noise import NoisyPair as NoisyPair
 from ._noise import ThinnedCount as ThinnedCount
 from ._noise import acquire as acquire
 from ._noise import thin as thin
+from ._pairs import check_pairs as check_pairs
 from ._problem import Problem as Problem
 from ._problem import check_setup as check_setup
 from ._report import CheckReport as CheckReport

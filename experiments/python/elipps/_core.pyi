@@ -111,6 +111,15 @@ def fit(
     learner: Any,
     threads: int,
 ) -> dict[str, Any]: ...
+def check_pairs(
+    problem: Problem,
+    inputs: Array,
+    targets: Array,
+    scale: float,
+    objects: list[int],
+    dose: Dose | None,
+    deviation: float | None,
+) -> tuple[list[Any], Any, str | None, str]: ...
 def start_images(
     problem: Problem,
     start: str,

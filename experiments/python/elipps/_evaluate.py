@@ -13,7 +13,7 @@ from . import _core
 from ._arrays import Array, as_numbers, doubles, real_form
 from ._evaluation import Comparison, Evaluation, Score
 from ._fit import require_usable
-from ._measurements import fingerprints_of, measured_inputs, require_scale, unpacked
+from ._measurements import fingerprints_of, measured_pairs, object_numbers, require_scale
 from ._model import is_model, load_model
 from ._problem import Problem
 
@@ -98,15 +98,6 @@ def with_names(candidates: object) -> list[tuple[str, object]]:
     ]
 
 
-def object_numbers(objects: ArrayLike, count: int) -> list[int]:
-    ids = np.asarray(objects)
-    if ids.shape != (count,):
-        raise ValueError(
-            f"objects has shape {ids.shape}, but needs one id for each of {count} pairs"
-        )
-    return [int(number) for number in np.unique(ids, return_inverse=True)[1]]
-
-
 def evaluate(
     problem: Problem,
     inputs: ArrayLike,
@@ -134,18 +125,13 @@ def evaluate(
     It warns of a candidate that does not commute with the group or was fitted to these pairs.
     """
     require_usable(problem)
-    size = problem.input_set.size
-    measured = measured_inputs(inputs, problem).reshape(-1, size)
-    if (count := len(measured)) == 0:
-        raise ValueError("there are no inputs")
-    wanted = unpacked(targets, problem, problem.supervision, "target").reshape(-1, size)
-    if len(wanted) != count:
-        raise ValueError(f"there are {len(wanted)} targets for {count} inputs")
+    measured, wanted = measured_pairs(inputs, targets, problem)
+    count = len(measured)
     with naming("truth"):
         clean = np.empty(0) if truth is None else image_stack(truth, problem, count)
         if not np.isfinite(clean).all():
             raise ValueError("the images are not finite")
-    numbers = [] if objects is None else object_numbers(objects, count)
+    numbers = object_numbers(objects, count)
     given = [
         for_library(name, one, problem, measured, any_scale) for name, one in with_names(candidates)
     ]

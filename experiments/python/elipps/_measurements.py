@@ -53,6 +53,29 @@ def measured_inputs(values: ArrayLike, problem: Problem, scale: float | None = N
     return measured
 
 
+def measured_pairs(inputs: ArrayLike, targets: ArrayLike, problem: Problem) -> tuple[Array, Array]:
+    """y_I and y_S, each as [pair, measurement]."""
+    size = problem.input_set.size
+    measured = measured_inputs(inputs, problem).reshape(-1, size)
+    if len(measured) == 0:
+        raise ValueError("there are no inputs")
+    wanted = unpacked(targets, problem, problem.supervision, "target").reshape(-1, size)
+    if len(wanted) != len(measured):
+        raise ValueError(f"there are {len(wanted)} targets for {len(measured)} inputs")
+    return measured, wanted
+
+
+def object_numbers(objects: ArrayLike | None, count: int) -> list[int]:
+    if objects is None:
+        return []
+    ids = np.asarray(objects)
+    if ids.shape != (count,):
+        raise ValueError(
+            f"objects has shape {ids.shape}, but needs one id for each of {count} pairs"
+        )
+    return [int(number) for number in np.unique(ids, return_inverse=True)[1]]
+
+
 def require_scale(measured: Array, scale: float) -> None:
     # Patients differ by a factor of two or so; other units differ by far more.
     largest = np.abs(measured).max()

@@ -3,7 +3,7 @@
 import math
 import warnings
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -158,14 +158,20 @@ def check_setup(
         scan = Problem(scan, sampling, allow_faults=True, **parts)
     elif sampling is not None or parts:
         raise TypeError("a Problem is whole, so it takes no further parts")
-    conditions, coverage, theorem, conclusion = scan._core.check()
+    return report_on(scan, *scan._core.check())
+
+
+def report_on(
+    problem: Problem, conditions: list[Any], coverage: Any, theorem: str | None, conclusion: str
+) -> CheckReport:
+    """Completes the library's report with what only Python can see, and warns of its caveat."""
     facts = None if coverage is None else CoverageFacts(*coverage)
     report = CheckReport([Condition(*one) for one in conditions], facts, theorem, conclusion)
-    if faults := changed_inputs(scan._parts):
+    if faults := changed_inputs(problem._parts):
         kept = [one for one in report.conditions if one.id != "informative"]
         return CheckReport(kept + faults, facts, None, _core.no_theorem)
     if report.caveat:
-        warnings.warn(f"a theorem applies, but take care. {report.caveat}", stacklevel=2)
+        warnings.warn(f"a theorem applies, but take care. {report.caveat}", stacklevel=3)
     return report
 
 
