@@ -3,10 +3,10 @@
 import json
 import warnings
 
+import elipps as package
 import numpy as np
 import pytest
 
-import elipps as package
 
 PROBLEM = package.Problem(package.Geometry(33, 32, 33), package.Sampling("detector"))
 
