@@ -7,7 +7,6 @@ import elipps as package
 import numpy as np
 import pytest
 
-
 PROBLEM = package.Problem(package.Geometry(33, 32, 33), package.Sampling("detector"))
 
 
