@@ -3,6 +3,7 @@
 #include "elipps/core/tomography/d4.h"
 #include "elipps/core/tomography/fan/projector.h"
 #include "elipps/core/tomography/fan/sampling.h"
+#include "elipps/core/tomography/index_maps.h"
 #include "elipps/core/tomography/projector.h"
 
 namespace elipps {
@@ -19,7 +20,7 @@ Modality tomography_of(const BeamGeometry& geometry) {
   };
   const auto lattice = [=](const Sampling& sampling) {
     return mask_over({geometry.angles, geometry.bins}, [&](int view, int bin) {
-      return (sampling.task == Task::sparse ? view : bin) % sampling.stride == 0;
+      return maps::in_input_set<int>(sampling, {view, bin});
     });
   };
   const auto initial = [=](const Sampling& sampling) {

@@ -249,6 +249,24 @@ def test_train_prints_only_what_fails_and_still_trains(elipps):
     assert line.startswith("warning: pairs: ") and "a gain of 1.1" in line
 
 
+@pytest.mark.parametrize("task", ["sparse", "detector"])
+def test_bare_arrays_are_checked_as_the_options_say(elipps, task):
+    scan = f"--angles 16 --task {task} --stride 2"
+    elipps(f"simulate --size 17 {scan} --weighted --count 12 --deviation 0.1 --out pairs")
+    np.save(
+        "kept.npy",
+        np.load("pairs/input.npy")[:, :: 1 + (task == "sparse"), :: 1 + (task != "sparse")],
+    )
+    setup = {"geometry": {"image_size": 17, "angles": 16}, "task": task, "stride": 2}
+    Path("setup.json").write_text(json.dumps(setup | {"supervision": "weighted"}))
+    expected = elipps("check pairs")
+    assert "weighted" in expected
+    for told in f"{scan} --bins 17 --supervision weighted", "--setup setup.json":
+        assert (
+            elipps(f"check kept.npy --targets pairs/target.npy --deviation 0.1 {told}") == expected
+        )
+
+
 def test_bad_input_is_refused(elipps):
     elipps("simulate --size 17 --angles 16 --count 4 --out pairs.h5")
     assert findings(elipps, "pairs.h5", 0)["gain_and_offset"]["verdict"] == "holds"
