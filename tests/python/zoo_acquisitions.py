@@ -255,6 +255,7 @@ SLIPS = {
     ),
 }
 
+# These need all the draws of the default.
 FAINT = [
     "gain at 100 photons",
     "loss of gain at 100 photons",

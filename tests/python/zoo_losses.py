@@ -53,6 +53,7 @@ def projecting(geometry=GEOMETRY, before=lambda x: x):
     return lambda p, y, w, x: squares(project(before(x[0, 0])), y, w)
 
 
+WIDE = elipps.Problem(elipps.Geometry(16, 16, 25))
 DISC = torch.tensor(DETECTOR.support)
 
 RIGHT = {
@@ -132,6 +133,12 @@ SLIPS = {
     "a transposed image": case(projecting(before=lambda x: x.T), A, "orientation"),
     "one view of A": case(
         lambda p, y, w, x: squares(changed(p, 2, 1.02 * p[2]), y, w), A, "view 2"
+    ),
+    "one view of A, with the ramp": case(
+        lambda p, y, w, x: ramp_loss(changed(p, 2, 1.02 * p[2]), y, w), A, "view 2"
+    ),
+    "misses a ray beside the object": case(
+        lambda p, y, w, x: squares(p, y, changed(w, (1, 24), 0)), ENTRIES, "(1, 24)", problem=WIDE
     ),
     "gain": case(lambda p, y, w, x: squares(1.02 * p, y, w), A, "gain", "0.9804"),
     "offset": case(lambda p, y, w, x: squares(p, y + 0.01, w), A, "offset", "0.01"),

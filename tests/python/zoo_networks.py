@@ -135,6 +135,7 @@ RIGHT = {
     "lazy layers": Case(lambda: symmetrize(nn.LazyConv2d(1, 3, padding=1))),
     "double precision, frozen": Case(lambda: symmetrize(layers()).double().requires_grad_(False)),
     "a closure": Case(lambda: through_a_closure(average)),
+    "on logarithms": Case(lambda: Wrap(lambda m, x: average(m.net, x.log()))),
     "no weights": Case(lambda: nn.AvgPool2d(3, 1, 1)),
 }
 

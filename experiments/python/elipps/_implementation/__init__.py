@@ -78,5 +78,5 @@ def check_implementation(
     for id in STATEMENTS:
         piece = {"equivariance": "network", "loss": "loss"}.get(id.split("_")[0], "acquire")
         absent = given[piece] is None
-        reasons[id] = f"no {piece}= was given" if absent else "mend the failure above first"
+        reasons[id] = f"no {piece}= was given" if absent else "mend the failure first"
     return report_of(found, reasons)

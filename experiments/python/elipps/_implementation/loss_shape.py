@@ -90,7 +90,7 @@ def cause_of(loss: LossCalls, lines: list[Line]) -> str:
         if math.isclose(parts, rise(0 * x, y), rel_tol=1e-3):
             return f"It is an L1 loss, whose minimiser is a median. {MEAN}"
         return f"It is a norm that is not squared. {MEAN}"
-    if far < 1.5:
+    if math.isnan(far) or far < 1.5:
         return (
             f"It grows too slowly, as Huber's loss does, or a root or logarithm of the sum. {MEAN}"
         )
@@ -115,7 +115,10 @@ def loss_quadratic(loss: LossCalls) -> Condition:
     loss.rounding = max(loss.rounding, hidden_rounding(loss))
     # Half precision overflows at the outer scales.
     lines = [Line(loss, scale) for scale in (SCALES if loss.rounding < 1e-4 else SCALES[:1])]
-    size, scale = max((max(line.in_image(), line.in_target()), line.scale) for line in lines)
+    sizes = [(max(line.in_image(), line.in_target()), line.scale) for line in lines]
+    # A finite misfit says more than an overflow at an outer scale.
+    size, scale = max([one for one in sizes if loss.rounding < one[0] < math.inf] or sizes)
+    size = max(size, sizes[0][0])
     if size <= loss.rounding:
         span = f"{lines[-2].scale:g} to {lines[-1].scale:g}" if len(lines) > 1 else "about 1"
         return passed(id, f"would see {loss.rounding:.1g} of it, for values of {span}")

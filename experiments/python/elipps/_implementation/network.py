@@ -127,9 +127,8 @@ class NetworkTest:
                 found.needs_batch = alone.error <= self.tolerance and len(found.wrong_images) > 1
         return found
 
-    def trial_in_law(self, id: str) -> Condition:
+    def trial_in_law(self, id: str, images: Array) -> Condition:
         """For a module that draws random numbers."""
-        images = self.images(0)[:2]
         with contextlib.suppress(Exception):
             self.network(images[:1])
             images = images[:1]
@@ -161,6 +160,8 @@ class NetworkTest:
     def trial(self, images: Array, training: bool, progress: Progress) -> None:
         self.network.set_mode(training)
         found = self.exact_trial(images)
+        if not math.isfinite(found.error):  # it may take a root or a logarithm of the image
+            found = self.exact_trial(images := np.abs(images))
         if not math.isfinite(found.error):
             return
         if is_random := found.is_random:
@@ -174,14 +175,14 @@ class NetworkTest:
         progress.error = max(progress.error, 0 if found.is_random else found.error)
         margin = self.tolerance * np.abs(found.output).max() + 1e-300
         outputs = (
-            found.output if self.batch > 1 else np.stack([found.output, self.network(-images)])
+            found.output if self.batch > 1 else np.stack([found.output, self.network(images / 2)])
         )
         varied = np.ptp(outputs.reshape(len(outputs), -1), axis=0) > 10 * margin
         progress.varied |= varied
         for name, influence in (self.network.influences(images) or {}).items():
             progress.influences[name] = max(progress.influences.get(name, 0), influence / margin)
         if progress.in_law is None and varied.any() and is_random:
-            (result,) = confirmed(lambda: [self.trial_in_law(IDS[training])])
+            (result,) = confirmed(lambda: [self.trial_in_law(IDS[training], images[:2])])
             progress.in_law = result.evidence
             progress.fault = result if result.verdict == "failed" else None
 

@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import math
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -209,7 +210,9 @@ class NetworkCopy:
         kept = self.network, self.dtype, self.copies
         self.copies = {}
         try:
-            self.network, self.dtype = self.copy_of(self.network).double(), torch.float64
+            with warnings.catch_warnings():  # TorchScript warns of its own copies
+                warnings.simplefilter("ignore")
+                self.network, self.dtype = self.copy_of(self.network).double(), torch.float64
             yield
         finally:
             self.network, self.dtype, self.copies = kept
