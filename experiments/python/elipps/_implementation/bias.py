@@ -151,10 +151,11 @@ def unbiased_target(draws: Draws) -> Condition:
         return passed("unbiased_target", evidence, size=mean)
     if not beyond:
         return diagnosis(draws, counted or plain, partitions)
-    by_level = levels.means(noise.reshape(clean.size, -1)).mean(1)
-    largest = by_level[np.abs(by_level).argmax()]
+    by_level = levels.means(noise.reshape(clean.size, -1))
+    at_least = np.abs(by_level.mean(1)) - chance_limit(by_level)
+    largest = by_level[at_least.argmax()].mean()
     size = f"{mean:.2g} on average and up to {largest:.2g}"
-    if abs(largest) > LARGEST_LOG_BIAS:
+    if at_least.max() > LARGEST_LOG_BIAS:
         advice = "The counts are too few for their logarithm. Raise the dose, or bin them."
         return failed("unbiased_target", f"the bias is {size}", advice, largest)
     evidence = f"the bias of a logarithm of counts, {size}, is no fault; beyond it, {beyond}"
