@@ -22,6 +22,7 @@ SETUPS: dict[str, dict[str, object]] = {
 PHOTONS = ["--photons 30", "--photons 1000", "--photons 300 --single-scan", "--photons 1000000"]
 DEVIATIONS = ["--deviation 0.001", "--deviation 0.01", "--deviation 0.1 --single-scan"]
 COUNTS = [3, 10, 40, 200]
+FIRST_SEED = 1000  # the tests' thresholds were set on smaller ones
 
 
 def run(program: str, arguments: str, folder: Path) -> None:
@@ -42,7 +43,7 @@ def alarms(program: str, pairs: str, folder: Path) -> list[str]:
 
 def simulated(program: str, seeds: int, images: str, folder: Path) -> Iterator[tuple[str, str]]:
     """Each set has a seed of its own. Every other one does not state its noise."""
-    seed = itertools.count()
+    seed = itertools.count(FIRST_SEED)
     for _, (name, setup), count in itertools.product(range(seeds), SETUPS.items(), COUNTS):
         (folder / "setup.json").write_text(json.dumps(setup))
         for noise in DEVIATIONS if name in ("mri", "inpainting") else PHOTONS:
@@ -61,7 +62,7 @@ def measured(program: str, seeds: int, rods: Path, folder: Path) -> Iterator[tup
     grids += ["--binning 4 --bins 145"]
     for seed, grid, task in itertools.product(range(seeds), grids, ["sparse", "detector"]):
         rows = f"--rows {52 + seed % 4 * 12}:{88 + seed % 4 * 12}"
-        options = f"{grid} --task {task} {rows} --starts 4 --mirror --seed {seed}"
+        options = f"{grid} --task {task} {rows} --starts 4 --mirror --seed {FIRST_SEED + seed}"
         with tempfile.TemporaryDirectory(dir=folder) as scan:
             run(program, f"import {rods} --range 360 {options} --out {scan}/scan", folder)
             yield options, f"{scan}/scan/pairs"

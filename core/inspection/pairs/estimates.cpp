@@ -62,6 +62,25 @@ Table smoothed(const Table& rows) {
   return rows * directions * directions.transpose();
 }
 
+NoiseGrowth::NoiseGrowth(const Table& inputs, const Table& targets) {
+  const Eigen::ArrayXXd level = smoothed((inputs + targets) / 2);
+  if (level.mean() < 0.8 * level.abs().mean()) return;  // these are no counts
+  const Eigen::ArrayXXd noise = (targets - inputs).cwiseAbs();
+  const Eigen::ArrayXXd high = (level > level.mean()).cast<double>();
+  const auto mean_on = [](const Eigen::ArrayXXd& part, const Eigen::ArrayXXd& values) {
+    return (part * values).sum() / part.sum();
+  };
+  const double found = 2 * std::log(mean_on(high, noise) / mean_on(1 - high, noise)) /
+                       (mean_on(high, level) - mean_on(1 - high, level));
+  // Pairs that do not match can give any rate. Under the largest, one photon in 3,000 is left.
+  if (std::isfinite(found)) rate = std::clamp(found, 0.0, 8.0);
+}
+
+double NoiseGrowth::evened(double reading) const {
+  if (rate < 1e-6) return reading;
+  return -2 / rate * std::expm1(-rate / 2 * std::max(reading, -1.0));
+}
+
 double quantile_of(const Eigen::VectorXd& values, double share) {
   std::vector<double> sorted(values.begin(), values.end());
   const auto place = sorted.begin() + std::lround(share * static_cast<double>(sorted.size() - 1));

@@ -49,6 +49,14 @@ Table leading_directions(const Table& rows, Index rank);
 // The rows with most of their noise removed, by keeping a few leading directions.
 Table smoothed(const Table& rows);
 
+// A transform that gives counted readings one variance. Their noise grows as exp(rate · y / 2).
+struct NoiseGrowth {
+  NoiseGrowth(const Table& inputs, const Table& targets);
+  double evened(double reading) const;
+
+  double rate = 0;
+};
+
 double quantile_of(const Eigen::VectorXd& values, double share);
 inline double median_of(const Eigen::VectorXd& values) { return quantile_of(values, 0.5); }
 inline double root_mean_square(const Table& values) {

@@ -123,7 +123,9 @@ struct Direction {
 std::vector<Direction> directions_of(const Sample& sample) {
   std::vector<Direction> directions;
   const Mask& supervision = sample.problem.supervision;
-  for (const Axis& axis : sample.axes) {
+  // Neither k-space nor a flat list is smooth enough to have a derivative.
+  const bool is_smooth = sample.axes.size() == 2 && !sample.is_complex();
+  for (const Axis& axis : std::span(sample.axes).first(is_smooth ? 2 : 0)) {
     const auto slope_at = [&](const WholePair& pair, std::size_t entry) -> std::optional<Slope> {
       for (const int steps : {-2, -1, 1, 2}) {
         if (!axis.neighbour(supervision, entry, steps)) return std::nullopt;

@@ -22,12 +22,19 @@ Line rough_line(const Sample& sample) {
       median_of(targets.rowwise().norm().array() / (inputs.rowwise().norm().array() + 1e-300));
   if (!std::isnormal(gain)) return {};
   if (quantile_of(inputs.cwiseProduct(targets).rowwise().sum(), 0.9) < 0) gain = -gain;
-  const Line line{gain, median_of((sample.targets - gain * sample.inputs).rowwise().mean())};
-  const auto typical_difference = [&](const Line& one) {
-    const Table undone = (sample.targets.array() - one.offset) / one.gain;
-    return median_of((undone - sample.inputs).rowwise().norm()) * std::sqrt(std::abs(one.gain));
-  };
-  return typical_difference(line) < typical_difference({}) ? line : Line();
+  return {gain, median_of((sample.targets - gain * sample.inputs).rowwise().mean())};
+}
+
+// One stray reading is no other object, so each row's largest value is cut to the third largest.
+Table without_strays(Table rows) {
+  for (Index p = 0; p < rows.rows() && rows.cols() >= 16; ++p) {
+    Index largest = 0;
+    VectorXd sizes = rows.row(p).cwiseAbs();
+    sizes.maxCoeff(&largest);
+    std::nth_element(sizes.begin(), sizes.begin() + 2, sizes.end(), std::greater());
+    rows(p, largest) = std::copysign(sizes[2], rows(p, largest));
+  }
+  return rows;
 }
 
 // The ratio of two variances with these degrees of freedom exceeds the result with at most this
@@ -72,10 +79,8 @@ class ObjectDirections {
   Table for_first_, for_second_;
 };
 
-}  // namespace
-
-Mismatch find_mismatch(const Sample& sample, double best_misfit) {
-  Mismatch found{rough_line(sample)};
+Mismatch mismatch_on(const Line& line, const Sample& sample, double best_misfit) {
+  Mismatch found{line};
   const Index count = sample.count();
   Table targets = sample.targets.unaryExpr([&](double value) { return found.line.undone(value); });
   const NoiseGrowth growth(sample.inputs, targets);
@@ -87,14 +92,14 @@ Mismatch find_mismatch(const Sample& sample, double best_misfit) {
     targets.col(j).array() -= median_of(targets.col(j) - inputs.col(j));
 
   const ObjectDirections directions(inputs);
-  const Split own = directions.split(targets - inputs);
+  const Split own = directions.split(without_strays(targets - inputs));
   Table others(count, inputs.cols());  // from the same half, and a quarter of all pairs away
   for (Index p = 0; p < count; ++p) {
     const Index first = p < count / 2 ? 0 : count / 2;
     const Index length = p < count / 2 ? count / 2 : count - count / 2;
     others.row(p) = inputs.row(first + (p - first + length / 2) % length);
   }
-  const Split mixed = directions.split(targets - others);
+  const Split mixed = directions.split(without_strays(targets - others));
 
   // Noise that is correlated between neighbours also lies along the objects. How far, the better
   // pairs show; but if a mix-up would be no worse than they are, they may all be mixed up.
@@ -142,6 +147,17 @@ Mismatch find_mismatch(const Sample& sample, double best_misfit) {
   }
   if (!found.flagged.empty()) found.size = std::sqrt(median_of(own.whole(found.flagged))) / signal;
   return found;
+}
+
+}  // namespace
+
+// Where one side is far noisier than the other, the rough line is worse than none.
+Mismatch find_mismatch(const Sample& sample, double best_misfit) {
+  Mismatch as_stored = mismatch_on({}, sample, best_misfit);
+  if (as_stored.flagged.empty()) return as_stored;
+  Mismatch on_line = mismatch_on(rough_line(sample), sample, best_misfit);
+  const bool is_near = std::abs(on_line.line.gain - 1) < 0.25;
+  return is_near && as_stored.flagged.size() <= on_line.flagged.size() ? as_stored : on_line;
 }
 
 Misfit misfit_of(const VectorXd& input, const VectorXd& target) {

@@ -62,14 +62,6 @@ struct Sample {
   Index object_count = 0;
 };
 
-// A transform that gives counted readings one variance. Their noise grows as exp(rate · y / 2).
-struct NoiseGrowth {
-  NoiseGrowth(const Table& inputs, const Table& targets);
-  double evened(double reading) const;
-
-  double rate = 0;
-};
-
 // "3, 17, 20 and 12 more".
 std::string listed(const std::vector<std::string>& names);
 std::string listed(const std::vector<Index>& pairs);

@@ -144,6 +144,8 @@ Bounds by_smoothness(const Sample& sample, const Readings& readings, const Axis&
   const std::array weights = {is_one_axis ? 1.5 : 1, is_one_axis ? 70.0 / 36 : 1};
   ClusteredFit at_least(1);
   ClusteredFit at_most(1);
+  int entries = 0;
+  int positive = 0;
   for (Index j = 0; j < std::ssize(sample.overlap); ++j) {
     const std::size_t entry = sample.overlap[j];
     const Eigen::ArrayXd& input = readings.inputs[entry];
@@ -159,10 +161,15 @@ Bounds by_smoothness(const Sample& sample, const Readings& readings, const Axis&
     if (missed.size() < 2) continue;
     const Eigen::ArrayXd least = missed[1] - kDetailLeft * (missed[0] - missed[1]);
     const Eigen::ArrayXd unshared = (target - input).square() / 2;
+    ++entries;
+    positive += least.sum() > 0 ? 1 : 0;
     add_to(at_least, sample, readings, j, least, unshared);
     add_to(at_most, sample, readings, j, missed[1], unshared);
   }
-  return {at_least[0], at_most[0]};
+  // The assumption holds on average, and not at each entry; but shared noise shows at most of them.
+  Estimate least = entries >= 16 ? at_least[0] : Estimate();
+  if (4 * positive < 3 * entries) least.value = std::min(least.value, least.margin);
+  return {least, at_most[0]};
 }
 
 // From the ratio of shared to unshared variance.
