@@ -60,7 +60,7 @@ def simulated(program: str, seeds: int, images: str, folder: Path) -> Iterator[t
 def measured(program: str, seeds: int, rods: Path, folder: Path) -> Iterator[tuple[str, str]]:
     grids = ["--binning 4 --bins 145 --angles 64", "--binning 2 --bins 289 --angles 128"]
     grids += ["--binning 4 --bins 145"]
-    for seed, grid, task in itertools.product(range(seeds), grids, ["sparse", "detector"]):
+    for seed, grid, task in itertools.product(range(2 * seeds), grids, ["sparse", "detector"]):
         rows = f"--rows {52 + seed % 4 * 12}:{88 + seed % 4 * 12}"
         options = f"{grid} --task {task} {rows} --starts 4 --mirror --seed {FIRST_SEED + seed}"
         with tempfile.TemporaryDirectory(dir=folder) as scan:

@@ -1,6 +1,7 @@
 #include "elipps/core/inspection/pairs/mismatch.h"
 
 #include "elipps/core/inspection/pairs/estimates.h"
+#include "elipps/core/inspection/views.h"
 
 namespace elipps::pair_tests {
 namespace {
@@ -141,9 +142,17 @@ Mismatch mismatch_on(const Line& line, const Sample& sample, double best_misfit)
       excess * directions.rank() / entries > 3 * least) {
     structured = quantile_of(own.along / own.rest, 0.25);
   }
+  const Table rivals = inputs(spread_indices(count, 100), Eigen::all);
+  const auto is_foreign = [&](const Split& split, Index p) {
+    if (!is_flagged(split, p)) return false;
+    if (count < 20 || split.along[p] * directions.rank() / entries > 8 * least) return true;
+    const VectorXd distances = (rivals.rowwise() - targets.row(p)).rowwise().squaredNorm();
+    return split.whole[p] * entries > quantile_of(distances, 0.05);
+  };
   for (Index p = 0; p < count; ++p) {
     (is_flagged(own, p) ? found.flagged : found.kept).push_back(p);
-    found.power += is_flagged(mixed, p) ? 1 / static_cast<double>(count) : 0;
+    if (is_foreign(own, p)) found.foreign.push_back(p);
+    found.power += is_foreign(mixed, p) ? 1 / static_cast<double>(count) : 0;
   }
   if (!found.flagged.empty()) found.size = std::sqrt(median_of(own.whole(found.flagged))) / signal;
   return found;

@@ -8,8 +8,11 @@ namespace elipps::pair_tests {
 struct Mismatch {
   Line line;  // roughly; it is found without trusting the pairing
   std::vector<Index> flagged, kept;
+  // The flagged pairs but for those whose target is off by little and still fits its own input
+  // better than nearly all others, as after a slight error of geometry.
+  std::vector<Index> foreign;
   double size = 0;   // the median difference in the flagged pairs, as a share of the signal
-  double power = 0;  // the share of trial mix-ups that were flagged
+  double power = 0;  // the share of trial mix-ups that were found foreign
   double noise = 0;  // the variance of a difference between matching readings, as far as it shows
 
   bool concerns_most() const { return flagged.size() > kept.size(); }

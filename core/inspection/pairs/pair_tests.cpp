@@ -150,8 +150,12 @@ void explain(const Sample& sample, const Mismatch& mismatch, const Alternatives&
                         "off by {} of the signal; the gains are {:.3g} to {:.3g}",
                         which_pairs(sample, mismatch), percent(mismatch.size), low, high),
         .advice = "Normalise all inputs and targets by one number, and not each by its own."};
-  } else {
+  } else if (mismatch.concerns_most()) {
     findings.object = other_objects(sample, mismatch);
+  } else if (!mismatch.foreign.empty()) {
+    Mismatch clear = mismatch;
+    clear.flagged = mismatch.foreign;
+    findings.object = other_objects(sample, clear);
   }
 }
 
