@@ -123,7 +123,7 @@ class Suite:
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
-                    process_group=0,
+                    start_new_session=True,
                 )
             except OSError as error:
                 print(error, file=log)
