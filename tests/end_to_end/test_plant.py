@@ -7,10 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from mutations import sites_in
-from plant import wilson_interval
 from scipy.stats import binomtest
 
+PLANTER = Path(__file__).parents[1] / "faults"
 SOURCE = """int twice(int x) { return x + x; }
 int spare(int x) { return x * 7; }
 int loose(int x) { return x - 1; }
@@ -48,7 +47,7 @@ def copy(tmp_path_factory):
 
 @pytest.fixture
 def plant(elipps, copy):
-    shutil.copytree(Path(__file__).parent, "tests/faults")
+    shutil.copytree(PLANTER, "tests/faults")
     Path("core").mkdir()
     Path("core/toy.cpp").write_text(SOURCE)
     Path("CMakeLists.txt").write_text(PROJECT)
@@ -137,7 +136,10 @@ def test_fit_names_every_text_that_has_moved(plant):
     assert "twice: its text occurs 2 times" in printed and "spare: its text occurs 0" in printed
 
 
-def test_an_operator_is_swapped_between_its_own_operands():
+def test_an_operator_is_swapped_between_its_own_operands(monkeypatch):
+    monkeypatch.syspath_prepend(PLANTER)
+    from mutations import sites_in
+
     source = """constexpr int kSize = 2 * 3;
 void f(const T* p) {
   std::pair<int, int> q = g<int>(a - b * -c, "x + y" + name);  // d + e
@@ -157,6 +159,9 @@ void f(const T* p) {
 
 
 @pytest.mark.parametrize("caught", [0, 47, 60])
-def test_the_interval_is_wilsons(caught):
+def test_the_interval_is_wilsons(monkeypatch, caught):
+    monkeypatch.syspath_prepend(PLANTER)
+    from plant import wilson_interval
+
     expected = binomtest(caught, 60).proportion_ci(method="wilson")
     assert wilson_interval(caught, 60) == pytest.approx(tuple(expected), abs=1e-6)

@@ -1,1 +1,0 @@
-elipps_script_tests(test_plant.py)
