@@ -51,7 +51,7 @@ def test_stacks_at_the_top_outrank_lodopab_below_only_if_they_name_both_splits(e
 def test_dicom_padding_is_cleared_from_every_edge(elipps, quarter_turns):
     """The padding has the value of water, so only its contact with one edge gives it away."""
     patch = np.zeros(dicom.HU.shape, bool)
-    patch[28:36, :6] = True
+    patch[28:36, :11] = True
     patch = np.rot90(patch, quarter_turns)
     dicom.write("a", np.where(patch, 1024, dicom.HU + 1024).astype("<u2"), padding=[1024])
     dicom.write("z", PatientID="Z")

@@ -2,6 +2,7 @@
 
 import json
 import math
+import statistics
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
@@ -51,25 +52,34 @@ class Hunt:
                 return str(test if suite.is_pytest else f"{suite.name}::{test}")
         return None
 
+    def tests_passed(self, fault: Fault) -> int:
+        tried = [names for one in self.known.values() for names in list(one["tried"].values())]
+        return sum(fault.name in names for names in tried)
+
     def is_reached(self, fault: Fault) -> bool:
         return not fault.switchable or any(
             fault.switch in test.reached for suite in self.suites for test in self.tests(suite)
         )
 
-    def pursue(self, faults: list[Fault]) -> None:
+    def pursue(self, faults: list[Fault], longest: float = math.inf) -> None:
         """A suite's tests of like cost go together, since starting it takes time too."""
         batches: dict[tuple[int, int], list[Result]] = {}
         for index, suite in enumerate(self.suites):
             for test in sorted(self.tests(suite), key=lambda one: one.seconds):
-                seconds = max(test.seconds, 0.5 if suite.is_pytest else 0.01)
+                if test.seconds > longest:
+                    break
+                seconds = test.seconds + (2 if suite.is_pytest else 0.01)
                 batches.setdefault((round(math.log(seconds, 3)), index), []).append(test)
+
+        def mean_seconds(key: tuple[int, int]) -> tuple[int, float]:
+            return key[0], statistics.fmean(test.seconds for test in batches[key])
 
         def exhaust(key: tuple[int, int]) -> None:
             while self.advance(self.suites[key[1]], batches[key], faults):
                 self.save()
 
         with ThreadPoolExecutor(self.jobs) as pool:
-            list(pool.map(exhaust, sorted(batches)))
+            list(pool.map(exhaust, sorted(batches, key=mean_seconds)))
 
     def advance(self, suite: Suite, batch: list[Result], faults: list[Fault]) -> bool:
         """Runs the batch up to its first failure, with all open faults on. Faults that hide each
@@ -93,7 +103,8 @@ class Hunt:
         passed = sum(result.passed for result in results)
         if passed < len(tests):
             test = tests[passed]
-            caught = self.culprits(suite, test, pending[test.test])
+            suspects = sorted(pending[test.test], key=self.tests_passed)
+            caught = self.culprits(suite, test, suspects)
             if not any(one.passed for one in self.control(suite, test, caught)):
                 raise PlantingError(f"{test.test} now fails without a fault; see {suite.log}")
             for fault in caught:
@@ -110,8 +121,8 @@ class Hunt:
         return suite.run([test.test], [], time_allowed([test]))
 
     def culprits(self, suite: Suite, test: Result, faults: list[Fault]) -> list[Fault]:
-        """Halves a group that is under suspicion. Only a fault that fails a test alone counts, and
-        only if the test started."""
+        """Narrows down a group whose likeliest come first. Only a fault that fails a test alone
+        counts, and only if the test started."""
 
         def results(part: list[Fault]) -> list[bool]:
             found = suite.run([test.test], [one.switch for one in part], time_allowed([test]))
@@ -120,7 +131,8 @@ class Hunt:
         if len(faults) == 1:
             return faults if results(faults) == [False] else []
         caught: list[Fault] = []
-        first, second = faults[: len(faults) // 2], faults[len(faults) // 2 :]
+        cut = math.ceil(len(faults) / 4)
+        first, second = faults[:cut], faults[cut:]
         if len(first) == 1 or results(first) != [True]:
             caught = self.culprits(suite, test, first)
         if not caught or len(second) == 1 or results(second) != [True]:

@@ -85,11 +85,11 @@ def plant(options: argparse.Namespace) -> int:
     if not options.resume:
         journal.unlink(missing_ok=True)
     hunt = Hunt(listed_suites(options.folder, options.checks), journal, digest, options.jobs)
-    hunt.pursue(switchable + mutants)
+    hunt.pursue(switchable + mutants, options.longest)
     for fault in listed:
         if not fault.switchable and not hunt.catcher(fault):
             build(options, [*switchable, fault], drawn)
-            hunt.pursue([fault])
+            hunt.pursue([fault], options.longest)
 
     report: dict[str, object] = {"commit": commit}
     if listed:
@@ -126,6 +126,7 @@ def main() -> int:
     add("--checks", nargs="+", default=[], metavar="SUITE", help="only these suites of ctest")
     add("--resume", action="store_true", help="keep the findings of suites that have not changed")
     add("--jobs", type=positive, default=1, help="suites that run at once")
+    add("--longest", type=float, default=math.inf, metavar="SECONDS", help="of a test with faults")
     add("--folder", type=Path, default=ROOT / "build-faults", help="for the copy")
     add("--out", type=Path, help="a JSON file for each fault's outcome")
     options = parser.parse_args()
