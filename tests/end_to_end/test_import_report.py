@@ -1,8 +1,9 @@
 """What import says of a scan is true of it."""
 
+import h5py
 import numpy as np
 import pytest
-from scanner import expose, half_turn, scan, warnings_of
+from scanner import expose, half_turn, line_integrals, scan, warnings_of
 from test_refusals import save_scan
 
 
@@ -101,3 +102,19 @@ def test_blank_views_and_missing_darks_are_named(elipps):
     said = warnings_of(elipps, "import scan.h5 --axis 15.5 --darks none --out out")
     assert "2 views are blank, the first being view 4" in said
     assert any("No darks" in note for note in elipps.report("out/scan.json")["notes"])
+
+
+@pytest.mark.parametrize("units", [7, np.bytes_("rad " * 2000), ["rad", "rad"]], ids=range(3))
+def test_an_attribute_that_is_no_short_text_says_nothing(elipps, units):
+    save_scan("scan.h5", expose(scan(half_turn(32), 32)), half_turn(32))
+    with h5py.File("scan.h5", "a") as file:
+        file["exchange/theta"].attrs["units"] = units
+    assert "exchange/theta, in degrees" in elipps("import scan.h5 --axis 15.5 --out out")
+
+
+def test_an_object_that_leaves_the_detector_is_not_taken_for_swapped_axes(elipps):
+    """Its mass changes much more from view to view than from slice to slice."""
+    plank = [(0.2, 0.1, 5, 0.3, 0.4, 1), (0, 0, 9, 9, 0, 0.002)]
+    sinogram = line_integrals(plank, half_turn(48), np.linspace(-1, 1, 48))
+    np.save("y.npy", [sinogram * (1 + 0.001 * row) for row in range(12)])
+    assert "axes" not in warnings_of(elipps, "fbp y.npy --out x.npy")

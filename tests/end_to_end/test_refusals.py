@@ -12,6 +12,7 @@ from scanner import expose, half_turn, scan
 
 SMALL = "--size 9 --angles 8 --count 2"
 SCAN = "import scan.h5 --axis 15.5"
+FAN = "--source-distance 8 --detector-distance 0"
 FLIP = {"images": {"sources": [1, 0, 3, 2]}, "measurements": {"sources": [1, 0, 3, 2]}}
 OWN = {"forward": "eye.npy", "image_shape": [2, 2], "generators": [FLIP]}
 OWN |= {"input_set": [1, 1, 1, 1], "supervision": [1, 0, 1, 0]}
@@ -192,7 +193,8 @@ def test_a_folder_that_holds_something_else(elipps, files):
     "command",
     [
         "project eye.npy --angles 1 --bins 1",
-        "project eye.npy --angles 4 --source-distance 9 --detector-distance 0",
+        f"project eye.npy --angles 4 {FAN} --bin-spacing {2**-14}",
+        f"project eye.npy --angles 4 {FAN} --bin-spacing {2**14}",
         "simulate --size 9 --angles 8 --count 1 --deviation 0",
         "train pairs --method fbp --checkpoint-seconds 0 --cache-gb 1e6 --feed-threads 1024",
         "train pairs --method fbp --passes-at-once 1 --cache-gb 0 --feed-threads 0 --leak 0.5",
