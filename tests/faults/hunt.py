@@ -53,20 +53,19 @@ class Hunt:
         return None
 
     def tests_passed(self, fault: Fault) -> int:
-        tried = [names for one in self.known.values() for names in list(one["tried"].values())]
-        return sum(fault.name in names for names in tried)
+        tried = [list(self.known[suite.name]["tried"].values()) for suite in self.suites]
+        return sum(fault.name in names for of_suite in tried for names in of_suite)
 
-    def is_reached(self, fault: Fault) -> bool:
-        return not fault.switchable or any(
-            fault.switch in test.reached for suite in self.suites for test in self.tests(suite)
-        )
+    def tests_reaching(self, fault: Fault) -> int:
+        tests = [test for suite in self.suites for test in self.tests(suite)]
+        return sum(fault.switch in test.reached or not fault.switchable for test in tests)
 
     def pursue(self, faults: list[Fault], longest: float = math.inf) -> None:
         """A suite's tests of like cost go together, since starting it takes time too."""
         batches: dict[tuple[int, int], list[Result]] = {}
         for index, suite in enumerate(self.suites):
             for test in sorted(self.tests(suite), key=lambda one: one.seconds):
-                if test.seconds > longest:
+                if test.seconds >= longest:
                     break
                 seconds = test.seconds + (2 if suite.is_pytest else 0.01)
                 batches.setdefault((round(math.log(seconds, 3)), index), []).append(test)

@@ -56,12 +56,15 @@ def build(
 
 def outcome_of(fault: Fault, hunt: Hunt) -> dict[str, object]:
     catcher = hunt.catcher(fault)
-    outcome = "caught" if catcher else "survives" if hunt.is_reached(fault) else "unreached"
+    outcome = "caught" if catcher else "survives" if hunt.tests_reaching(fault) else "unreached"
     if not catcher:
         print(f"{fault.name}: {outcome.upper()} at {fault.file}:{fault.line}. {fault.harmless}")
     where = {"name": fault.name, "file": fault.file, "line": fault.line}
     change = {"old": " ".join(fault.old.split()), "new": fault.new}
-    return where | change | {"outcome": outcome, "by": catcher}
+    if catcher:
+        return where | change | {"outcome": outcome, "by": catcher}
+    tests = {"tests_reaching": hunt.tests_reaching(fault), "tests_run": hunt.tests_passed(fault)}
+    return where | change | {"outcome": outcome, "by": None} | tests
 
 
 def plant(options: argparse.Namespace) -> int:
