@@ -227,3 +227,11 @@ def test_columns_leave_out_an_unlit_border(elipps):
     save([views, flats, darks], theta)
     elipps("import scan.h5 --columns 6:86 --axis 47.5 --out out")
     assert misfit(truth[..., 10:86]) < 1e-3  # rounded counts
+
+
+def test_a_slice_and_a_bin_are_the_means_of_their_rows_and_columns(elipps):
+    values = np.random.default_rng(0).random((6, 9, 24))
+    np.save("y.npy", values)
+    told = "--values line-integrals --range 180 --end-point no --axis 11.5"
+    elipps(f"import y.npy {told} --rows 1:8 --row-binning 3 --binning 2 --bins 10 --out out")
+    assert misfit(values[:, 1:7, 2:22].reshape(6, 2, 3, 10, 2).mean((2, 4))) < 1e-6  # float

@@ -103,6 +103,21 @@ TEST(Splitting, AWithheldReadingDoesNotReachThePart) {
   EXPECT_EQ(std::ranges::count_if(after.rest, [](double value) { return !std::isnan(value); }), 1);
 }
 
+TEST(Splitting, KeptReadingsAreTargetsOnlyWhereTheyDoNotPredictTheOthers) {
+  for (const bool is_ct : {true, false}) {
+    const auto problem =
+        problem_of({is_ct ? Scan(Geometry{13, 16, 13}) : Scan(MriScan{12, 12}), {Task::sparse, 1}});
+    Random random(0);
+    std::vector<double> image = problem->support, draws(problem->measurements());
+    for (double& value : image) value *= is_ct ? 1 : random.normal();
+    for (std::size_t i = 0; i < draws.size(); i += 5) draws[i] = 2;
+    const SplitReadings split =
+        split_readings(*problem, std::nullopt, problem->forward(image), draws);
+    for (std::size_t i = 0; i < draws.size(); ++i)
+      ASSERT_EQ(std::isnan(split.rest[i]), is_ct && draws[i] == 0) << i;
+  }
+}
+
 TEST(Rows, ElippsOnTvSeesThePairsOfElippsAndSplittingOnlyTheirInputs) {
   const auto problem = small_scan();
   const Protocol protocol{.setup = problem->setup,

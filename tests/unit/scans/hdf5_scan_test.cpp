@@ -76,6 +76,7 @@ TEST_F(Hdf5Scan, TheStatedAxesHoldUnlessAnOrderIsGiven) {
   store("exchange/data_dark", {0, 3, 9}, {});
   expect_volume(open().views, {4, 3, 9}, with_first_axes_swapped);
   expect_volume(open().flats.value(), {2, 3, 9}, with_first_axes_swapped);
+  EXPECT_THAT(open().views.chunk, ElementsAre(4, 1, 2));
   EXPECT_FALSE(open().darks);
   expect_volume(open("", kProjectionOrder).views, {3, 4, 9});
 }
