@@ -134,7 +134,8 @@ def test_a_dead_rank_ends_the_job(elipps, dead):
 
 def test_ranks_with_other_settings_are_refused(elipps):
     for child in start_ranks(elipps, [f"{TRAIN} --steps {n} --out out" for n in (2, 3)]):
-        assert "disagree" in elipps.finish(child, status=2)
+        message = elipps.finish(child, status=2)
+        assert "disagree" in message and "settings, seeds or data" in message
 
 
 def test_a_rank_that_never_comes_is_reported(elipps):

@@ -21,3 +21,11 @@ def test_each_phantom_has_two_lungs_and_a_vertebra(elipps):
         assert (body & (image < 0.15)).sum() > 0.1 * body.sum()
         # Only a vertebra's body is bone that holds a disc this wide.
         assert ndimage.distance_transform_edt(image > 0.275).max() > 0.06 * 181 / 2
+
+
+@pytest.mark.parametrize("hit, flat", [(5000, 4250), (5001, 4000)])
+def test_a_flat_loses_a_stray_hit_that_is_over_a_quarter_too_bright(elipps, hit, flat):
+    np.save("y.npy", 2000 + np.arange(32.0) * np.ones((4, 1, 1)))
+    np.save("flats.npy", np.reshape([4000, hit, 4000, 4000], (4, 1, 1)) * np.ones(32))
+    elipps("import y.npy --range 180 --end-point no --axis 15.5 --keep-drift --out out")
+    assert np.load("out/sinograms.npy")[0, 0, 0] == pytest.approx(np.log(flat / 2000), rel=1e-6)

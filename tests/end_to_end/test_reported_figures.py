@@ -33,12 +33,14 @@ def test_every_pair_is_scored_once_however_many_there_are(elipps):
 
 def test_an_untrained_correction_gives_total_variation_at_any_image_scale(elipps):
     elipps("simulate --size 9 --angles 8 --task sparse --stride 2 --count 2 --out pairs")
-    images = []
+    images, losses = [], []
     for scale in 0.25, 8:
         still = f"--steps 1 --learning-rate 1e-12 --depth 0 --image-scale {scale}"
         elipps(f"train pairs --method elipps_tv {still} --out {scale}")
         elipps(f"reconstruct {scale}/model.pt pairs --out {scale}/x.npy")
         images.append(np.load(f"{scale}/x.npy"))
+        losses.append(elipps.report(f"{scale}/train.json")["history"][0]["loss"])
+    assert losses[0] == pytest.approx(losses[1], rel=1e-5)  # float
     np.testing.assert_allclose(*images, atol=1e-6)  # float
     truth = np.load("pairs/truth.npy")
     assert np.linalg.norm(images[0] - truth) < 0.5 * np.linalg.norm(truth)

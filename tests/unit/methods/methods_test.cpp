@@ -104,18 +104,23 @@ TEST(Splitting, AWithheldReadingDoesNotReachThePart) {
 }
 
 TEST(Splitting, KeptReadingsAreTargetsOnlyWhereTheyDoNotPredictTheOthers) {
-  for (const bool is_ct : {true, false}) {
-    const auto problem =
-        problem_of({is_ct ? Scan(Geometry{13, 16, 13}) : Scan(MriScan{12, 12}), {Task::sparse, 1}});
-    Random random(0);
-    std::vector<double> image = problem->support, draws(problem->measurements());
-    for (double& value : image) value *= is_ct ? 1 : random.normal();
-    for (std::size_t i = 0; i < draws.size(); i += 5) draws[i] = 2;
-    const SplitReadings split =
-        split_readings(*problem, std::nullopt, problem->forward(image), draws);
-    for (std::size_t i = 0; i < draws.size(); ++i)
-      ASSERT_EQ(std::isnan(split.rest[i]), is_ct && draws[i] == 0) << i;
+  const auto problem = problem_of({Geometry{13, 16, 13}, {Task::sparse, 1}});
+  const std::vector<double> readings = problem->forward(problem->support);
+  std::vector<double> draws(readings.size());
+  std::size_t predicted = 0;
+  for (std::size_t withheld = 1; withheld < draws.size(); ++withheld) {
+    draws[withheld - 1] = 2;
+    const SplitReadings split = split_readings(*problem, std::nullopt, readings, draws);
+    double missed = 0, whole = 0;
+    for (std::size_t i = 0; i < withheld; ++i) {
+      missed += std::pow(readings[i] - split.part[i], 2);
+      whole += std::pow(readings[i], 2);
+    }
+    ASSERT_EQ(std::isnan(split.rest.back()), missed <= whole / 2) << withheld;
+    predicted += missed <= whole / 2 ? 1 : 0;
   }
+  EXPECT_GT(predicted, 0);
+  EXPECT_LT(predicted, draws.size() - 1);
 }
 
 TEST(Rows, ElippsOnTvSeesThePairsOfElippsAndSplittingOnlyTheirInputs) {
