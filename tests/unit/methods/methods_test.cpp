@@ -103,6 +103,26 @@ TEST(Splitting, AWithheldReadingDoesNotReachThePart) {
   EXPECT_EQ(std::ranges::count_if(after.rest, [](double value) { return !std::isnan(value); }), 1);
 }
 
+TEST(Splitting, KeptReadingsAreTargetsOnlyWhereTheyDoNotPredictTheOthers) {
+  const auto problem = problem_of({Geometry{13, 16, 13}, {Task::sparse, 1}});
+  const std::vector<double> readings = problem->forward(problem->support);
+  std::vector<double> draws(readings.size());
+  std::size_t predicted = 0;
+  for (std::size_t withheld = 1; withheld < draws.size(); ++withheld) {
+    draws[withheld - 1] = 2;
+    const SplitReadings split = split_readings(*problem, std::nullopt, readings, draws);
+    double missed = 0, whole = 0;
+    for (std::size_t i = 0; i < withheld; ++i) {
+      missed += std::pow(readings[i] - split.part[i], 2);
+      whole += std::pow(readings[i], 2);
+    }
+    ASSERT_EQ(std::isnan(split.rest.back()), missed <= whole / 2) << withheld;
+    predicted += missed <= whole / 2 ? 1 : 0;
+  }
+  EXPECT_GT(predicted, 0);
+  EXPECT_LT(predicted, draws.size() - 1);
+}
+
 TEST(Rows, ElippsOnTvSeesThePairsOfElippsAndSplittingOnlyTheirInputs) {
   const auto problem = small_scan();
   const Protocol protocol{.setup = problem->setup,
