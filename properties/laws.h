@@ -96,7 +96,11 @@ struct SetupParts {
 //   EXPECT_TRUE(report.theorem) << report;
 CheckReport check_setup(const Symmetry& group, const SetupParts& parts);
 
-// The conclusion, and each failed condition with its witness and advice.
+// All products of the elements that keep I and the support, and that intertwine with A and B.
+// `smallest_weighted_mask` of its action on the measurements is the mask that fits it.
+Symmetry largest_subgroup(const Symmetry& group, const SetupParts& parts);
+
+// The conclusion, each failed condition with its witness and advice, and the remedies.
 std::ostream& operator<<(std::ostream& stream, const CheckReport& report);
 
 }  // namespace elipps

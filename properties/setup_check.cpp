@@ -10,6 +10,7 @@
 
 #include "elipps/core/error.h"
 #include "elipps/properties/counterexample.h"
+#include "elipps/properties/remedy.h"
 #include "elipps/properties/screening.h"
 #include "elipps/properties/usual_causes.h"
 
@@ -398,15 +399,23 @@ CheckReport check_setup(const Symmetry& group, const SetupParts& parts, const Se
   return report;
 }
 
-CheckReport check_setup(const Symmetry& group, const SetupParts& parts) {
+void require_fitting_parts(const Symmetry& group, const SetupParts& parts) {
   if (!parts.forward) throw InputError("a set-up needs a forward operator");
   if (group.images.order() != group.measurements.order()) {
     throw InputError("the two actions differ in order");
   }
   require_mask("the input set", parts.input_set, group.measurements.dimension());
-  require_mask("the supervision mask", parts.supervision, group.measurements.dimension());
   if (!parts.support.empty()) require_mask("the support", parts.support, group.images.dimension());
-  return check_setup(group, parts, {.closure_advice = "generate_group adds the missing products."});
+}
+
+CheckReport check_setup(const Symmetry& group, const SetupParts& parts) {
+  require_fitting_parts(group, parts);
+  require_mask("the supervision mask", parts.supervision, group.measurements.dimension());
+  CheckReport report =
+      check_setup(group, parts, {.closure_advice = "generate_group adds the missing products."});
+  if (report.theorem) return report;
+  if (const auto remedy = subgroup_remedy(group, parts)) report.remedies.push_back(*remedy);
+  return report;
 }
 
 std::string theorem_title(const std::string& label) {
@@ -425,7 +434,9 @@ std::string failures_of(const CheckReport& report) {
 }
 
 std::ostream& operator<<(std::ostream& stream, const CheckReport& report) {
-  return stream << report.conclusion << failures_of(report);
+  stream << report.conclusion << failures_of(report);
+  for (const Remedy& remedy : report.remedies) stream << '\n' << remedy.text;
+  return stream;
 }
 
 }  // namespace elipps

@@ -28,6 +28,9 @@ inline constexpr const char* kNoTheorem =
 
 CheckReport check_setup(const Symmetry& group, const SetupParts& parts, const SetupOrigin& origin);
 
+// Throws InputError unless there is an A, and the masks have the sizes that the group acts on.
+void require_fitting_parts(const Symmetry& group, const SetupParts& parts);
+
 // Closure, with each element as one map of the images and the measurements together.
 Check check_joint_closure(const Symmetry& family);
 

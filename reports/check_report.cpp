@@ -36,6 +36,18 @@ static void fields(Fields& field, CoverageFacts& facts) {
   field("stability_constant", facts.stability_constant, Null::is_nan);
 }
 
+static void fields(Fields& field, Remedy& remedy) {
+  field("id", remedy.id);
+  field("text", remedy.text);
+  field("generators", remedy.generators);
+  field("group_order", remedy.group_order);
+  field("measurements", remedy.measurements);
+  field("supervised", remedy.supervised);
+  field("measured_twice", remedy.measured_twice);
+  field.optional("keys", remedy.keys);
+  field.optional("file", remedy.file);
+}
+
 static void fields(Fields& field, CheckReport& report) {
   field("conditions", report.conditions);
   field.flattened(report.coverage);
@@ -43,6 +55,10 @@ static void fields(Fields& field, CheckReport& report) {
     applies("theorem", report.theorem);
     applies("text", report.conclusion);
   });
+  std::optional<std::vector<Remedy>> remedies;
+  if (!report.remedies.empty()) remedies = report.remedies;
+  field.optional("remedies", remedies);
+  if (remedies) report.remedies = *remedies;
 }
 
 static void fields(Fields& field, MaskReport& report) {

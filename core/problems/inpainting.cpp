@@ -59,7 +59,8 @@ Modality modality_of(const InpaintingScan& scan) {
       .lattice = lattice,
       .initial =
           [=](const Sampling& sampling) { return reading_only(lattice(sampling), identity_map()); },
-      .sector = wedge};
+      .sector = wedge,
+      .generators = {scan.rows == scan.columns ? "rot90" : "flip_y", "flip_x"}};
 }
 
 }  // namespace elipps

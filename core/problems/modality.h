@@ -17,11 +17,19 @@ struct Modality {
   ArrayMap adjoint;
   std::function<Symmetry()> group;               // throws InputError if the geometry has none
   std::function<Mask(const Sampling&)> lattice;  // I, whether or not the group keeps it
-  // Throws InputError, naming a geometry that works, unless the group keeps the lattice.
+  // B, which commutes with every symmetry of the scan that keeps the lattice.
   std::function<ArrayMap(const Sampling&)> initial;
   std::function<Mask(Sector)> sector;
   // The coarser scan whose measurements are the lattice, if such scans exist.
   std::function<Scan(const Sampling&)> lattice_scan;
+  // If the group may lose the lattice: throws InputError then, naming a geometry that works.
+  std::function<void(const Sampling&)> require_kept_lattice{};
+  std::vector<std::string> generators{};  // of the group, as in named_maps.h
+  bool has_fourier_origin = false;        // images turn about the index n/2, not about (n − 1)/2
+  // How a map of the image moves the measurements, if it permutes them. A scan that leaves this
+  // out has it read off A.
+  std::function<std::optional<SignedPermutation>(const SignedPermutation&)> measurement_map{};
+  int views_per_turn = 0;  // in CT
 
   std::size_t measurements() const;
 };

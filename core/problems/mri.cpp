@@ -118,7 +118,9 @@ Modality modality_of(const MriScan& scan) {
           },
       .lattice = lattice,
       .initial = [=](const Sampling& sampling) { return reading_only(lattice(sampling), inverse); },
-      .sector = quadrant};
+      .sector = quadrant,
+      .generators = {"flip_x", "flip_y", "phase"},
+      .has_fourier_origin = true};
 }
 
 }  // namespace elipps

@@ -2,23 +2,12 @@
 
 #include "elipps/core/call_trace.h"
 #include "elipps/core/problems/cgls.h"
+#include "elipps/core/problems/named_generators.h"
+#include "elipps/core/symmetry/mask_design.h"
+#include "elipps/core/symmetry/subgroup.h"
 
 namespace elipps {
 namespace {
-
-// A set-up without a scan is its matrix and nothing more.
-Modality supplied_parts(const Setup& setup) {
-  Modality parts = setup.scan ? modality_of(*setup.scan) : Modality();
-  if (!setup.forward) return parts;
-  if (!setup.scan) {
-    parts.image = setup.image_shape.value_or(ImageShape{1, setup.forward->columns});
-    parts.measurement_shape = {std::size_t(setup.forward->rows)};
-  }
-  parts.support.assign(parts.image.values(), 1);
-  parts.forward = product_with(setup.forward);
-  parts.adjoint = product_with_transpose(setup.forward);
-  return parts;
-}
 
 Symmetry with_identity_first(const Symmetry& family) {
   std::vector<SignedPermutation> on_images(family.images.begin(), family.images.end());
@@ -38,13 +27,39 @@ Symmetry with_identity_first(const Symmetry& family) {
   return {Action(std::move(on_images), names), Action(std::move(on_data), names)};
 }
 
-Symmetry whole_group(const Setup& setup, const Modality& parts) {
-  if (!setup.listed) return parts.group();
-  if (setup.lists_all_elements) return with_identity_first(*setup.listed);
-  constexpr std::size_t kMaxStoredEntries = std::size_t{1} << 27U;
-  const std::size_t entries = parts.image.values() + parts.measurements();
-  return generate_group(*setup.listed,
-                        std::clamp<std::size_t>(kMaxStoredEntries / entries, 8, 4096));
+Symmetry whole_group(const Problem& problem, const Modality& parts) {
+  if (!problem.generators) return parts.group();
+  if (problem.setup.lists_all_elements) return with_identity_first(*problem.generators);
+  return generate_group(*problem.generators,
+                        largest_stored_order(parts.image.values() + parts.measurements()));
+}
+
+bool is_scans_own(const Symmetry& group, const Modality& parts) {
+  try {
+    const Action own = parts.group().measurements;
+    return own.order() == group.measurements.order() &&
+           std::all_of(own.begin(), own.end(), [&](const SignedPermutation& element) {
+             return group.measurements.find(element).has_value();
+           });
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+// S, if the set-up gives no array for it.
+Mask default_supervision(const Problem& problem, const Modality& parts) {
+  const Setup& setup = problem.setup;
+  if (setup.scan && (setup.named.empty() || is_scans_own(problem.group, parts))) {
+    return parts.sector(setup.sector);
+  }
+  if (setup.named.empty() && setup.sector != Sector::weighted) return {};
+  const Action& listed = problem.group.measurements;
+  // A list of elements need not be closed, and the check says so.
+  Mask mask = smallest_weighted_mask(setup.lists_all_elements ? generate_group(listed) : listed);
+  if (setup.sector == Sector::half_open) {
+    for (double& weight : mask) weight = weight > 0 ? 1 : 0;
+  }
+  return mask;
 }
 
 // The scan's B belongs to its own A and lattice, so with other parts it gives way to CGLS.
@@ -52,19 +67,22 @@ void choose_initial(Problem& problem, const Modality& parts) {
   const Setup& setup = problem.setup;
   const bool has_lattice = setup.scan && setup.input_set.empty();
   try {
-    if (has_lattice) problem.initial = parts.initial(setup.sampling);
+    if (has_lattice && parts.require_kept_lattice) parts.require_kept_lattice(setup.sampling);
   } catch (const InputError& error) {
     problem.lattice_fault = error.what();
   }
   if (setup.initial) {
     problem.initial_kind = InitialKind::matrix;
     problem.initial = reading_only(problem.input_set, product_with(setup.initial));
-  } else if (!has_lattice || setup.forward || !problem.lattice_fault.empty()) {
+  } else if (!has_lattice || setup.forward) {
     problem.initial_kind = InitialKind::cgls;
     problem.initial = cgls_reconstruction(problem.forward, problem.adjoint, problem.input_set,
                                           problem.support, setup.cgls_steps);
-  } else if (parts.lattice_scan) {
-    problem.input_scan = parts.lattice_scan(setup.sampling);
+  } else {
+    problem.initial = parts.initial(setup.sampling);
+    if (parts.lattice_scan && problem.lattice_fault.empty()) {
+      problem.input_scan = parts.lattice_scan(setup.sampling);
+    }
   }
 }
 
@@ -99,12 +117,28 @@ InputOperator::InputOperator(const Problem& problem) {
       });
 }
 
-ImageShape image_shape_of(const Setup& setup) { return supplied_parts(setup).image; }
+ImageShape image_shape_of(const Setup& setup) {
+  if (setup.scan) return modality_of(*setup.scan).image;
+  return setup.image_shape.value_or(ImageShape{1, setup.forward ? setup.forward->columns : 1});
+}
 
-// @paper eq:ip, cond:ST, rem:weights
 Problem draft_problem(const Setup& setup) {
   note_call();
-  const Modality parts = supplied_parts(setup);
+  if (!setup.forward) return draft_problem(setup, {}, {});
+  return draft_problem(setup, product_with(setup.forward), product_with_transpose(setup.forward));
+}
+
+// @paper eq:ip, cond:ST, rem:weights
+Problem draft_problem(const Setup& setup, const ArrayMap& forward, const ArrayMap& adjoint) {
+  note_call();
+  // A set-up without a scan is its matrix and nothing more.
+  Modality parts = setup.scan ? modality_of(*setup.scan) : Modality{.image = image_shape_of(setup)};
+  if (setup.forward) {
+    if (!setup.scan) parts.measurement_shape = {std::size_t(setup.forward->rows)};
+    parts.support.assign(parts.image.values(), 1);
+    parts.forward = forward;
+    parts.adjoint = adjoint;
+  }
   const auto only_identity = [](std::size_t size) {
     return Action({SignedPermutation::identity(size)}, {"id"});
   };
@@ -119,22 +153,34 @@ Problem draft_problem(const Setup& setup) {
       .group = {only_identity(parts.image.values()), only_identity(parts.measurements())},
       .input_set = setup.input_set,
       .supervision = setup.supervision};
+  if (setup.scan && setup.input_set.empty()) problem.input_set = parts.lattice(setup.sampling);
   try {
-    problem.group = whole_group(setup, parts);
+    problem.generators = generators_of(problem);
+    problem.group = whole_group(problem, parts);
   } catch (const InputError& error) {
     problem.group_fault = error.what();
+    if (!setup.has_own_group()) {
+      problem.group_fault += R"(; or name the "generators" of a subgroup, which the check finds)";
+    }
   }
-  if (setup.scan && setup.input_set.empty()) problem.input_set = parts.lattice(setup.sampling);
-  if (setup.scan && setup.supervision.empty()) problem.supervision = parts.sector(setup.sector);
+  if (setup.supervision.empty()) problem.supervision = default_supervision(problem, parts);
   choose_initial(problem, parts);
   return problem;
 }
 
 std::shared_ptr<const Problem> problem_of(const Setup& setup) {
   auto problem = std::make_shared<const Problem>(draft_problem(setup));
-  if (!problem->lattice_fault.empty()) throw InputError(problem->lattice_fault);
-  if (!problem->group_fault.empty()) throw InputError(problem->group_fault);
+  if (const std::string fault = problem->fault(); !fault.empty()) throw InputError(fault);
   return problem;
+}
+
+std::string Problem::fault() const {
+  if (lattice_fault.empty()) return group_fault;
+  if (!setup.has_own_group()) return lattice_fault;
+  const bool keeps_lattice =
+      std::all_of(group.measurements.begin(), group.measurements.end(),
+                  [&](const SignedPermutation& element) { return keeps(element, input_set); });
+  return keeps_lattice ? group_fault : lattice_fault;
 }
 
 // @paper cond:ST, sec:3.3

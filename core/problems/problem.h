@@ -27,7 +27,11 @@ struct Problem {
 
   // Why the scan or the generators give no group, which leaves only the identity above.
   std::string group_fault;
-  std::string lattice_fault;  // why the scan's group does not keep its lattice
+  std::string lattice_fault;             // why the scan's group does not keep its lattice
+  std::optional<Symmetry> generators{};  // named and listed, if all of them act on both domains
+
+  // Why the problem cannot be used, or nothing. A smaller group may keep a lattice with a fault.
+  std::string fault() const;
 
   std::size_t measurements() const { return group.measurements.dimension(); }
 
@@ -49,8 +53,10 @@ ImageShape image_shape_of(const Setup& setup);
 
 // Even of a faulty set-up, so that a check can say what is wrong with it.
 Problem draft_problem(const Setup& setup);
+// With these in place of the products with `setup.forward`, which only gives A's shape.
+Problem draft_problem(const Setup& setup, const ArrayMap& forward, const ArrayMap& adjoint);
 
-// Throws InputError if the problem has either fault.
+// Throws InputError if the problem has a fault.
 std::shared_ptr<const Problem> problem_of(const Setup& setup);
 
 }  // namespace elipps

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 #include "elipps/core/error.h"
 #include "elipps/core/problems/image.h"
@@ -40,7 +41,8 @@ using Scan = std::variant<Geometry, fan::Geometry, MriScan, InpaintingScan>;
 // As files spell them, in the order of `Scan`.
 inline constexpr std::string_view kScanNames[] = {"parallel_beam", "fan_beam", "mri", "inpainting"};
 
-// The scan's own supervision set: plain, or with the weights on its edges that make it tight.
+// The scan's own supervision set: plain, or with the weights on its edges that make it tight. For
+// a group that is named and not the scan's own, it is one entry of each orbit.
 enum class Sector { half_open, weighted };
 
 inline std::string_view name_of(Sector sector) {
@@ -67,21 +69,25 @@ struct Setup {
   Mask support;  // each is empty if it is not given
   Mask input_set;
   Mask supervision;
-  int cgls_steps = 8;       // of B, where neither the scan nor the user supplies one
-  double tolerance = 1e-5;  // relative; matrices often come from float32 code
+  int cgls_steps = 8;                // of B, where neither the scan nor the user supplies one
+  double tolerance = 1e-5;           // relative; matrices often come from float32 code
+  std::vector<std::string> named{};  // generators as in named_maps.h, besides any that are listed
 
+  bool has_own_group() const { return listed || !named.empty(); }
+  // Whether it has arrays, which a line of JSON cannot hold.
   bool has_own_parts() const {
     return forward || initial || listed || !support.empty() || !input_set.empty() ||
            !supervision.empty();
   }
-  // The parallel-beam geometry, if A is its projector.
+  // The parallel-beam geometry, if A is its projector and the detector is centred.
   const Geometry* parallel_beam() const {
-    return scan && !forward ? std::get_if<Geometry>(&*scan) : nullptr;
+    const Geometry* given = scan && !forward ? std::get_if<Geometry>(&*scan) : nullptr;
+    return given != nullptr && given->detector_offset == 0 ? given : nullptr;
   }
   // Angles, bins, sampling and sector say all of it, as in the files of the first release.
   bool is_plain_parallel_beam() const {
     const Geometry* given = parallel_beam();
-    return given != nullptr && !has_own_parts() &&
+    return given != nullptr && !has_own_parts() && named.empty() &&
            *given == Geometry{given->bins, given->angles, given->bins};
   }
 };

@@ -3,6 +3,7 @@
 #include "elipps/core/tomography/d4.h"
 #include "elipps/core/tomography/fan/projector.h"
 #include "elipps/core/tomography/fan/sampling.h"
+#include "elipps/core/tomography/grids.h"
 #include "elipps/core/tomography/projector.h"
 
 namespace elipps {
@@ -10,8 +11,10 @@ namespace {
 
 // The functions of the geometry's own namespace are found by their arguments.
 template <class Beam, class BeamGeometry>
-Modality tomography_of(const BeamGeometry& geometry) {
+Modality tomography_of(const BeamGeometry& geometry, Arc arc) {
   const auto single = std::make_shared<const Beam>(geometry);
+  const SinogramGrid grid{geometry.angles, geometry.bins, geometry.angle_offset, arc,
+                          geometry.detector_offset};
   const auto with_beam = [=](auto apply) {
     return ArrayMap::of_stacks([=](auto stack, int threads) {
       return threads == 1 ? apply(*single, stack) : apply(Beam(geometry, threads), stack);
@@ -23,9 +26,8 @@ Modality tomography_of(const BeamGeometry& geometry) {
     });
   };
   const auto initial = [=](const Sampling& sampling) {
-    require_invariant_lattice(geometry, sampling);
     return ArrayMap::of_vectors(geometry.measurements(), geometry.pixels(), [=](auto sinogram) {
-      return single->fbp(extend(geometry, sampling, sinogram));
+      return single->fbp(interpolate_gaps(grid, sampling, sinogram));
     });
   };
   const auto sector = [=](Sector kind) {
@@ -40,8 +42,13 @@ Modality tomography_of(const BeamGeometry& geometry) {
     } else {
       coarse.bins = (geometry.bins - 1) / sampling.stride + 1;
       coarse.bin_spacing *= sampling.stride;
+      coarse.detector_offset /= sampling.stride;
     }
     return coarse;
+  };
+  const auto measurement_map = [=](const SignedPermutation& on_images) {
+    const auto element = d4_on_images(geometry.image_size).find(on_images);
+    return element ? element_on_grid(grid, static_cast<int>(*element)) : std::nullopt;
   };
   return {.image = {geometry.image_size, geometry.image_size},
           .measurement_shape = {std::size_t(geometry.angles), std::size_t(geometry.bins)},
@@ -53,15 +60,22 @@ Modality tomography_of(const BeamGeometry& geometry) {
           .lattice = lattice,
           .initial = initial,
           .sector = sector,
-          .lattice_scan = lattice_scan};
+          .lattice_scan = lattice_scan,
+          .require_kept_lattice =
+              [=](const Sampling& sampling) { require_invariant_lattice(geometry, sampling); },
+          .generators = {"rot90", "flip_x"},
+          .measurement_map = measurement_map,
+          .views_per_turn = arc == Arc::half_turn ? 2 * geometry.angles : geometry.angles};
 }
 
 }  // namespace
 
-Modality modality_of(const Geometry& geometry) { return tomography_of<Projector>(geometry); }
+Modality modality_of(const Geometry& geometry) {
+  return tomography_of<Projector>(geometry, Arc::half_turn);
+}
 
 Modality modality_of(const fan::Geometry& geometry) {
-  return tomography_of<fan::Projector>(geometry);
+  return tomography_of<fan::Projector>(geometry, Arc::full_turn);
 }
 
 }  // namespace elipps

@@ -19,7 +19,8 @@ Action d4_on_images(int image_size) {
 Action d4_on_sinograms(const Geometry& geometry) {
   note_call();
   geometry.validate();
-  return d4_on_grid({geometry.angles, geometry.bins, geometry.angle_offset, Arc::half_turn});
+  return d4_on_grid({geometry.angles, geometry.bins, geometry.angle_offset, Arc::half_turn,
+                     geometry.detector_offset});
 }
 
 Symmetry d4_symmetry(const Geometry& geometry) {

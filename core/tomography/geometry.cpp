@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <numbers>
 #include <utility>
 
@@ -25,6 +26,12 @@ void Geometry::validate() const {
   }
   if (!(angle_offset >= 0 && angle_offset < 1)) {
     throw InputError(fmt::format("angle offset must lie in [0, 1) steps, not {}", angle_offset));
+  }
+  if (!(2 * std::abs(detector_offset) <= bins - 1)) {
+    throw InputError(fmt::format(
+        "the axis must stay on the detector, so its offset must be at most {} bins either way, "
+        "not {}",
+        (bins - 1) / 2.0, detector_offset));
   }
 }
 

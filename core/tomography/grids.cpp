@@ -33,6 +33,29 @@ Action d4_on_grid(const SinogramGrid& grid) {
       });
 }
 
+// @paper eq:radon_equivariance_exp
+std::optional<SignedPermutation> element_on_grid(const SinogramGrid& grid, int element) {
+  note_call();
+  const bool mirrors = element >= 4;
+  const bool is_half_turn = grid.arc == Arc::half_turn;
+  const int per_turn = is_half_turn ? 2 * grid.angles : grid.angles;
+  // The source view is `start` ± view, on the whole turn.
+  const double turned = element % 4 * (per_turn / 4.0);
+  const double start =
+      mirrors ? turned + (is_half_turn ? grid.angles : 0) - 2 * grid.angle_offset : -turned;
+  if (start != std::floor(start)) return std::nullopt;
+  bool reverses_any = false;
+  SignedPermutation map = permutation_of_grid(grid.angles, grid.bins, [&](int view, int bin) {
+    const int source =
+        (static_cast<int>(start) + (mirrors ? -view : view) + 2 * per_turn) % per_turn;
+    const bool reverses = is_half_turn ? source >= grid.angles : mirrors;
+    reverses_any |= reverses;
+    return source % grid.angles * grid.bins + (reverses ? grid.bins - 1 - bin : bin);
+  });
+  if (reverses_any && grid.detector_offset != 0) return std::nullopt;
+  return map;
+}
+
 // @paper rem:Iinv
 Mask lattice_on_grid(const SinogramGrid& grid, const Sampling& sampling) {
   note_call();
@@ -61,6 +84,12 @@ Mask weighted_sector_on_grid(const SinogramGrid& grid) {
 // @paper eq:radon_equivariance_exp
 void require_d4_keeps_views(const SinogramGrid& grid) {
   note_call();
+  if (grid.detector_offset != 0) {
+    throw InputError(fmt::format(
+        "with a detector offset of {} bins, reversing the bins does not mirror them about the "
+        "axis, so D4 does not permute the sinogram; only offset 0 keeps all of it",
+        grid.detector_offset));
+  }
   if (maps::d4_keeps_views(grid.indices())) return;
   const int turns = maps::quarter_turns(grid.arc);
   if (grid.angles % turns != 0) {
@@ -106,30 +135,35 @@ template <class T>
 std::vector<T> interpolate_gaps(const SinogramGrid& grid, const Sampling& sampling,
                                 std::span<const T> sinogram) {
   note_call();
-  require_d4_keeps_lattice(grid, sampling);
   if (sinogram.size() != static_cast<std::size_t>(grid.angles) * grid.bins) {
     throw InputError(fmt::format("a sinogram of {} x {} cannot have {} entries", grid.angles,
                                  grid.bins, sinogram.size()));
   }
   const int bins = grid.bins;
-  const int stride = sampling.stride;
   const bool along_views = sampling.task == Task::sparse;
-  // The view after the last is view 0, after half a turn with the detector reversed. Without that
-  // E breaks D4.
+  // The view after the last is view 0, after half a turn with the detector reversed about the axis.
+  // Without that E breaks D4.
   const auto at = [&](int view, int bin) {
     if (view < grid.angles) return sinogram[view * bins + bin];
-    return sinogram[grid.arc == Arc::half_turn ? bins - 1 - bin : bin];
+    if (grid.arc == Arc::full_turn) return sinogram[bin];
+    const double place = std::clamp(bins - 1 - bin - 2 * grid.detector_offset, 0.0, bins - 1.0);
+    const int left = static_cast<int>(place);
+    return place == left ? sinogram[left]
+                         : std::lerp(sinogram[left], sinogram[left + 1], T(place - left));
   };
   std::vector<T> filled(sinogram.size());
   for (int view = 0; view < grid.angles; ++view) {
     for (int bin = 0; bin < bins; ++bin) {
-      const int past = (along_views ? view : bin) % stride;
+      const int past = (along_views ? view : bin) % sampling.stride;
+      const int gap =
+          along_views ? std::min(sampling.stride, grid.angles - view + past) : sampling.stride;
       const auto kept = [&](int shift) {
         return along_views ? at(view + shift, bin) : at(view, bin + shift);
       };
       filled[view * bins + bin] =
-          past == 0 ? kept(0)
-                    : (T(stride - past) * kept(-past) + T(past) * kept(stride - past)) / T(stride);
+          past == 0 || (!along_views && bin - past + gap >= bins)
+              ? kept(-past)
+              : (T(gap - past) * kept(-past) + T(past) * kept(gap - past)) / T(gap);
     }
   }
   return filled;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -50,6 +51,7 @@ struct SinogramGrid {
   int bins;
   double angle_offset;
   Arc arc;
+  double detector_offset = 0;
 
   // With the offset that is left once it is added to this view, which rounds a tiny one away.
   maps::Grid<int> indices(int view = 0) const;
@@ -61,11 +63,14 @@ Mask lattice_on_grid(const SinogramGrid& grid, const Sampling& sampling);
 Mask sector_on_grid(const SinogramGrid& grid);
 Mask weighted_sector_on_grid(const SinogramGrid& grid);
 
+// One element of D4, if it maps the rays onto each other. Some do where the whole group does not.
+std::optional<SignedPermutation> element_on_grid(const SinogramGrid& grid, int element);
+
 // Both throw InputError, naming the nearest geometry that works.
 void require_d4_keeps_views(const SinogramGrid& grid);
 void require_d4_keeps_lattice(const SinogramGrid& grid, const Sampling& sampling);
 
-// E, for float and double.
+// E, for float and double, on any lattice. Bins past the last one of I repeat it.
 template <class T>
 std::vector<T> interpolate_gaps(const SinogramGrid& grid, const Sampling& sampling,
                                 std::span<const T> sinogram);

@@ -96,13 +96,13 @@ std::vector<T> project_stack(const Geometry& geometry, std::span<const T> images
     resamplers.emplace_back(geometry.bins, geometry.bin_spacing / base.cosine, 1, 1 / base.cosine);
   }
   const double c = geometry.image_center();
-  const double first_s = -geometry.detector_center() * geometry.bin_spacing;
   const auto one = [&](const T* image, T* sinogram, Workspace<T>& space, int array_threads) {
     Lines<T>& rows = space.rows;
     Lines<T>& views = space.views;
     lanes::for_image_lanes(
         rows, [&](T& lane, std::ptrdiff_t pixel, T weight) { lane = weight * image[pixel]; });
     sweep(rows, views, array_threads, [&](int row, int base, std::vector<Reading<T>>& readings) {
+      const double first_s = -bases[base].detector_center * geometry.bin_spacing;
       const double first_x = (first_s - (c - row) * bases[base].sine) / bases[base].cosine;
       resamplers[base].append(rows[row], c + first_x, readings);
     });
@@ -141,7 +141,7 @@ std::vector<T> backproject_stack(const Geometry& geometry, std::span<const T> si
     sweep(sources, rows, array_threads, [&](int base, int row, std::vector<Reading<T>>& readings) {
       const double first_s = (c - row) * bases[base].sine - c * bases[base].cosine;
       resamplers[base].append(
-          sources[base], geometry.detector_center() + first_s / geometry.bin_spacing, readings);
+          sources[base], bases[base].detector_center + first_s / geometry.bin_spacing, readings);
     });
     lanes::for_image_lanes(
         rows, [&](T lane, std::ptrdiff_t pixel, T weight) { image[pixel] += weight * lane; });

@@ -11,7 +11,8 @@ namespace {
 
 SinogramGrid half_turn_grid(const Geometry& geometry) {
   geometry.validate();
-  return {geometry.angles, geometry.bins, geometry.angle_offset, Arc::half_turn};
+  return {geometry.angles, geometry.bins, geometry.angle_offset, Arc::half_turn,
+          geometry.detector_offset};
 }
 
 }  // namespace
@@ -50,12 +51,14 @@ Mask weighted_supervision_mask(const Geometry& geometry) {
 std::vector<float> extend(const Geometry& geometry, const Sampling& sampling,
                           std::span<const float> sinogram) {
   note_call();
+  require_invariant_lattice(geometry, sampling);
   return interpolate_gaps(half_turn_grid(geometry), sampling, sinogram);
 }
 
 std::vector<double> extend(const Geometry& geometry, const Sampling& sampling,
                            std::span<const double> sinogram) {
   note_call();
+  require_invariant_lattice(geometry, sampling);
   return interpolate_gaps(half_turn_grid(geometry), sampling, sinogram);
 }
 

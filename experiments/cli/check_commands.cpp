@@ -7,6 +7,7 @@
 #include "elipps/experiments/cli/publish.h"
 #include "elipps/experiments/own_data/pairs/pair_conditions.h"
 #include "elipps/experiments/own_data/setups/check.h"
+#include "elipps/experiments/own_data/setups/remedy_files.h"
 
 namespace elipps::cli {
 namespace {
@@ -32,7 +33,7 @@ int check_setup_file(const CheckOptions& options, const Invocation& invocation) 
   const Provenance provenance{
       invocation.command, file.settings, {}, file.hash, invocation.libraries};
   return status_of(publish_report(options.out, "check.json", provenance,
-                                  [&] { return check_problem(problem); }));
+                                  [&] { return check_with_remedies(problem, options.out); }));
 }
 
 int check_pair_files(const PairSource& source, const std::string& out,
@@ -54,7 +55,7 @@ int check_pair_files(const PairSource& source, const std::string& out,
                               stored.hash(setup, /*with_objects=*/true),
                               invocation.libraries};
   return status_of(publish_report(out, "check.json", provenance, [&] {
-    return with_findings(check_problem(problem), stored.findings());
+    return with_findings(check_with_remedies(problem, out), stored.findings());
   }));
 }
 
@@ -90,7 +91,8 @@ std::vector<Command> check_commands() {
         &source.targets},
        {"--deviation", "The standard deviation of the inputs' noise, if it is the same everywhere",
         &source.layout.deviation},
-       {"--out", "Write check.json and index.html to this folder", &options->out}},
+       {"--out", "Write check.json, index.html and any set-ups that would pass to this folder",
+        &options->out}},
       [options](const Invocation& invocation) { return check(*options, invocation); }};
   options->pairs.declare(command.options, source);
   return {command};

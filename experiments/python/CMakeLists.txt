@@ -27,7 +27,7 @@ find_package(hwy REQUIRED)
 # The program's own libraries would bring in its file formats, and with them HDF5 and OpenSSL.
 set(core ${PROJECT_SOURCE_DIR}/core)
 elipps_library(python_problems ${core}/problems/*.cpp ${core}/inspection/*.cpp
-               ../own_data/setups/problem_check.cpp)
+               ../own_data/setups/problem_check.cpp ../own_data/setups/remedies.cpp)
 target_link_libraries(elipps_python_problems PUBLIC elipps::laws PRIVATE Eigen3::Eigen fmt::fmt)
 elipps_library(python_methods ${core}/methods/*.cpp ${core}/methods/*/*.cpp ${core}/training/*.cpp)
 target_compile_options(elipps_python_methods PRIVATE -fno-math-errno)  # as in the program

@@ -107,6 +107,15 @@ std::vector<std::string> check_verdict(const CheckReport& report) {
     lines.push_back(fmt::format("{}: {}. {}", condition.id,
                                 condition.witness.value_or(condition.evidence), *condition.advice));
   }
+  for (const Remedy& remedy : report.remedies) {
+    lines.push_back(remedy.text);
+    if (remedy.keys) lines.push_back("  Set these keys: " + *remedy.keys);
+    if (remedy.file) {
+      lines.push_back(fmt::format("  The changed set-up is {}, beside check.json.", *remedy.file));
+    } else if (!remedy.keys) {
+      lines.emplace_back("  With --out, check writes the changed set-up.");
+    }
+  }
   return lines;
 }
 

@@ -9,6 +9,8 @@ void read_views(const SettingsReader& reader, Beam& geometry) {
   reader.read("angles", geometry.angles, 1, Geometry::kMaxExtent);
   reader.read("bins", geometry.bins, 1, Geometry::kMaxExtent);
   reader.read("angle_offset", geometry.angle_offset, 0, 0.999);
+  const double half_width = (geometry.bins - 1) / 2.0;
+  reader.read("detector_offset", geometry.detector_offset, -half_width, half_width);
 }
 
 Geometry read_parallel_beam(const SettingsReader& reader) {
@@ -49,11 +51,14 @@ Grid read_grid(const SettingsReader& reader) {
 
 template <class Beam>
 Json views_of(const Beam& geometry) {
-  return {{"image_size", geometry.image_size},
-          {"angles", geometry.angles},
-          {"bins", geometry.bins},
-          {"bin_spacing", geometry.bin_spacing},
-          {"angle_offset", geometry.angle_offset}};
+  Json json = {{"image_size", geometry.image_size},
+               {"angles", geometry.angles},
+               {"bins", geometry.bins},
+               {"bin_spacing", geometry.bin_spacing},
+               {"angle_offset", geometry.angle_offset}};
+  // Only if it is set, so that earlier releases read all that they can use.
+  if (geometry.detector_offset != 0) json["detector_offset"] = geometry.detector_offset;
+  return json;
 }
 
 struct ScanWriter {
@@ -79,7 +84,8 @@ std::vector<std::string> scan_names() { return {std::begin(kScanNames), std::end
 std::vector<std::string> keys_of_scan(const std::string& name) {
   if (name == "mri") return {"image_size", "rows", "columns", "center_lines"};
   if (name == "inpainting") return {"image_size", "rows", "columns"};
-  std::vector<std::string> keys = {"image_size", "angles", "bins", "bin_spacing", "angle_offset"};
+  std::vector<std::string> keys = {"image_size",  "angles",       "bins",
+                                   "bin_spacing", "angle_offset", "detector_offset"};
   if (name == "fan_beam") keys.insert(keys.end(), {"source_distance", "detector_distance"});
   return keys;
 }

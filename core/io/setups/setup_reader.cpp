@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/arrays/array_file.h"
@@ -9,7 +10,8 @@
 #include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/io/setups/scan_settings.h"
 #include "elipps/core/io/setups/setup_file.h"
-#include "elipps/core/problems/modality.h"
+#include "elipps/core/problems/matched_rows.h"
+#include "elipps/core/problems/named_generators.h"
 
 namespace elipps {
 namespace {
@@ -23,24 +25,26 @@ class SetupReader {
         origin_(origin),
         arrays_(std::move(arrays)),
         top_(json, origin,
-             {"problem", "geometry", "task", "stride", "image_shape", "forward", "initial",
-              "cgls_steps", "generators", "elements", "support", "input_set", "supervision",
-              "tolerance"}) {}
+             {"problem", "geometry", "task", "stride", "image_shape", "measurement_shape",
+              "forward", "initial", "cgls_steps", "generators", "elements", "support", "input_set",
+              "supervision", "tolerance"}) {}
 
   SetupFile read() {
+    top_.read("tolerance", setup_.tolerance, 0, 0.1);
     read_geometry();
     read_forward();
     read_image_shape();
+    read_measurement_shape();
     read_group();
     read_lattice();
     read_masks();
     read_initial();
-    top_.read("tolerance", setup_.tolerance, 0, 0.1);
     // Arrays enter a report through the hash alone.
     Json settings = {{"tolerance", setup_.tolerance}};
     for (const auto& [key, value] : json_.items()) {
       if (key == "geometry" || key == "image_shape" || value.is_primitive()) settings[key] = value;
     }
+    if (!setup_.named.empty()) settings["generators"] = setup_.named;
     return {std::move(setup_), std::move(settings), digest_.finish()};
   }
 
@@ -97,6 +101,21 @@ class SetupReader {
     setup_.image_shape = shape;
   }
 
+  // It only says what a named map does to the measurements.
+  void read_measurement_shape() {
+    const std::string key = "measurement_shape";
+    measurement_shape_ = setup_.scan ? scan_.measurement_shape : Shape{measurements_};
+    if (!top_.has(key)) return;
+    const auto shape = whole_numbers_at<std::size_t>(top_, key, 1, SparseMatrix::kMaxExtent);
+    if (setup_.scan && shape != measurement_shape_) top_.refuse(key, R"(contradicts "geometry")");
+    const double values = std::accumulate(shape.begin(), shape.end(), 1.0, std::multiplies());
+    if (shape.empty() || values != static_cast<double>(measurements_)) {
+      top_.refuse(
+          key, fmt::format(R"(has {} values, but "forward" has {} rows)", values, measurements_));
+    }
+    measurement_shape_ = shape;
+  }
+
   void require_shape(const std::string& key, const SparseMatrix& matrix, std::size_t rows,
                      std::size_t columns) const {
     const Shape shape = {std::size_t(matrix.rows), std::size_t(matrix.columns)};
@@ -137,8 +156,29 @@ class SetupReader {
     return whole;
   }
 
+  // Whatever `make` throws is a fault of the name at `key`.
+  template <class Make>
+  static auto from_name(const SettingsReader& section, const std::string& key, Make make) {
+    try {
+      return make();
+    } catch (const InputError& error) {
+      section.refuse(key, fmt::format("cannot be used: {}", error.what()));
+    }
+  }
+
+  SignedPermutation on_measurements(const std::string& name) const {
+    return named_map(name, measurement_shape_, scan_.has_fourier_origin);
+  }
+
   SignedPermutation permutation_at(const SettingsReader& element, const std::string& key,
                                    std::size_t size) {
+    if (element.at(key).is_string()) {
+      const auto name = element.at(key).get<std::string>();
+      digest_.add(key).add(name);
+      return from_name(element, key, [&] {
+        return key == "images" ? image_map(name, setup_) : on_measurements(name);
+      });
+    }
     const SettingsReader section = element.section(key, {"sources", "signs"});
     auto sources = whole_numbers_at<std::int32_t>(section, "sources", 0, size - 1.0);
     if (sources.size() != size) {
@@ -153,6 +193,20 @@ class SetupReader {
     }
   }
 
+  // T A = A R is Aᵀ T⁻¹ = R⁻¹ Aᵀ, so R is found as T is.
+  SignedPermutation matching_image_map(const std::string& name,
+                                       const SignedPermutation& on_data) const {
+    const auto inverse =
+        RowMatcher(product_with_transpose(setup_.forward), measurements_, {}, setup_.tolerance)
+            .match(on_data.inverse());
+    if (!inverse) {
+      throw InputError(fmt::format(
+          R"(no permutation of the image matches {0} under A; to test a pair of maps, write {{"images": "rot90", "measurements": "{0}"}})",
+          name));
+    }
+    return inverse->inverse();
+  }
+
   void read_group() {
     setup_.lists_all_elements = top_.has("elements");
     const std::string key = setup_.lists_all_elements ? "elements" : "generators";
@@ -163,17 +217,34 @@ class SetupReader {
     if (!list.is_array() || list.empty() || list.size() > 256)
       top_.refuse(key, "must list 1 to 256 maps");
     std::vector<SignedPermutation> on_images;
-    std::vector<SignedPermutation> on_measurements;
+    std::vector<SignedPermutation> on_data;
     std::vector<std::string> names;
-    for (const Json& item : list) {
+    for (std::size_t index = 0; index < list.size(); ++index) {
+      const Json& item = list[index];
+      if (item.is_string()) {
+        const auto name = item.get<std::string>();
+        if (setup_.scan || !moves_views(name)) {
+          from_name(top_, key, [&] { return image_map(name, setup_); });
+          setup_.named.push_back(name);
+          continue;
+        }
+        digest_.add(name);
+        names.push_back(name);
+        on_data.push_back(from_name(top_, key, [&] { return on_measurements(name); }));
+        on_images.push_back(
+            from_name(top_, key, [&] { return matching_image_map(name, on_data.back()); }));
+        continue;
+      }
       const SettingsReader element(item, origin_, {"name", "images", "measurements"},
-                                   fmt::format("{}[{}].", key, names.size()));
-      element.read("name", names.emplace_back(fmt::format("g{}", names.size())));
+                                   fmt::format("{}[{}].", key, index));
+      const Json& images = element.at("images");
+      element.read("name", names.emplace_back(images.is_string() ? images.get<std::string>()
+                                                                 : fmt::format("g{}", index)));
       on_images.push_back(permutation_at(element, "images", pixels_));
-      on_measurements.push_back(permutation_at(element, "measurements", measurements_));
+      on_data.push_back(permutation_at(element, "measurements", measurements_));
     }
-    setup_.listed = {Action(std::move(on_images), names),
-                     Action(std::move(on_measurements), names)};
+    if (names.empty()) return;
+    setup_.listed = {Action(std::move(on_images), names), Action(std::move(on_data), names)};
   }
 
   Mask mask_at(const std::string& key, std::size_t size, MaskValues allowed) {
@@ -221,9 +292,10 @@ class SetupReader {
       setup_.input_set = mask_at("input_set", measurements_, MaskValues::zero_or_one);
     }
     const Json named = json_.value("supervision", Json("half_open"));
-    if (setup_.scan && (named == "half_open" || named == "weighted")) {
-      if (named == "weighted") setup_.sector = Sector::weighted;
-    } else if (top_.has("supervision")) {
+    if (named == "weighted") {
+      setup_.sector = Sector::weighted;
+    } else if (top_.has("supervision") &&
+               (named != "half_open" || (!setup_.scan && setup_.named.empty()))) {
       setup_.supervision = mask_at("supervision", measurements_, MaskValues::weights);
     }
     if (top_.has("support")) setup_.support = mask_at("support", pixels_, MaskValues::zero_or_one);
@@ -255,6 +327,7 @@ class SetupReader {
   Digest digest_;
   Setup setup_;
   Modality scan_;
+  Shape measurement_shape_;
   std::size_t pixels_ = 0;
   std::size_t measurements_ = 0;
 };

@@ -41,6 +41,7 @@ Json json_of(const Setup& setup, const ArraySink& arrays) {
     }
     json["supervision"] = name_of(setup.sector);
   }
+  if (!setup.scan && setup.sector == Sector::weighted) json["supervision"] = name_of(setup.sector);
   if (setup.image_shape) json["image_shape"] = setup.image_shape->axes();
   if (setup.forward) json["forward"] = arrays.matrix("forward", *setup.forward);
   if (setup.initial) json["initial"] = arrays.matrix("initial", *setup.initial);
@@ -52,9 +53,12 @@ Json json_of(const Setup& setup, const ArraySink& arrays) {
   // Stated wherever it can matter, so that a model does not depend on a later default.
   if (!setup.initial && setup.has_own_parts()) json["cgls_steps"] = setup.cgls_steps;
   if (setup.tolerance != Setup().tolerance) json["tolerance"] = setup.tolerance;
-  if (setup.listed) {
-    json[setup.lists_all_elements ? "elements" : "generators"] =
-        json_of_maps(*setup.listed, arrays);
+  if (setup.has_own_group()) {
+    Json maps = setup.named;
+    if (setup.listed) {
+      for (Json& map : json_of_maps(*setup.listed, arrays)) maps.push_back(std::move(map));
+    }
+    json[setup.lists_all_elements ? "elements" : "generators"] = maps;
   }
   return json;
 }

@@ -19,7 +19,8 @@ void validate_all_but_spacing(const Geometry& geometry) {
   elipps::Geometry{.image_size = geometry.image_size,
                    .angles = geometry.angles,
                    .bins = geometry.bins,
-                   .angle_offset = geometry.angle_offset}
+                   .angle_offset = geometry.angle_offset,
+                   .detector_offset = geometry.detector_offset}
       .validate();
   const double corner = geometry.image_size / std::numbers::sqrt2;
   if (!(geometry.source_distance > corner && geometry.source_distance <= kMaxDistance)) {

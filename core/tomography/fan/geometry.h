@@ -1,6 +1,7 @@
 // A fan-beam scan over a full turn with a flat detector, in pixel units and ASTRA's convention.
 // The image has the axes of geometry.h. For sinogram[angle, bin],
-//   β = 2π (angle + angle_offset) / angles,   u = (bin − (bins − 1) / 2) · bin_spacing,
+//   β = 2π (angle + angle_offset) / angles,
+//   u = (bin − (bins − 1) / 2 + detector_offset) · bin_spacing,
 // and the ray is the whole line through
 //   the source  source_distance · (sin β, −cos β)  and
 //   the bin     detector_distance · (−sin β, cos β) + u · (cos β, sin β).
@@ -18,11 +19,12 @@ struct Geometry {
   double angle_offset = 0;       // in angular steps, in [0, 1)
   double source_distance = 0;    // from the image's centre
   double detector_distance = 0;  // likewise; 0 is a virtual detector through the centre
+  double detector_offset = 0;    // in bins; the central ray must stay on the detector
 
   std::size_t pixels() const { return static_cast<std::size_t>(image_size) * image_size; }
   std::size_t measurements() const { return static_cast<std::size_t>(angles) * bins; }
   double image_center() const { return (image_size - 1) / 2.0; }
-  double detector_center() const { return (bins - 1) / 2.0; }
+  double detector_center() const { return (bins - 1) / 2.0 - detector_offset; }  // where u = 0
   double source_to_detector() const { return source_distance + detector_distance; }
   // The width of a bin's shadow at the image's centre.
   double central_spacing() const { return bin_spacing * source_distance / source_to_detector(); }

@@ -71,7 +71,7 @@ void project_one(const Geometry& geometry, const Layout& layout, const T* image,
     }
   });
   for_view_lanes(layout, LaneOrder::of_rays, space.views,
-                 [&](T lane, std::ptrdiff_t entry, std::ptrdiff_t) { sinogram[entry] = lane; });
+                 [&](T lane, std::ptrdiff_t entry, double) { sinogram[entry] = lane; });
 }
 
 // Threads call fill(zeroed band, rows) side by side. Lanes of different bands meet in one pixel, so
@@ -97,7 +97,7 @@ void adjoint_one(const Geometry& geometry, const Layout& layout, const T* sinogr
                  Workspace<T>& space, int threads) {
   note_call();
   for_view_lanes(layout, LaneOrder::of_rays, space.views,
-                 [&](T& lane, std::ptrdiff_t entry, std::ptrdiff_t) { lane = sinogram[entry]; });
+                 [&](T& lane, std::ptrdiff_t entry, double) { lane = sinogram[entry]; });
   sum_bands(geometry, image, space, threads, [&](Lines<T>& band, RowRange rows) {
     for (int base = 0; base < space.views.count(); ++base) {
       smear(space.views[base], layout.bases[base].rays, rows, band);
@@ -108,10 +108,14 @@ void adjoint_one(const Geometry& geometry, const Layout& layout, const T* sinogr
 Perspective perspective_of_row(const Geometry& geometry, const BaseView& base, int row) {
   const double x = -geometry.image_center();
   const double y = geometry.image_center() - row;
-  return {.lateral = (x * base.cosine + y * base.sine) / geometry.central_spacing(),
-          .lateral_step = base.cosine / geometry.central_spacing(),
-          .depth = 1 + (y * base.cosine - x * base.sine) / geometry.source_distance,
-          .depth_step = -base.sine / geometry.source_distance};
+  const double depth = 1 + (y * base.cosine - x * base.sine) / geometry.source_distance;
+  const double depth_step = -base.sine / geometry.source_distance;
+  return {
+      .lateral = (x * base.cosine + y * base.sine) / geometry.central_spacing() -
+                 base.detector_offset * depth,
+      .lateral_step = base.cosine / geometry.central_spacing() - base.detector_offset * depth_step,
+      .depth = depth,
+      .depth_step = depth_step};
 }
 
 // @paper cond:ST
@@ -122,8 +126,8 @@ void fbp_one(const Geometry& geometry, const Layout& layout, const T* sinogram, 
   // Half the angular step, since a full turn measures every line twice.
   const double view_weight = std::numbers::pi / geometry.angles;
   for_view_lanes(layout, LaneOrder::of_octants, space.views,
-                 [&](T& lane, std::ptrdiff_t entry, std::ptrdiff_t bin) {
-                   lane = T(view_weight * layout.fan_cosines[bin]) * sinogram[entry];
+                 [&](T& lane, std::ptrdiff_t entry, double fan_cosine) {
+                   lane = T(view_weight * fan_cosine) * sinogram[entry];
                  });
   lanes::ramp_filter(space.views, space.filtered_views, geometry.central_spacing(), threads);
   sum_bands(geometry, image, space, threads, [&](Lines<T>& band, RowRange rows) {

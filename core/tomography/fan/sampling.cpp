@@ -9,7 +9,8 @@ namespace {
 
 SinogramGrid full_turn_grid(const Geometry& geometry) {
   geometry.validate();
-  return {geometry.angles, geometry.bins, geometry.angle_offset, Arc::full_turn};
+  return {geometry.angles, geometry.bins, geometry.angle_offset, Arc::full_turn,
+          geometry.detector_offset};
 }
 
 }  // namespace
@@ -43,12 +44,14 @@ Mask weighted_supervision_mask(const Geometry& geometry) {
 std::vector<float> extend(const Geometry& geometry, const Sampling& sampling,
                           std::span<const float> sinogram) {
   note_call();
+  require_invariant_lattice(geometry, sampling);
   return interpolate_gaps(full_turn_grid(geometry), sampling, sinogram);
 }
 
 std::vector<double> extend(const Geometry& geometry, const Sampling& sampling,
                            std::span<const double> sinogram) {
   note_call();
+  require_invariant_lattice(geometry, sampling);
   return interpolate_gaps(full_turn_grid(geometry), sampling, sinogram);
 }
 

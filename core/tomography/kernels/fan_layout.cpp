@@ -36,26 +36,28 @@ Ray ray_along(const Geometry& geometry, double theta, double s) {
 }  // namespace
 
 Layout::Layout(const Geometry& geometry) {
-  std::map<double, BaseView> by_steps;
+  std::map<std::pair<double, double>, BaseView> by_steps;
   const double octant = geometry.angles / 8.0;
   for (int view = 0; view < geometry.angles; ++view) {
     const int q = std::min(7, static_cast<int>((view + geometry.angle_offset) / octant));
-    by_steps[base_angle<double>(q, view, geometry.angle_offset, octant)].views[q] = view;
+    const double offset = q % 2 == 0 ? geometry.detector_offset : -geometry.detector_offset;
+    by_steps[{base_angle<double>(q, view, geometry.angle_offset, octant), offset}].views[q] = view;
   }
-  for (auto& [steps, base] : by_steps) {
+  for (auto& [key, base] : by_steps) {
+    const auto [steps, offset] = key;
+    Geometry seen = geometry;
+    seen.detector_offset = base.detector_offset = offset;
     const double angle = 2 * std::numbers::pi * steps / geometry.angles;
     base.cosine = std::cos(angle);
     base.sine = std::sin(angle);
     base.rays.reserve(geometry.bins);
     for (int bin = 0; bin < geometry.bins; ++bin) {
-      const double gamma = geometry.fan_angle(bin);
+      const double gamma = seen.fan_angle(bin);
+      base.fan_cosines.push_back(std::cos(gamma));
       base.rays.push_back(
           ray_along(geometry, angle - gamma, geometry.source_distance * std::sin(gamma)));
     }
     bases.push_back(std::move(base));
-  }
-  for (int bin = 0; bin < geometry.bins; ++bin) {
-    fan_cosines.push_back(std::cos(geometry.fan_angle(bin)));
   }
 }
 

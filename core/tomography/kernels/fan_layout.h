@@ -2,6 +2,7 @@
 // base angle φ in [0, π/4], where Q is a rotation for even q, and for odd q a reflection, which
 // reverses the bins. Lane q holds the image x(Q p), so all lanes share the rays of φ.
 // Where the views are not symmetric, some lanes of a base angle stay empty; nothing else changes.
+// A reflection moves an offset detector to the other side, so odd q then have their own base views.
 #pragma once
 
 #include <array>
@@ -20,13 +21,14 @@ struct BaseView {
   double sine = 0;
   std::array<int, lanes::kLanes> views = {-1, -1, -1, -1, -1, -1, -1, -1};  // by octant, or −1
   std::vector<Ray> rays;                                                    // by bin
+  std::vector<double> fan_cosines;                                          // cos γ, by bin
+  double detector_offset = 0;
 };
 
 struct Layout {
   explicit Layout(const Geometry& geometry);
 
   std::vector<BaseView> bases;
-  std::vector<double> fan_cosines;  // cos γ, by bin
 };
 
 // These four are D4 in the form that the loops below need. properties/proofs runs them on
@@ -81,7 +83,7 @@ void for_band_lanes(Band& band, RowRange rows, Visit visit) {
 // The FBP follows pixels, not rays, so nothing is reflected for it.
 enum class LaneOrder { of_rays, of_octants };
 
-// Calls visit(lane value, sinogram index, bin of the base view).
+// Calls visit(lane value, sinogram index, cos γ).
 template <class Views, class Visit>
 void for_view_lanes(const Layout& layout, LaneOrder order, Views& views, Visit visit) {
   const std::ptrdiff_t bins = views.length();
@@ -93,7 +95,7 @@ void for_view_lanes(const Layout& layout, LaneOrder order, Views& views, Visit v
       for (int q = 0; q < lanes::kLanes; ++q) {
         if (base.views[q] < 0) continue;
         visit(sample[lane_of_octant(q, reflected)], base.views[q] * bins + lane_bin(q, bins, bin),
-              bin);
+              base.fan_cosines[bin]);
       }
     }
   }

@@ -19,10 +19,19 @@ std::vector<BaseAngle> base_angles(const Geometry& geometry) {
     base.cosine = std::cos(base_steps * std::numbers::pi / geometry.angles);
     base.sine = std::sin(base_steps * std::numbers::pi / geometry.angles);
     base.views[q] = view;
+    base.detector_center = geometry.detector_center();
   }
   std::vector<BaseAngle> ordered;
   ordered.reserve(bases.size());
-  for (const auto& entry : bases) ordered.push_back(entry.second);
+  for (auto& [steps, base] : bases) {
+    if (geometry.detector_offset != 0) {
+      base.halves = {true, false};
+      ordered.push_back(base);
+      base.halves = {false, true};
+      base.detector_center = geometry.bins - 1 - base.detector_center;
+    }
+    ordered.push_back(base);
+  }
   return ordered;
 }
 

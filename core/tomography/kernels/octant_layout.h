@@ -3,6 +3,7 @@
 // upper half of the rows only. All lanes then share the geometry of φ:
 //   y[θ, s] = lane q at (φ, s) + lane q + 4 at (φ, −s).
 // Where the views are not symmetric, some lanes of a base angle stay empty; nothing else changes.
+// An offset detector has no bin at −s, so each half of the lanes then gets a base angle of its own.
 #pragma once
 
 #include <array>
@@ -19,6 +20,8 @@ struct BaseAngle {
   double cosine = 1;
   double sine = 0;
   std::array<int, 4> views = {-1, -1, -1, -1};  // for each Q, or −1
+  double detector_center = 0;                   // the bin at s = 0, in the order of the lanes
+  std::array<bool, 2> halves = {true, true};    // whether the lanes q, and q + 4, are in use
 };
 
 std::vector<BaseAngle> base_angles(const Geometry& geometry);
@@ -81,8 +84,8 @@ void for_sinogram_lanes(const std::vector<BaseAngle>& bases, Views& views, Visit
       if (view < 0) continue;
       auto* sample = views[base] + q;
       for (std::ptrdiff_t bin = 0; bin < bins; ++bin, sample += kLanes) {
-        visit(sample[0], view * bins + lane_bin(q, bins, bin));
-        visit(sample[4], view * bins + lane_bin(q + 4, bins, bin));
+        if (bases[base].halves[0]) visit(sample[0], view * bins + lane_bin(q, bins, bin));
+        if (bases[base].halves[1]) visit(sample[4], view * bins + lane_bin(q + 4, bins, bin));
       }
     }
   }

@@ -12,6 +12,7 @@
 #include "elipps/core/tomography/conveyor.h"
 #include "elipps/core/tomography/d4.h"
 #include "elipps/core/tomography/projector.h"
+#include "elipps/experiments/own_data/setups/outlook_examples.h"
 #include "elipps/properties/laws.h"
 
 namespace elipps {
@@ -151,6 +152,9 @@ std::map<std::string, Setup (*)()> all_examples() {
            [] {
              return Setup{InpaintingScan{49, 65}, {Task::sparse, 4}, Sector::weighted};
            }},
+          {"photoacoustic", photoacoustic_example},
+          {"multi_coil_mri", [] { return multi_coil_example(CoilArray::symmetric); }},
+          {"irregular_coil_mri", [] { return multi_coil_example(CoilArray::irregular); }},
           {"conveyor", conveyor_example},
           {"ct", ct_example},
           {"inpainting", inpainting_example},

@@ -4,6 +4,7 @@
 
 #include <Eigen/SparseCore>
 #include <algorithm>
+#include <cmath>
 
 #include "elipps/properties/findings.h"
 #include "elipps/properties/setup_check.h"
@@ -54,7 +55,7 @@ Check compare_products(const Sparse& map, const Action& from, const Action& to, 
       }
     }
   }
-  if (!worst && witness) worst.witness = witness(layout());
+  if (!worst && witness && layout) worst.witness = witness(layout());
   return worst;
 }
 
@@ -62,23 +63,30 @@ Operator on_doubles(const ArrayMap& map) {
   return [&map](std::span<const double> vector) { return map(vector); };
 }
 
+Sparse observed_initial(const Problem& problem) {
+  SparseMatrix observed = *problem.setup.initial;
+  std::erase_if(observed.entries,
+                [&](const MatrixEntry& entry) { return problem.input_set[entry.column] == 0; });
+  return sparse_of(observed);
+}
+
 SetupOrigin origin_of(const Problem& problem) {
   const Setup& setup = problem.setup;
   SetupOrigin origin{.closure = check_group(problem),
                      .has_group = problem.group_fault.empty(),
-                     .generators = setup.listed ? &*setup.listed : nullptr,
-                     .group_keeps_support = !setup.listed && setup.support.empty(),
+                     .generators = problem.generators ? &*problem.generators : nullptr,
+                     .group_keeps_support = !setup.has_own_group() && setup.support.empty(),
                      .measurement_shape = problem.measurement_shape};
   if (setup.scan || setup.image_shape) origin.image_shape = problem.image.axes();
   if (!origin.has_group) {
-    origin.closure_advice =
-        setup.listed ? "Check each generator, or use a subgroup." : "Change the geometry so.";
+    origin.closure_advice = setup.has_own_group() ? "Check each generator, or use a subgroup."
+                                                  : "Change the geometry so.";
   }
   if (!problem.lattice_fault.empty()) {
     origin.input_set_advice = "Change the geometry: " + problem.lattice_fault + ".";
   }
   if (problem.initial_kind == InitialKind::cgls) origin.cgls_steps = setup.cgls_steps;
-  const Symmetry& tested = setup.listed ? *setup.listed : problem.group;
+  const Symmetry& tested = problem.generators ? *problem.generators : problem.group;
   const auto images = [&] { return layout_of(problem.group.images, {origin.image_shape}); };
   const auto measurements = [&] {
     return layout_of(problem.group.measurements,
@@ -91,10 +99,7 @@ SetupOrigin origin_of(const Problem& problem) {
                                               });
   }
   if (setup.initial) {
-    SparseMatrix observed = *setup.initial;
-    std::erase_if(observed.entries,
-                  [&](const MatrixEntry& entry) { return problem.input_set[entry.column] == 0; });
-    origin.initial_entries = compare_products(sparse_of(observed), tested.measurements,
+    origin.initial_entries = compare_products(observed_initial(problem), tested.measurements,
                                               tested.images, setup.tolerance, [&] {
                                                 return MapLayout{measurements(), images()};
                                               });
@@ -107,6 +112,40 @@ SetupOrigin origin_of(const Problem& problem) {
 Check check_group(const Problem& problem) {
   if (!problem.group_fault.empty()) return {1, 0, problem.group_fault};
   return problem.setup.lists_all_elements ? check_joint_closure(problem.group) : Check();
+}
+
+Subgroup holding_subgroup(const Problem& problem, const Symmetry& candidates) {
+  const Setup& setup = problem.setup;
+  const Sparse forward = setup.forward ? sparse_of(*setup.forward) : Sparse();
+  const Sparse initial = setup.initial ? observed_initial(problem) : Sparse();
+  const auto intertwines = [&](const ArrayMap& map, const Sparse& matrix, const Action& from,
+                               const Action& to) {
+    const double residual = intertwining_residual(on_doubles(map), from, to, {});
+    if (matrix.rows() == 0) return residual <= setup.tolerance;
+    // A matrix is judged by its entries. Errors that they allow grow at most so in a row's sum, and
+    // the cheaper test rules out most candidates.
+    return residual <= 10 * setup.tolerance * std::sqrt(matrix.cols()) &&
+           compare_products(matrix, from, to, setup.tolerance, nullptr).holds();
+  };
+  return passing_subgroup(candidates, [&](const auto& on_images, const auto& on_data) {
+    const Action images({on_images});
+    const Action data({on_data});
+    return keeps(on_data, problem.input_set) && keeps(on_images, problem.support) &&
+           intertwines(problem.forward, forward, images, data) &&
+           (problem.initial_kind == InitialKind::cgls ||
+            intertwines(problem.initial, initial, data, images));
+  });
+}
+
+Problem draft_with_functions(Setup setup, const ArrayMap& forward, const ArrayMap& adjoint,
+                             const Shape& shape) {
+  // An empty matrix stands in, so that the rules for a user's A apply. By them, no `input_scan`
+  // takes its place on I.
+  setup.forward = std::make_shared<const SparseMatrix>(
+      SparseMatrix{static_cast<std::int32_t>(shape[0]), static_cast<std::int32_t>(shape[1])});
+  Problem problem = draft_problem(setup, forward, adjoint);
+  problem.setup.forward = nullptr;
+  return problem;
 }
 
 CheckReport check_problem(const Problem& problem, Adjoint adjoint) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "elipps/core/problems/problem.h"
+#include "elipps/core/symmetry/subgroup.h"
 #include "elipps/properties/laws.h"
 
 namespace elipps {
@@ -14,5 +15,12 @@ enum class Adjoint { exact, claimed, missing };
 
 // The problem may be a draft, and needs both masks.
 CheckReport check_problem(const Problem& problem, Adjoint adjoint = Adjoint::exact);
+
+// All products of the candidates that pass the conditions on A, B, I and the support.
+Subgroup holding_subgroup(const Problem& problem, const Symmetry& candidates);
+
+// A draft whose A is code. `shape` is that of its matrix, which the draft's set-up then lacks.
+Problem draft_with_functions(Setup setup, const ArrayMap& forward, const ArrayMap& adjoint,
+                             const Shape& shape);
 
 }  // namespace elipps

@@ -16,8 +16,10 @@ T value_at(py::handle object, const char* name, const char* kind) {
 
 template <class Beam>
 Beam beam_from(py::handle scan) {
-  return {integer_at(scan, "image_size"), integer_at(scan, "angles"), integer_at(scan, "bins"),
-          number_at(scan, "bin_spacing"), number_at(scan, "angle_offset")};
+  Beam beam{integer_at(scan, "image_size"), integer_at(scan, "angles"), integer_at(scan, "bins"),
+            number_at(scan, "bin_spacing"), number_at(scan, "angle_offset")};
+  beam.detector_offset = number_at(scan, "detector_offset");
+  return beam;
 }
 
 }  // namespace

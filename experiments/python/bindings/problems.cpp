@@ -2,8 +2,9 @@
 #include "elipps/experiments/python/bindings/problems.h"
 
 #include "elipps/core/inspection/inspectable_beam.h"
-#include "elipps/core/problems/cgls.h"
+#include "elipps/core/problems/named_generators.h"
 #include "elipps/experiments/own_data/pairs/pair_conditions.h"
+#include "elipps/experiments/own_data/setups/remedies.h"
 #include "elipps/experiments/python/bindings/pairs.h"
 
 namespace elipps::python {
@@ -47,7 +48,8 @@ Setup setup_from(py::handle parts) {
               .input_set = mask_from(parts.attr("input_set")),
               .supervision = mask_from(parts.attr("supervision")),
               .cgls_steps = integer_at(parts, "cgls_steps"),
-              .tolerance = number_at(parts, "tolerance")};
+              .tolerance = number_at(parts, "tolerance"),
+              .named = parts.attr("named").cast<std::vector<std::string>>()};
   if (!parts.attr("scan").is_none()) setup.scan = scan_from(parts.attr("scan"));
   const auto axes = parts.attr("image_shape").cast<std::vector<int>>();
   if (!setup.scan && (axes.size() == 2 || axes.size() == 3)) {
@@ -63,24 +65,20 @@ BoundProblem bound_problem(const py::object& parts) {
   const py::object forward = parts.attr("forward");
   const py::object adjoint = parts.attr("adjoint");
   const py::object initial = parts.attr("initial");
-  Setup setup = setup_from(parts);
-  // An empty matrix stands in for a function, so that the rules for a user's A apply. By them,
-  // no `input_scan` takes its place on I.
-  if (is_function(forward)) {
-    setup.forward = std::make_shared<const SparseMatrix>(SparseMatrix{measurements, pixels});
-  }
-  BoundProblem bound{parts, without_gil([&] { return draft_problem(setup); })};
+  const Setup setup = setup_from(parts);
+  const bool is_code = is_function(forward);
+  const ArrayMap there = is_code ? map_from(forward, pixels, measurements) : ArrayMap();
+  const ArrayMap back = is_code ? map_from(adjoint, measurements, pixels) : ArrayMap();
+  BoundProblem bound{parts, without_gil([&] {
+                       for (const std::string& name : setup.named)
+                         image_map(name, setup);  // throws for a bad name
+                       return is_code ? draft_with_functions(
+                                            setup, there, back,
+                                            {std::size_t(measurements), std::size_t(pixels)})
+                                      : draft_problem(setup);
+                     })};
+  if (is_code) bound.adjoint = adjoint.is_none() ? Adjoint::missing : Adjoint::claimed;
   Problem& problem = bound.problem;
-  if (is_function(forward)) {
-    bound.adjoint = adjoint.is_none() ? Adjoint::missing : Adjoint::claimed;
-    problem.setup.forward = nullptr;
-    problem.forward = map_from(forward, pixels, measurements);
-    problem.adjoint = map_from(adjoint, measurements, pixels);
-    if (problem.initial_kind == InitialKind::cgls) {
-      problem.initial = cgls_reconstruction(problem.forward, problem.adjoint, problem.input_set,
-                                            problem.support, setup.cgls_steps);
-    }
-  }
   if (is_function(initial)) {
     problem.initial_kind = InitialKind::matrix;  // the kind of a user's own B
     problem.initial = reading_only(problem.input_set, map_from(initial, measurements, pixels));
@@ -101,6 +99,42 @@ py::tuple report_fields(const CheckReport& report) {
                               facts->uncovered_entries, facts->stability_constant);
   }
   return py::make_tuple(conditions, coverage, report.theorem, report.conclusion);
+}
+
+// The settings of a CT scan that a remedy may change.
+py::dict beam_fields(const std::optional<Scan>& scan) {
+  const auto fields_of = []<class Kind>(const Kind& kind) {
+    if constexpr (requires { kind.angles; }) {
+      return py::dict("angles"_a = kind.angles, "bins"_a = kind.bins,
+                      "angle_offset"_a = kind.angle_offset,
+                      "detector_offset"_a = kind.detector_offset);
+    } else {
+      return py::dict();
+    }
+  };
+  return scan ? std::visit(fields_of, *scan) : py::dict();
+}
+
+// Of each: the fields of the report, and the parts of the changed problem.
+py::list remedy_fields(const BoundProblem& bound) {
+  py::list all;
+  for (const ReadyRemedy& ready :
+       without_gil([&] { return remedies_for(bound.problem, bound.adjoint); })) {
+    const Remedy& remedy = ready.remedy;
+    const Setup& setup = ready.setup;
+    all.append(py::make_tuple(
+        py::make_tuple(remedy.id, remedy.text, remedy.generators, remedy.group_order,
+                       remedy.measurements, remedy.supervised, remedy.measured_twice),
+        py::dict("beam"_a = beam_fields(setup.scan), "stride"_a = setup.sampling.stride,
+                 "sector"_a = name_of(setup.sector), "named"_a = setup.named,
+                 "listed"_a =
+                     setup.listed ? py::object(to_python(*setup.listed)) : py::object(py::none()),
+                 "lists_all_elements"_a = setup.lists_all_elements,
+                 "keeps_initial"_a = ready.keeps_initial, "support"_a = array_of(setup.support),
+                 "input_set"_a = array_of(setup.input_set),
+                 "supervision"_a = array_of(setup.supervision))));
+  }
+  return all;
 }
 
 // `objects` may be empty.
@@ -142,11 +176,8 @@ void bind_problems(py::module_& module) {
                                bound.problem.supervision);
            })
       .def("group", [](const BoundProblem& bound) { return bound.problem.group; })
-      .def("fault",
-           [](const BoundProblem& bound) {
-             const Problem& problem = bound.problem;
-             return problem.lattice_fault.empty() ? problem.group_fault : problem.lattice_fault;
-           })
+      .def("fault", [](const BoundProblem& bound) { return bound.problem.fault(); })
+      .def("remedies", remedy_fields)
       .def(
           "layout_fault",
           [](const BoundProblem& bound, std::span<const double> input) {

@@ -49,6 +49,7 @@ from ._problem import check_setup as check_setup
 from ._report import CheckReport as CheckReport
 from ._report import Condition as Condition
 from ._report import CoverageFacts as CoverageFacts
+from ._report import Remedy as Remedy
 from ._scans import Geometry as Geometry
 from ._scans import InpaintingScan as InpaintingScan
 from ._scans import MriScan as MriScan

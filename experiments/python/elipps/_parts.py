@@ -1,8 +1,9 @@
 """The parts of a problem as a user gives them, checked against each other for the library."""
 
+import copy
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
 import numpy as np
@@ -13,7 +14,7 @@ from ._arrays import Array, Shape, doubles, mask_like, shape_from
 from ._callables import FlatFunction, Function, on_action_shape
 from ._laws import chosen_tolerance
 from ._scans import Sampling, Scan
-from ._symmetry import Symmetry
+from ._symmetry import Symmetry, action_from
 
 FILE_TOLERANCE = 1e-5  # the default of a set-up file
 
@@ -77,12 +78,26 @@ def require_result(function: FlatFunction, name: str, shape: Shape) -> FlatFunct
     return function
 
 
+Maps = Symmetry | str | Sequence[str | Symmetry]
+
+
+def named_and_listed(maps: Maps | None) -> tuple[list[str], Symmetry | None]:
+    if maps is None:
+        return [], None
+    items = list(maps) if isinstance(maps, list | tuple) else [maps]
+    listed = [one for one in items if not isinstance(one, str)]
+    if not items or len(listed) > 1 or not all(isinstance(one, Symmetry) for one in listed):
+        raise TypeError(f"the group must be a Symmetry or names, not {type(maps).__name__}")
+    symmetry = next((one for one in listed if isinstance(one, Symmetry)), None)
+    return [one for one in items if isinstance(one, str)], symmetry
+
+
 class PartKeywords(TypedDict, total=False):
     forward: Any
     adjoint: Function | None
     initial: Any
-    group: Symmetry | None
-    generators: Symmetry | None
+    group: Maps | None
+    generators: Maps | None
     input_set: ArrayLike | None
     supervision: ArrayLike | str | None
     support: ArrayLike | None
@@ -107,16 +122,21 @@ class Parts:
         if not 1 <= cgls_steps <= 1000:
             raise ValueError(f"cgls_steps must be a whole number from 1 to 1000, not {cgls_steps}")
         self.scan, self.sampling, self.cgls_steps = scan, sampling or Sampling(), cgls_steps
-        self.listed, self.lists_all_elements = group or generators, group is not None
+        self.named, self.listed = named_and_listed(generators if group is None else group)
+        self.lists_all_elements = group is not None
         self.sector = "half_open"
         if isinstance(supervision, str):
             self.sector, supervision = supervision, None
         if scan is None:
-            needed = {"forward": given.get("forward"), "group": self.listed}
-            needed |= {"input_set": input_set, "supervision": supervision}
+            needed = {"forward": given.get("forward"), "group": self.listed or self.named or None}
+            needed["input_set"] = input_set
+            if not self.named and self.sector != "weighted":
+                needed["supervision"] = supervision
+            if self.named and self.listed is None:
+                needed["image_shape"] = given.get("image_shape")
             if missing := [name for name, part in needed.items() if part is None]:
                 raise ValueError(f"without a scan, a problem needs {', '.join(missing)}")
-        self.read_shapes(given.get("image_shape"))
+        self.read_shapes(given.get("image_shape"), input_set)
         self.input_set = mask_from(input_set, "input_set", self.measurement_shape)
         self.supervision = mask_from(supervision, "supervision", self.measurement_shape)
         self.support = mask_from(given.get("support"), "support", self.image_shape)
@@ -130,11 +150,31 @@ class Parts:
             tolerance = max(FILE_TOLERANCE, chosen_tolerance(functions, None) if functions else 0)
         self.tolerance = chosen_tolerance(functions, tolerance)
 
-    def read_shapes(self, image_shape: Sequence[int] | None) -> None:
-        if self.listed is not None and not isinstance(self.listed, Symmetry):
-            raise TypeError(f"the group must be a Symmetry, not {type(self.listed).__name__}")
+    def changed(self, changes: dict[str, Any]) -> "Parts":
+        """A copy with the changes of one of the library's remedies."""
+        parts = copy.copy(self)
+        if self.scan is not None:
+            parts.scan = replace(self.scan, **changes["beam"])
+            parts.listed = None
+            parts.read_shapes(None, None)
+        parts.sampling = replace(self.sampling, stride=changes["stride"])
+        shapes = parts.image_shape, parts.measurement_shape
+        listed = changes["listed"]
+        parts.listed = listed and Symmetry(*map(action_from, listed, shapes))
+        for name in "sector", "named", "lists_all_elements":
+            setattr(parts, name, changes[name])
+        for name in "support", "input_set", "supervision":
+            mask, shape = changes[name], shapes[name != "support"]
+            setattr(parts, name, mask.reshape(shape) if mask.size else None)
+        if not changes["keeps_initial"]:
+            parts.initial = None
+        return parts
+
+    def read_shapes(self, image_shape: Sequence[int] | None, input_set: ArrayLike | None) -> None:
         if self.scan is None and self.listed is not None:
             shapes = self.listed.images.shape, self.listed.measurements.shape
+        elif self.scan is None and image_shape is not None and input_set is not None:
+            shapes = shape_from(image_shape), doubles(input_set, "input_set").shape
         else:
             shapes = _core.scan_shapes(self.scan)
         self.image_shape, self.measurement_shape = shapes

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from ._arrays import Array, Shape, apply, as_numbers, batch_axes, real_form
 from ._callables import FlatFunction
 from ._laws import changed_input
 from ._parts import PartKeywords, Parts
-from ._report import CheckReport, Condition, CoverageFacts
+from ._report import CheckReport, Condition, CoverageFacts, Remedy
 from ._scans import Sampling, Scan
 from ._symmetry import Symmetry, action_from
 
@@ -30,11 +31,12 @@ class Problem:
     initial       B, likewise; it gets whole measurements that are zero outside I. With your own A
                   or I, the default is `cgls_steps` (8) steps of CGLS, which needs the adjoint.
     group         a `Symmetry` that lists all elements, or in its place
-    generators    a `Symmetry` whose products are added
+    generators    a `Symmetry` whose products are added, or names such as ["rot90", "flip_x"]
     input_set     a mask for I, in place of `sampling`
-    supervision   a mask or weights, or the scan's own "half_open" (default) or "weighted" sector
+    supervision   a mask or weights, or the scan's own "half_open" (default) or "weighted" sector.
+                  For named generators, or with no scan, these take one entry of each orbit.
     support       a mask outside which images are zero
-    image_shape   if there is no scan, and the group's shape is flat
+    image_shape   if there is no scan, and the group is named or its shape is flat
     tolerance     relative; by default 1e-5, or more where a function's dtype needs it
     dtype, device what the functions are given, as in `check_linearity`
 
@@ -158,7 +160,19 @@ def check_setup(
         scan = Problem(scan, sampling, allow_faults=True, **parts)
     elif sampling is not None or parts:
         raise TypeError("a Problem is whole, so it takes no further parts")
-    return report_on(scan, *scan._core.check())
+    report = report_on(scan, *scan._core.check())
+    if report or changed_inputs(scan._parts):
+        return report
+    return replace(report, remedies=remedies_for(scan))
+
+
+def remedies_for(problem: Problem) -> list[Remedy]:
+    remedies = []
+    for fields, changes in problem._core.remedies():
+        changed = Problem.__new__(Problem)
+        changed.__setstate__((problem._parts.changed(changes), problem._threads))
+        remedies.append(Remedy(*(*fields, changed)))
+    return remedies
 
 
 def report_on(

@@ -1,10 +1,13 @@
 """What the check of a whole set-up finds."""
 
 import math
-from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
 
 from . import _core
+
+if TYPE_CHECKING:
+    from ._problem import Problem
 
 
 @dataclass(frozen=True)
@@ -34,17 +37,37 @@ class CoverageFacts:
     stability_constant: float
 
 
+@dataclass(frozen=True)
+class Remedy:
+    """A change after which a set-up that fails would pass. `problem` is the changed one.
+
+    `id` is "subgroup", or the part that changes so that the whole group holds. The mask S that
+    fits has `supervised` entries, of which `measured_twice` are also in I.
+    """
+
+    id: str
+    text: str
+    generators: list[str]
+    group_order: int
+    measurements: int
+    supervised: int
+    measured_twice: int
+    problem: "Problem" = field(compare=False)
+
+
 @dataclass(frozen=True, repr=False)
 class CheckReport:
     """The report of `elipps check`. It is true if a theorem applies, so it can be asserted.
 
     `theorem` is that theorem's LaTeX label, and `report["closure"]` is the condition of that id.
+    If none applies, `remedies` say what would qualify, with the largest subgroup first.
     """
 
     conditions: list[Condition]
     coverage: CoverageFacts | None
     theorem: str | None
     conclusion: str
+    remedies: list[Remedy] = field(default_factory=list)
 
     @property
     def holds(self) -> bool:
@@ -90,6 +113,11 @@ class CheckReport:
                 "uncovered": {"count": facts.uncovered_count, "entries": facts.uncovered_entries},
                 "stability_constant": finite(facts.stability_constant),
             }
+        if self.remedies:
+            report["remedies"] = [
+                {key: value for key, value in vars(one).items() if key != "problem"}
+                for one in self.remedies
+            ]
         return report | {"applies": {"theorem": self.theorem, "text": self.conclusion}}
 
     def __str__(self) -> str:
@@ -99,6 +127,7 @@ class CheckReport:
         ]
         lines += ["", self.conclusion]
         lines += [f"{one.id}: {one.witness}. {one.advice}" for one in self.conditions if one.advice]
+        lines += [f"remedies[{index}]: {one.text}" for index, one in enumerate(self.remedies)]
         return "\n".join(lines)
 
     def __repr__(self) -> str:  # short, since pytest cuts it at 240 characters

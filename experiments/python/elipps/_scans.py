@@ -43,12 +43,13 @@ class Geometry(Beam):
 
     image[row, column] has x = column − c and y = c − row, with c = (image_size − 1) / 2.
     sinogram[angle, bin] has θ = (angle + angle_offset) π / angles, and
-    s = (bin − (bins − 1) / 2) · bin_spacing = x cos θ + y sin θ.
+    s = (bin − (bins − 1) / 2 + detector_offset) · bin_spacing = x cos θ + y sin θ.
     """
 
     kind: ClassVar[str] = "parallel_beam"
     bin_spacing: float = 1.0
     angle_offset: float = 0.0
+    detector_offset: float = 0.0
 
     def __post_init__(self) -> None:
         self._derive_bins()
@@ -61,6 +62,7 @@ class FanGeometry(Beam):
 
     The distances are from the image's centre, in pixels. For an image of side n, the defaults are
     the source at 2n, the detector at n, and n bins that just cover the inscribed disc.
+    `detector_offset` moves the detector towards its last bin, in bins.
     """
 
     kind: ClassVar[str] = "fan_beam"
@@ -69,6 +71,7 @@ class FanGeometry(Beam):
     angle_offset: float = 0.0
     source_distance: float = DERIVED
     detector_distance: float = DERIVED
+    detector_offset: float = 0.0
 
     def __post_init__(self) -> None:
         self._derive_bins()

@@ -40,10 +40,15 @@ def stored_problem(metadata: dict[str, Any], tensors: dict[str, Array], threads:
     for name in parts.keys() & MASKS:
         if parts[name].startswith(PROBLEM_PREFIX):
             parts[name] = tensors[parts[name]]
+    measurement_shape = metadata.get("measurement_shape", (-1,))
+    if scan is None:
+        parts["input_set"] = parts["input_set"].reshape(measurement_shape)
     for key, name in (("elements", "group"), ("generators", "generators")):
-        if maps := parts.pop(key, None):
-            on_data = action(maps, "measurements", metadata.get("measurement_shape", (-1,)))
-            parts[name] = Symmetry(action(maps, "images"), on_data)
+        if items := parts.pop(key, None):
+            parts[name] = [one for one in items if isinstance(one, str)]
+            if maps := [one for one in items if not isinstance(one, str)]:
+                on_data = action(maps, "measurements", measurement_shape)
+                parts[name].append(Symmetry(action(maps, "images"), on_data))
     return Problem(scan, sampling, **options, **parts)
 
 
@@ -64,14 +69,19 @@ def stored_form(problem: Problem) -> tuple[dict[str, Any], dict[str, Array]]:
 
     if scan is None:
         setup["image_shape"] = problem.image_shape
+        if parts.supervision is None:
+            setup["supervision"] = parts.sector
         if len(problem.measurement_shape) > 1:  # to the program they are flat
             metadata["measurement_shape"] = problem.measurement_shape
     else:
         setup |= {"problem": scan.kind, "geometry": asdict(scan), "supervision": parts.sector}
+        if setup["geometry"].get("detector_offset") == 0:  # so that earlier releases read it
+            del setup["geometry"]["detector_offset"]
         lattice = asdict(parts.sampling) | ({} if isinstance(scan, Beam) else {"task": "sparse"})
         if parts.input_set is None:
             setup |= lattice
-        if isinstance(scan, Geometry) and parts.forward is None:  # the keys of version 1
+        # The keys of version 1.
+        if isinstance(scan, Geometry) and parts.forward is None and scan.detector_offset == 0:
             metadata |= {key: getattr(scan, key) for key in ("image_size", "angles", "bins")}
             metadata |= lattice
     for name, matrix in ("forward", parts.forward), ("initial", parts.initial):
@@ -86,10 +96,11 @@ def stored_form(problem: Problem) -> tuple[dict[str, Any], dict[str, Array]]:
     for name in MASKS:
         if (mask := getattr(parts, name)) is not None:
             setup[name] = stored(name, mask.ravel())
+    maps: list[Any] = list(parts.named)
     if (group := parts.listed) is not None:
         if group.images.order > 256:
             raise ValueError("a model file lists at most 256 maps; give the group's generators")
-        setup["elements" if parts.lists_all_elements else "generators"] = [
+        maps += [
             {
                 "name": name,
                 "images": stored_map(f"map{index}.images", group.images[index]),
@@ -97,6 +108,8 @@ def stored_form(problem: Problem) -> tuple[dict[str, Any], dict[str, Array]]:
             }
             for index, name in enumerate(group.images.names)
         ]
+    if maps:
+        setup["elements" if parts.lists_all_elements else "generators"] = maps
     if tensors and max(parts.pixels, parts.measurements) > 2**24:
         raise ValueError("a model file holds indices as float32, and so only up to 2^24")
     if tensors and parts.initial is None:
