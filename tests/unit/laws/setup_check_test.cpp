@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "elipps/core/error.h"
+#include "elipps/core/symmetry/mask_design.h"
 #include "elipps/core/tomography/d4.h"
 #include "elipps/core/tomography/projector.h"
 #include "elipps/core/tomography/sampling.h"
@@ -54,6 +55,25 @@ TEST_F(WholeSetup, AFailureNamesItsCause) {
   EXPECT_FALSE(report.theorem);
   EXPECT_THAT(PrintToString(report), HasSubstr("The angles run the other way"));
   EXPECT_THAT(PrintToString(report), HasSubstr("divide it by 4"));
+}
+
+TEST_F(WholeSetup, AFailureGetsTheLargestSubgroup) {
+  parts.support = Mask(geometry.pixels(), 1);
+  parts.support[0] = 0;  // a corner, which only the mirror in its diagonal keeps
+  const CheckReport report = check_setup(d4, parts);
+  ASSERT_EQ(report.remedies.size(), 1);
+  EXPECT_THAT(report.remedies[0].generators, testing::ElementsAre("rs"));
+  const Symmetry subgroup = largest_subgroup(d4, parts);
+  EXPECT_EQ(subgroup.images.order(), 2);
+  parts.supervision = smallest_weighted_mask(subgroup.measurements);
+  EXPECT_EQ(check_setup(subgroup, parts).theorem, "rem:weights");
+}
+
+TEST_F(WholeSetup, ReleasedAggregatesBindTheirReleasedMembers) {
+  auto [size, angles, bins, spacing, offset] = geometry;
+  EXPECT_EQ((Geometry{size, angles, bins, spacing, offset}), geometry);
+  const auto [conditions, coverage, theorem, conclusion] = check_setup(d4, parts);
+  EXPECT_EQ(theorem, "rem:weights");
 }
 
 TEST_F(WholeSetup, AResultOfTheWrongSizeFails) {
