@@ -69,9 +69,9 @@ std::optional<SinogramGrid> nearest_grid(const SinogramGrid& given, const Sampli
 
 std::optional<int> nearest_stride(const SinogramGrid& grid, const Sampling& sampling,
                                   const std::vector<int>& elements) {
-  constexpr int kFarthest = 16;  // beyond it, the task is another
+  const int farthest = std::min(sampling.stride, 16);  // beyond it, the task is another
   const int extent = sampling.task == Task::sparse ? grid.angles : grid.bins;
-  for (int distance = 1; distance <= kFarthest; ++distance) {
+  for (int distance = 1; distance <= farthest; ++distance) {
     for (const int stride : {sampling.stride - distance, sampling.stride + distance}) {
       if (stride > 1 && stride < extent && has_elements(grid, {sampling.task, stride}, elements))
         return stride;

@@ -58,7 +58,7 @@ def trains(elipps, setup_file, pairs="pairs"):
         (beam("fan_beam", angles=32, detector_offset=0.25), ["rot90"], "detector offset 0 ", None),
         (beam("fan_beam", angles=40), ["flip_x", "flip_y"], "32 views in place of 40", 5),
         (beam("fan_beam", angles=31, task="detector"), ["flip_x"], "32 views", None),
-        (beam("fan_beam", angles=32, task="detector", bins=20), ["rot90"], "21 bins", 19),
+        (beam("fan_beam", angles=32, task="detector", bins=20), ["rot90"], "21 bins", None),
     ],
 )
 def test_a_scan_gets_its_subgroup_and_its_nearest_whole_group(
@@ -164,7 +164,7 @@ def test_the_scans_own_group_by_name_keeps_its_sector(elipps):
 )
 def test_a_ring_of_sensors_by_its_shift(elipps, generators, order):
     setup = elipps.report(elipps("example photoacoustic --out .").strip())
-    setup |= {"measurement_shape": [32, 34], "generators": generators}
+    setup |= {"measurement_shape": [32, 32], "generators": generators}
     assert checked(elipps, setup, 0)["group_order"] == order
     elipps("mask --setup mine.json --weighted")
     trains(elipps, "mine.json")

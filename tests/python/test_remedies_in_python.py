@@ -111,3 +111,23 @@ def test_a_bad_name_is_refused():
         elipps.check_setup(QUARTER, generators=["rot9"])
     with pytest.raises(ValueError, match="detector offset"):
         elipps.d4_symmetry(QUARTER)
+
+
+@pytest.mark.parametrize("has_scan", [True, False])
+def test_a_model_file_keeps_names_and_offset_both_ways(program, has_scan):
+    problem = elipps.Problem(QUARTER, SPARSE, generators="rot90", supervision="weighted")
+    images = np.random.default_rng(0).random((4, 17, 17)) * problem.support
+    data = problem.forward(images)
+    if not has_scan:
+        matrix = problem.forward(np.eye(289).reshape(-1, 17, 17)).reshape(289, -1).T
+        parts = {"image_shape": (17, 17), "input_set": problem.input_set, "generators": "rot90"}
+        problem = elipps.Problem(forward=matrix, **parts)
+    inputs, targets = data * problem.input_set, data * (problem.supervision > 0)
+    model = elipps.fit(problem, inputs, targets, "elipps", steps=2, width=4, depth=1)
+    model.save("model.pt")
+    loaded = elipps.load_model("model.pt")
+    assert (loaded.problem.scan, loaded.problem.group) == (problem.scan, problem.group)
+    np.save("inputs.npy", inputs if has_scan else inputs.reshape(4, -1))
+    program("reconstruct model.pt inputs.npy --out images.npy")
+    # Both compute in float32, in different orders.
+    assert np.allclose(np.load("images.npy"), model(inputs), atol=1e-4)

@@ -44,7 +44,7 @@ std::array<Complex, kCoils> sensitivities_at(Complex place, CoilArray coils) {
 Setup photoacoustic_example() {
   constexpr int kImageSide = 31;
   constexpr int kSensors = 32;
-  constexpr int kRadii = kImageSide + 3;  // one pixel apart, from 1 on
+  constexpr int kRadii = kImageSide + 1;  // one pixel apart, from 2 on
   constexpr double kRing = kImageSide / 2.0 + 2;
   const Mask disc = disc_mask(kImageSide);
   SparseMatrix forward{kSensors * kRadii, kImageSide * kImageSide};
@@ -52,7 +52,7 @@ Setup photoacoustic_example() {
     const Complex position = std::polar(kRing, kFullTurn * sensor / kSensors);
     for (int pixel = 0; pixel < forward.columns; ++pixel) {
       if (disc[pixel] == 0) continue;
-      const double sample = std::abs(place_of(pixel, kImageSide) - position) - 1;
+      const double sample = std::abs(place_of(pixel, kImageSide) - position) - 2;
       const int inner = static_cast<int>(sample);
       forward.entries.push_back(
           {sensor * kRadii + inner, pixel, (inner + 1 - sample) / kImageSide});

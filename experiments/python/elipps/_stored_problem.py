@@ -69,7 +69,7 @@ def stored_form(problem: Problem) -> tuple[dict[str, Any], dict[str, Array]]:
 
     if scan is None:
         setup["image_shape"] = problem.image_shape
-        if parts.supervision is None:
+        if parts.supervision is None and parts.sector == "weighted":
             setup["supervision"] = parts.sector
         if len(problem.measurement_shape) > 1:  # to the program they are flat
             metadata["measurement_shape"] = problem.measurement_shape
