@@ -62,7 +62,8 @@ Mask default_supervision(const Problem& problem, const Modality& parts) {
   return mask;
 }
 
-// The scan's B belongs to its own A and lattice, so with other parts it gives way to CGLS.
+// The scan's B belongs to its own A and lattice, so with other parts it gives way to CGLS. So it
+// does on a lattice with a fault, unless the group is named: stored models rely on that.
 void choose_initial(Problem& problem, const Modality& parts) {
   const Setup& setup = problem.setup;
   const bool has_lattice = setup.scan && setup.input_set.empty();
@@ -74,7 +75,8 @@ void choose_initial(Problem& problem, const Modality& parts) {
   if (setup.initial) {
     problem.initial_kind = InitialKind::matrix;
     problem.initial = reading_only(problem.input_set, product_with(setup.initial));
-  } else if (!has_lattice || setup.forward) {
+  } else if (!has_lattice || setup.forward ||
+             (!problem.lattice_fault.empty() && setup.named.empty())) {
     problem.initial_kind = InitialKind::cgls;
     problem.initial = cgls_reconstruction(problem.forward, problem.adjoint, problem.input_set,
                                           problem.support, setup.cgls_steps);
@@ -160,7 +162,7 @@ Problem draft_problem(const Setup& setup, const ArrayMap& forward, const ArrayMa
   } catch (const InputError& error) {
     problem.group_fault = error.what();
     if (!setup.has_own_group()) {
-      problem.group_fault += R"(; or name the "generators" of a subgroup, which the check finds)";
+      problem.group_fault += R"(; a subgroup may still hold, and the check names its "generators")";
     }
   }
   if (setup.supervision.empty()) problem.supervision = default_supervision(problem, parts);

@@ -80,7 +80,7 @@ SetupOrigin origin_of(const Problem& problem) {
   if (setup.scan || setup.image_shape) origin.image_shape = problem.image.axes();
   if (!origin.has_group) {
     origin.closure_advice = setup.has_own_group() ? "Check each generator, or use a subgroup."
-                                                  : "Change the geometry so.";
+                                                  : "Change the geometry so, or use that subgroup.";
   }
   if (!problem.lattice_fault.empty()) {
     origin.input_set_advice = "Change the geometry: " + problem.lattice_fault + ".";
