@@ -45,7 +45,6 @@ static void fields(Fields& field, Remedy& remedy) {
   field("supervised", remedy.supervised);
   field("measured_twice", remedy.measured_twice);
   field.optional("keys", remedy.keys);
-  field.optional("file", remedy.file);
 }
 
 static void fields(Fields& field, CheckReport& report) {

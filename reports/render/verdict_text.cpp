@@ -110,11 +110,8 @@ std::vector<std::string> check_verdict(const CheckReport& report) {
   for (const Remedy& remedy : report.remedies) {
     lines.push_back(remedy.text);
     if (remedy.keys) lines.push_back("  Set these keys: " + *remedy.keys);
-    if (remedy.file) {
-      lines.push_back(fmt::format("  The changed set-up is {}, beside check.json.", *remedy.file));
-    } else if (!remedy.keys) {
-      lines.emplace_back("  With --out, check writes the changed set-up.");
-    }
+    lines.push_back(
+        fmt::format("  With --out DIR, it is ready as DIR/remedies/{}/setup.json.", remedy.id));
   }
   return lines;
 }

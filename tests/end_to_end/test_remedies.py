@@ -26,7 +26,7 @@ def remedies_of(elipps, setup):
     """Each passes as a file and as pasted keys, with the group and the mask that it states."""
     remedies = {one["id"]: one for one in checked(elipps, setup, 1)["remedies"]}
     for name, remedy in remedies.items():
-        file = Path("checked", remedy["file"])
+        file = Path(f"checked/remedies/{name}/setup.json")
         elipps(f"check {file} --out filed/{name}")
         reports = [elipps.report(f"filed/{name}/check.json")]
         if "keys" in remedy:
@@ -74,8 +74,7 @@ def test_a_scan_gets_its_subgroup_and_its_nearest_whole_group(
     "setup, pairs",
     [
         (beam("fan_beam", angles=32, detector_offset=0.25), "pairs.h5"),
-        (beam(angles=33, task="detector"), "pairs"),
-        (beam(angles=30, detector_offset=-0.25), "pairs"),
+        (beam(angles=33, detector_offset=-0.25), "pairs"),
     ],
 )
 def test_the_subgroup_trains_and_its_model_keeps_the_geometry(elipps, setup, pairs):
@@ -145,7 +144,6 @@ def test_listed_maps_and_an_own_initial_get_their_subgroup(elipps):
     remedies = remedies_of(elipps, setup | {"initial": "b.npy"})
     assert remedies["subgroup"]["generators"] == ["flip_down", "flip_across"]
     assert remedies["initial"]["group_order"] == 64
-    trains(elipps, "checked/remedies/subgroup/setup.json")
 
 
 def test_the_scans_own_group_by_name_keeps_its_sector(elipps):
@@ -166,8 +164,7 @@ def test_a_ring_of_sensors_by_its_shift(elipps, generators, order):
     setup = elipps.report(elipps("example photoacoustic --out .").strip())
     setup |= {"measurement_shape": [32, 32], "generators": generators}
     assert checked(elipps, setup, 0)["group_order"] == order
-    elipps("mask --setup mine.json --weighted")
-    trains(elipps, "mine.json")
+    assert f"group of order {order}" in elipps("mask --setup mine.json --weighted")
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,45 @@ std::size_t fill_orbits(Mask& mask, const Action& group) {
   return added;
 }
 
+std::string geometry_json(const Scan& scan) {
+  const auto shared_keys = [](const auto& beam) {
+    return fmt::format(
+        R"("image_size": {}, "angles": {}, "bins": {}, "bin_spacing": {}, "angle_offset": {}, )"
+        R"("detector_offset": {})",
+        beam.image_size, beam.angles, beam.bins, beam.bin_spacing, beam.angle_offset,
+        beam.detector_offset);
+  };
+  if (const auto* parallel = std::get_if<Geometry>(&scan))
+    return '{' + shared_keys(*parallel) + '}';
+  const auto& beam = std::get<fan::Geometry>(scan);
+  return fmt::format(R"({{{}, "source_distance": {}, "detector_distance": {}}})", shared_keys(beam),
+                     beam.source_distance, beam.detector_distance);
+}
+
+// The keys that turn a set-up file into the changed one, unless that takes arrays or a removal.
+std::optional<std::string> keys_to_paste(const Setup& from, const Change& change) {
+  const Setup& to = change.setup;
+  const bool is_subgroup = change.id == "subgroup";
+  if (!change.keeps_initial || to.support != from.support || to.input_set != from.input_set ||
+      (!to.supervision.empty() && to.supervision != from.supervision) ||
+      (is_subgroup && (from.listed || from.lists_all_elements))) {
+    return std::nullopt;
+  }
+  std::vector<std::string> keys;
+  if (to.scan != from.scan) keys.push_back(R"("geometry": )" + geometry_json(to.scan.value()));
+  if (to.sampling != from.sampling)
+    keys.push_back(fmt::format(R"("stride": {})", to.sampling.stride));
+  if (to.named != from.named) {
+    keys.push_back(fmt::format(R"("{}": ["{}"])", to.lists_all_elements ? "elements" : "generators",
+                               fmt::join(to.named, R"(", ")")));
+  }
+  if (to.supervision.empty() &&
+      (is_subgroup || to.sector != from.sector || !from.supervision.empty())) {
+    keys.push_back(fmt::format(R"("supervision": "{}")", name_of(to.sector)));
+  }
+  return fmt::format("{}", fmt::join(keys, ", "));
+}
+
 class RemedySearch {
  public:
   RemedySearch(const Problem& problem, Adjoint adjoint) : problem_(problem), adjoint_(adjoint) {}
@@ -97,6 +136,7 @@ class RemedySearch {
                                 changed.input_set, changed.supervision),
                       change.setup, changed.measurement_shape, changed.supervision,
                       change.keeps_initial});
+    found_.back().remedy.keys = keys_to_paste(problem_.setup, change);
     return true;
   }
 

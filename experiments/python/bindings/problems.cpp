@@ -124,7 +124,7 @@ py::list remedy_fields(const BoundProblem& bound) {
     const Setup& setup = ready.setup;
     all.append(py::make_tuple(
         py::make_tuple(remedy.id, remedy.text, remedy.generators, remedy.group_order,
-                       remedy.measurements, remedy.supervised, remedy.measured_twice),
+                       remedy.measurements, remedy.supervised, remedy.measured_twice, remedy.keys),
         py::dict("beam"_a = beam_fields(setup.scan), "stride"_a = setup.sampling.stride,
                  "sector"_a = name_of(setup.sector), "named"_a = setup.named,
                  "listed"_a =

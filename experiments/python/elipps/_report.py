@@ -42,7 +42,8 @@ class Remedy:
     """A change after which a set-up that fails would pass. `problem` is the changed one.
 
     `id` is "subgroup", or the part that changes so that the whole group holds. The mask S that
-    fits has `supervised` entries, of which `measured_twice` are also in I.
+    fits has `supervised` entries, of which `measured_twice` are also in I. `keys` make the same
+    change in a set-up file, unless that takes arrays.
     """
 
     id: str
@@ -52,6 +53,7 @@ class Remedy:
     measurements: int
     supervised: int
     measured_twice: int
+    keys: str | None
     problem: "Problem" = field(compare=False)
 
 
@@ -115,7 +117,11 @@ class CheckReport:
             }
         if self.remedies:
             report["remedies"] = [
-                {key: value for key, value in vars(one).items() if key != "problem"}
+                {
+                    key: value
+                    for key, value in vars(one).items()
+                    if key != "problem" and value is not None
+                }
                 for one in self.remedies
             ]
         return report | {"applies": {"theorem": self.theorem, "text": self.conclusion}}
