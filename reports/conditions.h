@@ -55,7 +55,6 @@ struct Remedy {
   std::size_t supervised = 0;       // the entries of the mask S that fits
   std::size_t measured_twice = 0;   // those of them that are also in I
   std::optional<std::string> keys;  // to paste into the set-up file, unless that takes arrays
-  std::optional<std::string> file;  // the changed set-up, relative to check.json
 };
 
 struct CheckReport {

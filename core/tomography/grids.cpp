@@ -33,9 +33,7 @@ Action d4_on_grid(const SinogramGrid& grid) {
       });
 }
 
-// @paper eq:radon_equivariance_exp
 std::optional<SignedPermutation> element_on_grid(const SinogramGrid& grid, int element) {
-  note_call();
   const bool mirrors = element >= 4;
   const bool is_half_turn = grid.arc == Arc::half_turn;
   const int per_turn = is_half_turn ? 2 * grid.angles : grid.angles;
