@@ -124,14 +124,16 @@ ImageShape image_shape_of(const Setup& setup) {
   return setup.image_shape.value_or(ImageShape{1, setup.forward ? setup.forward->columns : 1});
 }
 
+// @paper eq:ip, cond:ST, rem:weights
 Problem draft_problem(const Setup& setup) {
   note_call();
-  if (!setup.forward) return draft_problem(setup, {}, {});
-  return draft_problem(setup, product_with(setup.forward), product_with_transpose(setup.forward));
+  if (!setup.forward) return draft_with_operator(setup, {}, {});
+  return draft_with_operator(setup, product_with(setup.forward),
+                             product_with_transpose(setup.forward));
 }
 
 // @paper eq:ip, cond:ST, rem:weights
-Problem draft_problem(const Setup& setup, const ArrayMap& forward, const ArrayMap& adjoint) {
+Problem draft_with_operator(const Setup& setup, const ArrayMap& forward, const ArrayMap& adjoint) {
   note_call();
   // A set-up without a scan is its matrix and nothing more.
   Modality parts = setup.scan ? modality_of(*setup.scan) : Modality{.image = image_shape_of(setup)};

@@ -54,7 +54,7 @@ ImageShape image_shape_of(const Setup& setup);
 // Even of a faulty set-up, so that a check can say what is wrong with it.
 Problem draft_problem(const Setup& setup);
 // With these in place of the products with `setup.forward`, which only gives A's shape.
-Problem draft_problem(const Setup& setup, const ArrayMap& forward, const ArrayMap& adjoint);
+Problem draft_with_operator(const Setup& setup, const ArrayMap& forward, const ArrayMap& adjoint);
 
 // Throws InputError if the problem has a fault.
 std::shared_ptr<const Problem> problem_of(const Setup& setup);

@@ -143,7 +143,7 @@ Problem draft_with_functions(Setup setup, const ArrayMap& forward, const ArrayMa
   // takes its place on I.
   setup.forward = std::make_shared<const SparseMatrix>(
       SparseMatrix{static_cast<std::int32_t>(shape[0]), static_cast<std::int32_t>(shape[1])});
-  Problem problem = draft_problem(setup, forward, adjoint);
+  Problem problem = draft_with_operator(setup, forward, adjoint);
   problem.setup.forward = nullptr;
   return problem;
 }
