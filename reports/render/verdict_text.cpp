@@ -107,6 +107,12 @@ std::vector<std::string> check_verdict(const CheckReport& report) {
     lines.push_back(fmt::format("{}: {}. {}", condition.id,
                                 condition.witness.value_or(condition.evidence), *condition.advice));
   }
+  for (const Remedy& remedy : report.remedies) {
+    lines.push_back(remedy.text);
+    if (remedy.keys) lines.push_back("  Set these keys: " + *remedy.keys);
+    lines.push_back(
+        fmt::format("  With --out DIR, it is ready as DIR/remedies/{}/setup.json.", remedy.id));
+  }
   return lines;
 }
 
