@@ -9,10 +9,14 @@ find_library(ZIP_LIBRARY zip REQUIRED)
 find_path(ZIP_INCLUDE_DIR zip.h REQUIRED)
 find_library(LZF_LIBRARY lzf REQUIRED)
 find_path(LZF_INCLUDE_DIR lzf.h PATH_SUFFIXES liblzf REQUIRED)
+find_library(MATIO_LIBRARY matio REQUIRED)
+find_path(MATIO_INCLUDE_DIR matio.h REQUIRED)
 
 elipps_library(io */*.cpp)
 elipps_optimize_lightly(elipps_io)
 target_link_libraries(elipps_io PUBLIC elipps::methods nlohmann_json::nlohmann_json
                                 PRIVATE fmt::fmt OpenSSL::Crypto HDF5::HDF5 PNG::PNG)
-target_include_directories(elipps_io SYSTEM PRIVATE ${ZIP_INCLUDE_DIR} ${LZF_INCLUDE_DIR})
-target_link_libraries(elipps_io PRIVATE ZLIB::ZLIB Iconv::Iconv ${ZIP_LIBRARY} ${LZF_LIBRARY})
+target_include_directories(elipps_io SYSTEM PRIVATE ${ZIP_INCLUDE_DIR} ${LZF_INCLUDE_DIR}
+                                                    ${MATIO_INCLUDE_DIR})
+target_link_libraries(elipps_io PRIVATE ZLIB::ZLIB Iconv::Iconv ${ZIP_LIBRARY} ${LZF_LIBRARY}
+                                        ${MATIO_LIBRARY})

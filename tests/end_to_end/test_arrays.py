@@ -3,8 +3,10 @@
 import gzip
 import json
 import pickle
+import struct
 import tarfile
 import zipfile
+import zlib
 from pathlib import Path
 
 import h5py
@@ -74,6 +76,68 @@ def test_containers_give_what_npy_gives(elipps, right):
     elipps.refuses(PROJECT.format("two.mat:x"), "images, other", 'no "x"')
 
 
+@pytest.mark.parametrize("packed", [False, True])
+def test_matlab_5_gives_what_npy_gives(elipps, right, packed):
+    scipy.io.savemat("one.mat", {"images": STACK, "note": "text"}, do_compression=packed)
+    cells = np.empty(2, object)
+    cells[:] = "text", (4 * STACK).astype("i2")
+    runs = np.array([(np.ones(3),), (STACK[:, None],)], [("images", "O")])
+    scan = {"name": "x", "none": [], "inner": {"images": STACK}, "runs": runs}
+    scipy.io.savemat("two.mat", {"cells": cells, "scan": scan}, do_compression=packed)
+    for path in ["one.mat", "two.mat:scan/inner/images", "two.mat:scan/runs(2)/images"]:
+        np.testing.assert_array_equal(projected(elipps, path), right)
+    np.testing.assert_array_equal(projected(elipps, "two.mat:cells{2}"), 4 * right)
+    elipps.refuses(PROJECT.format("two.mat:scan"), "scan/inner/images", 'no "scan"')
+
+
+def test_a_big_endian_matlab_5_file_with_doubles_stored_as_bytes(elipps, right):
+    def element(kind, body):
+        return struct.pack(">II", kind, len(body)) + body + bytes(-len(body) % 8)
+
+    parts = [(6, struct.pack(">II", 6, 0)), (5, struct.pack(">3i", *STACK.shape)), (1, b"x")]
+    parts.append((2, (4 * STACK).astype("u1").tobytes("F")))
+    variable = element(14, b"".join(element(*part) for part in parts))
+    Path("x.mat").write_bytes(b"MATLAB 5.0".ljust(124) + b"\1\0MI" + variable)
+    np.testing.assert_array_equal(scipy.io.loadmat("x.mat")["x"], 4 * STACK)
+    np.testing.assert_array_equal(projected(elipps, "x.mat"), 4 * right)
+
+
+def test_damage_in_a_matlab_5_file_is_noticed(elipps):
+    def refuses(content, cause):
+        Path("x.mat").write_bytes(content)
+        elipps.refuses(PROJECT.format("x.mat:s/x"), "x.mat", cause)
+
+    sound = {}
+    for packed in False, True:
+        scipy.io.savemat("x.mat", {"s": {"x": STACK}, "y": STACK}, do_compression=packed)
+        sound[packed] = Path("x.mat").read_bytes()
+        for size in 60, 132, 400, -1:
+            refuses(sound[packed][:size], "truncated")
+    refuses(sound[True][:400] + bytes([sound[True][400] ^ 1]) + sound[True][401:], "damaged")
+    for count in 2, 4, 2**30:
+        shapes = [struct.pack("<3i", first, 24, 24) for first in (3, count)]
+        refuses(sound[False].replace(*shapes, 1), "shape does not fit")
+    huge = zlib.compress(struct.pack("<II", 14, 2**32 - 8))
+    refuses(sound[True][:128] + struct.pack("<II", 15, len(huge)) + huge, "limit")
+
+
+def test_a_missing_source_of_a_virtual_dataset_is_named(elipps, right):
+    Path("in").mkdir()
+    layout = h5py.VirtualLayout(STACK.shape, "f8")
+    for index, image in enumerate(STACK):
+        write_hdf5(f"in/{index}.h5", image)
+        layout[index] = h5py.VirtualSource(f"{index}.h5", "scan/images", image.shape)
+    outer = h5py.VirtualLayout(STACK.shape, "f8")
+    outer[:] = h5py.VirtualSource("in/all.h5", "x", STACK.shape)
+    for name, sources in [("in/all.h5", layout), ("outer.h5", outer)]:
+        with h5py.File(name, "w") as file:
+            file.create_virtual_dataset("x", sources)
+        np.testing.assert_array_equal(projected(elipps, name), right)
+    Path("in/1.h5").unlink()
+    for name in "in/all.h5", "outer.h5":
+        elipps.refuses(PROJECT.format(name), name, "1.h5:scan/images is missing")
+
+
 def test_simulate_takes_a_named_array_or_two_splits(elipps):
     np.savez("x.npz", train=STACK[:2], test=STACK[2:])
     for source, images in [("x.npz:train", STACK[:2]), ("x.npz --split test --size 24", STACK[2:])]:
@@ -120,7 +184,10 @@ def write_zip(name, member):
     [
         ("x.h5", write_unknown_filter, "Blosc2"),
         ("x.h5", write_broken_link, "gone.h5"),
-        ("x.mat", lambda name: scipy.io.savemat(name, {"x": STACK}), "-v7.3"),
+        ("x.mat", lambda name: scipy.io.savemat(name, {"x": scipy.sparse.eye(4)}), "full()"),
+        ("x.mat", lambda name: scipy.io.savemat(name, {"x": STACK * 1j}), "complex"),
+        ("x.mat", lambda name: scipy.io.savemat(name, {"x": STACK[:0]}), "empty"),
+        ("x.mat", lambda name: scipy.io.savemat(name, {"x": "text"}), "no array"),
         ("x.npz", lambda name: scipy.sparse.save_npz(name, scipy.sparse.eye(4)), "toarray()"),
         ("x.mat", lambda name: write_matlab(name, x=scipy.sparse.eye(4)), "full()"),
         ("x.pt", lambda name: write_zip(name, "x/data.pkl"), "tensor.numpy()"),
@@ -179,6 +246,9 @@ def test_a_matrix_is_the_same_in_every_format(elipps, matrix):
     np.savez("A.dense.npz", matrix.toarray()[None])
     write_matlab("A.sparse.mat", A=matrix)
     write_matlab("A.dense.mat", A=matrix.toarray())
+    scipy.io.savemat("A.sparse5.mat", {"A": matrix})
+    scipy.io.savemat("A.field5.mat", {"setup": {"A": matrix}}, do_compression=True)
+    scipy.io.savemat("A.dense5.mat", {"A": matrix.toarray()})
     scipy.io.mmwrite("A.mtx", matrix)
     text = Path("A.mtx").read_bytes()
     Path("A.mtx.gz").write_bytes(gzip.compress(text[:70]) + gzip.compress(text[70:]))
@@ -201,6 +271,7 @@ def test_an_unusable_matrix_is_named(elipps, matrix):
     with tarfile.open("A.tar.gz", "w:gz") as archive:
         archive.add("A.mtx")
     scipy.sparse.save_npz("complex.npz", matrix * 1j)
+    scipy.io.savemat("complex.mat", {"A": matrix * 1j})
     scipy.sparse.save_npz("nan.npz", matrix * np.nan)
     parts = {"format": b"csr", "shape": (4, 6), "data": [1.0], "indices": [0]}
     np.savez("pointers.npz", **parts, indptr=[0, 1, 0, 1, 1])
@@ -209,6 +280,7 @@ def test_an_unusable_matrix_is_named(elipps, matrix):
         ("cut.mtx.gz", "truncated"),
         ("A.tar.gz", "tar -xf"),
         ("complex.npz", "is complex"),
+        ("complex.mat", "is complex"),
         ("nan.npz", "NaN"),
         ("pointers.npz", "index pointers"),
         ("outside.npz", "outside the matrix"),
@@ -227,8 +299,9 @@ def test_train_reads_pairs_from_npz_and_matlab(elipps):
     pairs = {name: np.load(f"pairs/{name}.npy") for name in ["input", "target"]}
     np.savez("pairs.npz", **{name: array[:, None] for name, array in pairs.items()})
     write_matlab("pairs.mat", **pairs)
+    scipy.io.savemat("pairs5.mat", pairs)
     hashes = set()
-    for source in ["pairs", "pairs.npz", "pairs.mat"]:
+    for source in ["pairs", "pairs.npz", "pairs.mat", "pairs5.mat"]:
         elipps(f"train {source} --task sparse --steps 1 --depth 1 --out {source}.run")
         hashes.add(elipps.report(f"{source}.run/train.json")["provenance"]["data_hash"])
     assert len(hashes) == 1

@@ -10,8 +10,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+import scipy.io
 import tifffile
 from scanner import expose, half_turn, scan, warnings_of
+from test_arrays import write_matlab
 
 THETA = half_turn(24)
 TRUTH = scan(THETA, columns=48)
@@ -95,6 +97,20 @@ def test_npy_in_a_stated_order(elipps, axes, memory):
         elipps, f"import y.npy --flats f.npy --darks d.npy --order {order} {EVEN}"
     )
     assert_truth()
+
+
+def test_every_array_file_holds_frames_and_angles(elipps):
+    arrays = {"views": VIEWS, "flats": FLATS, "darks": DARKS, "theta": THETA}
+    np.savez_compressed("a.npz", **arrays)
+    scipy.io.savemat("a.mat", {"scan": arrays}, do_compression=True)
+    write_matlab("b.mat", **arrays)
+    with h5py.File("a.h5", "w") as file:
+        for name, array in arrays.items():
+            file[f"entry/{name}"] = array[:, None]
+    for at in "a.npz:", "a.mat:scan/", "b.mat:", "a.h5:entry/":
+        named = f"{at}views --flats {at}flats --darks {at}darks --theta {at}theta"
+        elipps(f"import {named} {TOLD} --overwrite")
+        assert_truth()
 
 
 def test_values_without_flats_are_told_apart(elipps):
@@ -218,8 +234,8 @@ def test_an_unclear_or_damaged_folder_is_named(elipps):
 
 def test_an_hdf5_file_of_no_known_layout_or_past_the_limit_is_named(elipps):
     with h5py.File("scan.h5", "w") as file:
-        file["frames"] = VIEWS
-    elipps.refuses("import scan.h5 --out out", "scan.h5", "Data Exchange", "NXtomo")
+        file["frames"], file["more"] = VIEWS, FLATS
+    elipps.refuses("import scan.h5 --out out", "scan.h5:frames", "Data Exchange", "NXtomo")
     with h5py.File("scan.h5", "w") as file:
         file.create_dataset("exchange/data", (10**6,) * 3, "u2", chunks=(1, 9, 9))
     elipps.refuses("import scan.h5 --out out", "scan.h5", "limit")

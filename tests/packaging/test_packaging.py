@@ -45,7 +45,8 @@ def test_the_deb_does_the_main_job_without_the_checkout(elipps):
     run("cpack", "--config", build_folder(elipps) / "CPackConfig.cmake", "-B", Path.cwd())
     (package,) = Path().glob("*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends")
-    assert "libhdf5" in depends and "libz3" in depends and "coq" not in depends
+    assert all(library in depends for library in ["libhdf5", "libmatio", "libz3"])
+    assert "coq" not in depends
     run("dpkg-deb", "--extract", package, "root")
     elipps.path = "root/usr/bin/elipps"
     assert f"{elipps.root}/experiments".encode() not in Path(elipps.path).read_bytes()

@@ -7,7 +7,9 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/arrays/matlab5_file.h"
 #include "elipps/core/io/arrays/npz_file.h"
+#include "elipps/core/io/arrays/volume.h"
 #include "elipps/core/io/bytes/file_kind.h"
 
 namespace elipps {
@@ -55,10 +57,20 @@ bool has_array(const fs::path& file, const std::string& array) {
   std::vector<std::string> arrays;
   if (kind == FileKind::zip) arrays = NpzFile(bytes, file.string()).arrays();
   if (kind == FileKind::hdf5) arrays = hdf5_arrays(file);
+  if (kind == FileKind::matlab5) arrays = Matlab5File(file).arrays();
   return std::find(arrays.begin(), arrays.end(), array) != arrays.end();
 }
 
-RecordFile open_npy_records(const fs::path& file) {
+namespace {
+
+// A dataset of an HDF5 file, or else the records with the bytes that they lie in.
+struct FoundArray {
+  RecordFile records;
+  SharedBytes bytes;
+  std::optional<ArrayPath> dataset;
+};
+
+FoundArray find_array(const fs::path& file) {
   const ArrayPath path = ArrayPath::from(file);
   const std::string name = path.file.string();
   const SharedBytes bytes = map_file(path.file);
@@ -71,22 +83,41 @@ RecordFile open_npy_records(const fs::path& file) {
   if (kind == FileKind::zip) {
     const NpzFile archive(bytes, name);
     if (!archive.sparse_format().empty()) throw sparse("its toarray() with numpy.save");
-    return archive.open(path.choose(archive.arrays()));
+    const std::string array = path.choose(archive.arrays());
+    const SharedBytes unpacked = archive.unpack(array);
+    return {parse_npy_records(unpacked, array_in(path.file, array).string()), unpacked};
+  }
+  if (kind == FileKind::matlab5) {
+    const Matlab5File variables(path.file);
+    const std::string array = path.choose(variables.arrays());
+    if (variables.is_sparse(array)) throw sparse("full() of it");
+    return {variables.open(array)};
   }
   if (kind == FileKind::hdf5) {
     const std::string dataset = path.choose(hdf5_arrays(path.file));
     if (matlab_sparse_rows(path.file, dataset)) throw sparse("full() of it");
-    return open_hdf5_records(path.file, dataset);
+    return {.dataset = ArrayPath{path.file, dataset}};
   }
   if (kind != FileKind::npy) {
     refuse_foreign_format(bytes.view, name);
-    throw InputError(name +
-                     ": is not a .npy, .npz, HDF5 or MATLAB 7.3 file; save it with numpy.save");
+    throw InputError(name + ": is not a .npy, .npz, HDF5 or MATLAB file; save it with numpy.save");
   }
   if (!path.array.empty()) {
     throw InputError(fmt::format("{}: holds one array, and none named \"{}\"", name, path.array));
   }
-  return parse_npy_records(bytes, name);
+  return {parse_npy_records(bytes, name), bytes};
+}
+
+}  // namespace
+
+RecordFile open_npy_records(const fs::path& file) {
+  const auto [records, bytes, dataset] = find_array(file);
+  return dataset ? open_hdf5_records(dataset->file, dataset->array) : records;
+}
+
+Volume open_volume(const fs::path& file) {
+  const auto [records, bytes, dataset] = find_array(file);
+  return dataset ? open_hdf5_volume(dataset->file, dataset->array) : volume_of(records, bytes);
 }
 
 }  // namespace elipps

@@ -1,4 +1,4 @@
-// Files that hold several arrays (.npz, HDF5, MATLAB 7.3), and the path FILE:NAME that picks one.
+// Files that hold several arrays (.npz, HDF5, MATLAB), and the path FILE:NAME that picks one.
 #pragma once
 
 #include <filesystem>

@@ -5,7 +5,8 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/arrays/array_file.h"
-#include "elipps/core/io/arrays/hdf5_handle.h"
+#include "elipps/core/io/arrays/hdf5_storage.h"
+#include "elipps/core/io/arrays/volume.h"
 
 namespace elipps {
 namespace {
@@ -58,33 +59,52 @@ struct StoredDataset {
   std::string name;
   Shape shape;
   bool has_reversed_axes = false;  // as MATLAB stores its column-major arrays
+  Hdf5Storage storage;
+
+  std::vector<hsize_t> as_stored(const Shape& axes) const {
+    return has_reversed_axes ? std::vector<hsize_t>(axes.rbegin(), axes.rend())
+                             : std::vector<hsize_t>(axes.begin(), axes.end());
+  }
+
+  // The elements of the box in C order. `type` is T, or a compound with one member of that type.
+  template <class T>
+  void read(const Hyperslab& slab, hid_t type, T* values) const {
+    const std::vector<hsize_t> start = as_stored(slab.start);
+    const std::vector<hsize_t> extents = as_stored(slab.extents);
+    storage.require_sources(start, extents, name);
+    const Hdf5Handle part(H5Dget_space(*data));
+    const Hdf5Handle memory(
+        H5Screate_simple(static_cast<int>(extents.size()), extents.data(), nullptr));
+    if (H5Sselect_hyperslab(part, H5S_SELECT_SET, start.data(), nullptr, extents.data(), nullptr) <
+            0 ||
+        H5Dread(*data, type, memory, part, H5P_DEFAULT, values) < 0) {
+      throw InputError(
+          fmt::format("{}: at index {}, {}", name, slab.start[0], hdf5_read_failure(*data)));
+    }
+    if (!has_reversed_axes) return;
+    const std::vector<T> by_columns(values, values + slab.size);
+    for (std::size_t i = 0; i < slab.size; ++i) {
+      values[i] = by_columns[fortran_position(slab.extents, i)];
+    }
+  }
 
   // Appends the elements of the box, or their `member` if that is not empty.
   void append(const Hyperslab& slab, const std::string& member, std::vector<double>& values) const {
     const Hdf5Handle type(member.empty() ? H5Tcopy(H5T_NATIVE_DOUBLE)
                                          : H5Tcreate(H5T_COMPOUND, sizeof(double)));
     if (!member.empty()) H5Tinsert(type, member.c_str(), 0, H5T_NATIVE_DOUBLE);
-    const auto as_stored = [&](const Shape& axes) {
-      return has_reversed_axes ? std::vector<hsize_t>(axes.rbegin(), axes.rend())
-                               : std::vector<hsize_t>(axes.begin(), axes.end());
-    };
-    const std::vector<hsize_t> extents = as_stored(slab.extents);
-    const Hdf5Handle part(H5Dget_space(*data));
-    const Hdf5Handle memory(
-        H5Screate_simple(static_cast<int>(extents.size()), extents.data(), nullptr));
     values.resize(values.size() + slab.size);
-    double* added = &values[values.size() - slab.size];
-    if (H5Sselect_hyperslab(part, H5S_SELECT_SET, as_stored(slab.start).data(), nullptr,
-                            extents.data(), nullptr) < 0 ||
-        H5Dread(*data, type, memory, part, H5P_DEFAULT, added) < 0) {
-      throw InputError(
-          fmt::format("{}: at index {}, {}", name, slab.start[0], hdf5_read_failure(*data)));
+    read(slab, type, &values[values.size() - slab.size]);
+  }
+
+  // As complex_members. Throws InputError unless the elements are numbers.
+  std::vector<std::string> parts() const {
+    const Hdf5Handle type(H5Dget_type(*data));
+    std::vector<std::string> members = complex_members(type);
+    if (members.empty() && !is_hdf5_number(H5Tget_class(type))) {
+      throw InputError(name + ": holds text, cells or records, but real numbers are needed");
     }
-    if (!has_reversed_axes) return;
-    const std::vector<double> by_columns(added, added + slab.size);
-    for (std::size_t i = 0; i < slab.size; ++i) {
-      added[i] = by_columns[fortran_position(slab.extents, i)];
-    }
+    return members;
   }
 };
 
@@ -112,17 +132,15 @@ StoredDataset open_stored_dataset(hid_t root, const std::string& file, const std
   H5Sget_simple_extent_dims(space, extents.data(), nullptr);
   stored.shape.assign(extents.begin(), extents.end());
   if (is_variable) std::reverse(stored.shape.begin(), stored.shape.end());
+  stored.storage = Hdf5Storage(*stored.data);
   return stored;
 }
 
 RecordFile records_of(const StoredDataset& stored) {
   const Hdf5Handle type(H5Dget_type(*stored.data));
   const H5T_class_t kind = H5Tget_class(type);
-  std::vector<std::string> members = complex_members(type);
+  std::vector<std::string> members = stored.parts();
   const bool is_complex = !members.empty();
-  if (!is_complex && !is_hdf5_number(kind)) {
-    throw InputError(stored.name + ": holds text, cells or records, but real numbers are needed");
-  }
   if (!is_complex) members = {""};
   RecordFile records{.name = stored.name,
                      .shape = without_unit_axes(stored.shape, RecordFile::kMaxAxes),
@@ -153,6 +171,41 @@ RecordFile records_of(const StoredDataset& stored) {
 RecordFile open_hdf5_records(const std::filesystem::path& file, const std::string& dataset) {
   const auto lock = lock_hdf5();
   return records_of(open_stored_dataset(Hdf5Handle(open_hdf5_file(file)), file.string(), dataset));
+}
+
+Volume open_hdf5_volume(const std::filesystem::path& file, const std::string& dataset) {
+  const auto lock = lock_hdf5();
+  StoredDataset stored =
+      open_stored_dataset(Hdf5Handle(open_hdf5_file(file)), file.string(), dataset);
+  stored.name = file.string() + ":" + dataset;
+  if (stored.shape.empty()) throw InputError(stored.name + ": has no axes");
+  Volume volume{stored.name, volume_shape(stored.name, stored.shape, !stored.parts().empty())};
+  Shape chunk(stored.storage.chunk().begin(), stored.storage.chunk().end());
+  if (chunk.empty()) {
+    chunk.assign(stored.shape.size(), 1);
+    chunk.back() = stored.as_stored(stored.shape).back();
+  }
+  if (stored.has_reversed_axes) std::reverse(chunk.begin(), chunk.end());
+  // The axes that are longer than 1 are the same in both, and in the same order.
+  std::vector<std::pair<std::size_t, std::size_t>> axes;
+  for (std::size_t axis = 0, own = 0; axis < 3; ++axis) {
+    if (volume.shape[axis] == 1) continue;
+    while (stored.shape[own] == 1) ++own;
+    volume.chunk[axis] = std::min(chunk[own], std::max<std::size_t>(1, volume.shape[axis]));
+    axes.emplace_back(axis, own++);
+  }
+  volume.read = [stored, axes](const Box& box) {
+    Hyperslab slab{Shape(stored.shape.size()), Shape(stored.shape.size(), 1), box.values()};
+    for (const auto& [axis, own] : axes) {
+      slab.start[own] = box.start[axis];
+      slab.extents[own] = box.size[axis];
+    }
+    std::vector<float> values(slab.size);
+    const auto reading = lock_hdf5();
+    stored.read(slab, H5T_NATIVE_FLOAT, values.data());
+    return values;
+  };
+  return volume;
 }
 
 RecordFile parse_hdf5_records(std::string_view bytes, const std::string& name,

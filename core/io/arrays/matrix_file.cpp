@@ -170,6 +170,10 @@ SparseMatrix read_matrix(const std::filesystem::path& file) {
     if (const std::optional<double> rows = matlab_sparse_rows(path.file, variable)) {
       return read_matlab_sparse(path.file, variable, *rows);
     }
+  } else if (kind == FileKind::matlab5) {
+    const Matlab5File variables(path.file);
+    const std::string variable = path.choose(variables.arrays());
+    if (variables.is_sparse(variable)) return read_matlab_sparse(variables.open_sparse(variable));
   } else if (kind != FileKind::npy && path.array.empty() && file.stem().extension() != ".npy" &&
              file.extension() != ".npy") {
     if (kind != FileKind::gzip && !bytes.view.starts_with('%'))

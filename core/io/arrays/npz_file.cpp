@@ -22,7 +22,7 @@ NpzFile::NpzFile(SharedBytes bytes, std::string name)
 }
 
 RecordFile NpzFile::open(const std::string& array) const {
-  return parse_npy_records(archive_.unpack(array + ".npy"), fmt::format("{}:{}", name(), array));
+  return parse_npy_records(unpack(array), fmt::format("{}:{}", name(), array));
 }
 
 std::string NpzFile::sparse_format() const {

@@ -14,6 +14,7 @@ class NpzFile {
   const std::string& name() const { return archive_.name(); }
   const std::vector<std::string>& arrays() const { return arrays_; }
   RecordFile open(const std::string& array) const;
+  SharedBytes unpack(const std::string& array) const { return archive_.unpack(array + ".npy"); }
   // "csr", "coo", … if the archive is one of SciPy's sparse matrices, and otherwise nothing.
   std::string sparse_format() const;
 

@@ -164,4 +164,11 @@ SparseMatrix read_matlab_sparse(const std::filesystem::path& file, const std::st
   return builder.finish();
 }
 
+SparseMatrix read_matlab_sparse(const MatlabColumns& stored) {
+  SparseBuilder builder(stored.row_count, stored.column_count, stored.values.name);
+  builder.add_columns(sparse_part(stored.pointers), sparse_part(stored.rows),
+                      sparse_part(stored.values));
+  return builder.finish();
+}
+
 }  // namespace elipps

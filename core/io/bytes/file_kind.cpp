@@ -26,9 +26,6 @@ constexpr ForeignFormat kForeignFormats[] = {
      "a DICOM file; DICOM is read as a folder with the slices of two or more patients"},
     {257, "ustar", "a tar archive; unpack it with tar -xf"},
     {344, "n+1\0"sv, "a NIfTI file; load it with nibabel and save it with numpy.save"},
-    {0, "MATLAB 5.0",
-     "a MATLAB file from before version 7.3; save it with save(..., '-v7.3'), or load it with "
-     "scipy.io.loadmat and save it with numpy.save"},
     {0, "II*\0"sv, kTiffAdvice},
     {0, "MM\0*"sv, kTiffAdvice},
     {0, "II+\0"sv, kTiffAdvice},
@@ -57,7 +54,9 @@ FileKind kind_of(std::string_view bytes) {
   for (std::size_t at = 0; at < bytes.size(); at = at == 0 ? 512 : 2 * at) {
     if (has_signature(bytes, at, "\x89HDF\r\n\x1a\n")) return FileKind::hdf5;
   }
-  return FileKind::other;
+  const bool has_version_5 =
+      has_signature(bytes, 124, "\0\1IM"sv) || has_signature(bytes, 124, "\1\0MI"sv);
+  return has_version_5 || bytes.starts_with("MATLAB 5.0") ? FileKind::matlab5 : FileKind::other;
 }
 
 void refuse_foreign_format(std::string_view bytes, const std::string& origin) {

@@ -6,7 +6,8 @@
 
 namespace elipps {
 
-enum class FileKind { npy, zip, hdf5, gzip, other };  // .npz is zip, and MATLAB 7.3 is HDF5
+// .npz is zip, and MATLAB 7.3 is HDF5.
+enum class FileKind { npy, zip, hdf5, matlab5, gzip, other };
 
 FileKind kind_of(std::string_view bytes);
 

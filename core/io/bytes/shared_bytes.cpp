@@ -8,6 +8,7 @@
 #include <cstdio>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/bytes/mapped_pages.h"
 
 namespace elipps {
 namespace {
@@ -17,13 +18,25 @@ InputError cannot_map(const std::string& name, int code) {
       fmt::format("{}: cannot read: {}", name, std::generic_category().message(code)));
 }
 
+struct Unmapper {
+  void* start;
+  std::size_t size;
+  void operator()(void* /*mapped*/) const { munmap(start, size); }
+};
+
 }  // namespace
+
+void release_pages(const SharedBytes& bytes) {
+  if (const auto* mapped = std::get_deleter<Unmapper>(bytes.owner)) {
+    madvise(mapped->start, mapped->size, MADV_DONTNEED);
+  }
+}
 
 SharedBytes map_descriptor(int descriptor, std::size_t size, const std::string& name) {
   void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
   if (reinterpret_cast<std::intptr_t>(start) == -1) throw cannot_map(name, errno);
   return {{static_cast<const char*>(start), size},
-          std::shared_ptr<void>(start, [size](void* mapped) { munmap(mapped, size); })};
+          std::shared_ptr<void>(start, Unmapper{start, size})};
 }
 
 SharedBytes map_file(const std::filesystem::path& file) {

@@ -112,10 +112,8 @@ TEST_F(Hdf5Scan, WhatIsNoScanIsRefused) {
   EXPECT_THAT([&] { open(); }, refuses("has neither"));
   store("exchange/data", {0, 3, 9}, {});
   EXPECT_THAT([] { open_hdf5_frames("a.h5", Role::flat, ""); }, refuses("holds no frames"));
-  for (const std::vector<hsize_t>& shape : {std::vector<hsize_t>{2}, {1, 1, 1, 2}}) {
-    store("exchange/data", shape, {1, 2});
-    EXPECT_THAT([&] { open(); }, refuses("two or three axes"));
-  }
+  store("exchange/data", {2, 2, 2, 2}, std::vector<float>(16));
+  EXPECT_THAT([&] { open(); }, refuses("at most three axes"));
 }
 
 // Damage to HDF5's own tables is left out, since the library may crash on it.

@@ -7,20 +7,20 @@ using Volumes = ScanFolder;
 
 TEST_F(Volumes, NpyIsReadInEitherMemoryOrderAndGainsLeadingAxes) {
   write_npy("a.npy", {3, 4, 5});
-  expect_volume(open_npy_volume("a.npy"), {3, 4, 5});
+  expect_volume(open_volume("a.npy"), {3, 4, 5});
   const auto reversed = [](auto k, auto j, auto i) { return place_code(i, j, k); };
   std::string fortran = encode_npy({3, 4, 5}, values_in({{}, {5, 4, 3}}, reversed));
   write("a.npy", fortran.replace(fortran.find("False"), 5, "True "));
-  expect_volume(open_npy_volume("a.npy"), {3, 4, 5});
+  expect_volume(open_volume("a.npy"), {3, 4, 5});
   write("a.npy", encode_npy({4, 5}, values_in({{}, {1, 4, 5}})));
-  expect_volume(open_npy_volume("a.npy"), {1, 4, 5});
+  expect_volume(open_volume("a.npy"), {1, 4, 5});
   write("a.npy", encode_npy({2, 2, 2, 2}, std::vector<float>(16)));
-  EXPECT_THAT([] { open_npy_volume("a.npy"); }, refuses("at most three axes"));
+  EXPECT_THAT([] { open_volume("a.npy"); }, refuses("at most three axes"));
 }
 
 TEST_F(Volumes, ADamagedNpyIsReadOrRefused) {
   write_npy("a.npy", {2, 3, 2});
-  damage(bytes_of("a.npy"), [] { read_corner(open_npy_volume("damaged")); });
+  damage(bytes_of("a.npy"), [] { read_corner(open_volume("damaged")); });
 }
 
 TEST_F(Volumes, EveryOrderOfAxesIsUndone) {
@@ -35,7 +35,7 @@ TEST_F(Volumes, EveryOrderOfAxesIsUndone) {
                 return place_code(at[0], at[1], at[2]);
               });
     const std::string order = names[meaning[0]] + "," + names[meaning[1]] + ":" + names[meaning[2]];
-    expect_volume(permuted(open_npy_volume("a.npy"), parse_axis_order(order, "")), shape);
+    expect_volume(permuted(open_volume("a.npy"), parse_axis_order(order, "")), shape);
   } while (std::next_permutation(meaning.begin(), meaning.end()));
   EXPECT_THAT(parse_axis_order("bin,angle", ""), ElementsAre(2, 0, 1));
   for (const char* wrong : {"", "angle,angle,bin", "angle,slice,bin,x", "angle,slice,time"})
@@ -44,7 +44,7 @@ TEST_F(Volumes, EveryOrderOfAxesIsUndone) {
 
 TEST_F(Volumes, FramesAreChosenAndJoined) {
   write_npy("a.npy", {6, 2, 3});
-  const Volume all = open_npy_volume("a.npy");
+  const Volume all = open_volume("a.npy");
   const std::vector<std::size_t> order{4, 5, 0, 1, 2, 2, 5};
   expect_volume(
       joined({with_frames(all, {4, 5, 0}), with_frames(all, {1}), with_frames(all, {2, 2, 5})}, ""),
@@ -70,7 +70,7 @@ TEST_F(Volumes, AScanNeedsAUsableShapeAndFieldsThatFit) {
   source.flats = kNoFrames;
   EXPECT_FALSE(open().flats);
   write("scan.npy", "neither");
-  EXPECT_THAT(open, refuses("is not a TIFF, HDF5 or .npy file"));
+  EXPECT_THAT(open, refuses("is not a TIFF, HDF5, MATLAB"));
   write("scan.npy", "II");
   EXPECT_THAT(open, refuses("is empty, truncated"));
 }

@@ -10,6 +10,8 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/arrays/array_path.h"
+#include "elipps/core/io/bytes/file_kind.h"
 #include "elipps/core/io/bytes/text_file.h"
 #include "elipps/experiments/own_data/scans/reading/file_names.h"
 
@@ -83,7 +85,12 @@ AngleList read_angle_text(const std::string& file) {
 }  // namespace
 
 AngleList read_angle_list(const std::string& file) {
-  if (!file.ends_with(".npy")) return read_angle_text(file);
+  std::error_code absent;
+  const ArrayPath path = ArrayPath::from(file);
+  const bool has_bytes = std::filesystem::file_size(path.file, absent) > 0 && !absent;
+  const FileKind kind = has_bytes ? kind_of(map_file(path.file).view) : FileKind::other;
+  const bool is_text = kind == FileKind::other || kind == FileKind::gzip;
+  if (is_text && !file.ends_with(".npy")) return read_angle_text(file);
   const RecordFile records = open_npy_records(file);
   if (records.is_complex || records.size() > kMaxAngleFileBytes / 8) {
     throw InputError(

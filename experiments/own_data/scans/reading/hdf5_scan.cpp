@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <memory>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/arrays/array_file.h"
@@ -50,38 +49,12 @@ class ScanHdf5 {
 
   // Nothing for a dataset without values, which some instruments write in place of none.
   std::optional<Volume> frames(const std::string& path) const {
-    const auto data = std::make_shared<Hdf5Handle>(H5Dopen2(root_, path.c_str(), H5P_DEFAULT));
-    if (*data < 0) {
+    const Hdf5Handle data(H5Dopen2(root_, path.c_str(), H5P_DEFAULT));
+    if (data < 0) {
       throw InputError(name(path) + ": is missing, or is a link to a file that is not beside it");
     }
-    const Hdf5Handle space(H5Dget_space(*data));
-    if (H5Sget_simple_extent_npoints(space) <= 0) return std::nullopt;
-    const int rank = H5Sget_simple_extent_ndims(space);
-    const H5T_class_t kind = H5Tget_class(Hdf5Handle(H5Dget_type(*data)));
-    if (rank < 2 || rank > 3 || (kind != H5T_INTEGER && kind != H5T_FLOAT)) {
-      throw InputError(name(path) + ": is not an array of real numbers with two or three axes");
-    }
-    const std::size_t lacking = 3 - rank;
-    std::array<hsize_t, 3> shape{1, 1, 1};
-    H5Sget_simple_extent_dims(space, &shape[lacking], nullptr);
-    std::array<hsize_t, 3> chunk{1, 1, shape[2]};
-    const Hdf5Handle creation(H5Dget_create_plist(*data));
-    if (H5Pget_layout(creation) == H5D_CHUNKED) H5Pget_chunk(creation, rank, &chunk[lacking]);
-    Volume volume{name(path), {shape[0], shape[1], shape[2]}, {chunk[0], chunk[1], chunk[2]}};
-    volume.read = [data, rank, lacking, origin = volume.name](const Box& box) {
-      const auto lock = lock_hdf5();
-      const std::array<hsize_t, 3> start{box.start[0], box.start[1], box.start[2]};
-      const std::array<hsize_t, 3> size{box.size[0], box.size[1], box.size[2]};
-      const Hdf5Handle part(H5Dget_space(*data));
-      const Hdf5Handle memory(H5Screate_simple(rank, &size[lacking], nullptr));
-      std::vector<float> values(box.values());
-      H5Sselect_hyperslab(part, H5S_SELECT_SET, &start[lacking], nullptr, &size[lacking], nullptr);
-      if (H5Dread(*data, H5T_NATIVE_FLOAT, memory, part, H5P_DEFAULT, values.data()) < 0) {
-        throw InputError(fmt::format("{}: {}", origin, hdf5_read_failure(*data)));
-      }
-      return values;
-    };
-    return volume;
+    if (H5Sget_simple_extent_npoints(Hdf5Handle(H5Dget_space(data))) <= 0) return std::nullopt;
+    return open_hdf5_volume(file_, path);
   }
 
  private:
@@ -106,6 +79,7 @@ bool is_data_exchange(const ScanHdf5& file, const std::string& group) {
           file.has(group + "/data_dark"));
 }
 
+// Empty if the file holds no scan.
 std::string scan_group(const ScanHdf5& file, const std::string& entry) {
   const auto is_scan = [&](const std::string& group) {
     return is_data_exchange(file, group) || !nxtomo_detector(file, group).empty();
@@ -120,11 +94,7 @@ std::string scan_group(const ScanHdf5& file, const std::string& entry) {
     found.insert(found.end(), inner.begin(), inner.end());
   }
   if (entry.empty() && found.size() == 1) return found[0];
-  if (found.empty()) {
-    throw InputError(file.name("/") +
-                     ": has neither exchange/data (Data Exchange) nor an entry with "
-                     "instrument/detector/image_key (NXtomo); save other layouts as .npy");
-  }
+  if (found.empty()) return "";
   throw InputError(fmt::format("{}: holds the scans {}; choose one with --entry", file.name("/"),
                                fmt::join(found, ", ")));
 }
@@ -197,11 +167,21 @@ RawScan read_nxtomo(const ScanHdf5& file, const std::string& entry,
 
 }  // namespace
 
+bool holds_hdf5_scan(const std::filesystem::path& file, const std::string& entry) {
+  const auto lock = lock_hdf5();
+  return !scan_group(ScanHdf5(file), entry).empty();
+}
+
 RawScan open_hdf5_scan(const std::filesystem::path& file, const std::string& entry,
                        const std::optional<AxisOrder>& order, Remarks& remarks) {
   const auto lock = lock_hdf5();
   const ScanHdf5 opened(file);
   const std::string group = scan_group(opened, entry);
+  if (group.empty()) {
+    throw InputError(file.string() +
+                     ": has neither exchange/data (Data Exchange) nor an entry with "
+                     "instrument/detector/image_key (NXtomo)");
+  }
   return is_data_exchange(opened, group) ? read_data_exchange(opened, group, order)
                                          : read_nxtomo(opened, group, order, remarks);
 }

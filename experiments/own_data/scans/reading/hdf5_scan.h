@@ -10,6 +10,8 @@
 
 namespace elipps::scans {
 
+bool holds_hdf5_scan(const std::filesystem::path& file, const std::string& entry);
+
 // `entry` names the group, if the file holds several scans. `order` overrides the file's own.
 RawScan open_hdf5_scan(const std::filesystem::path& file, const std::string& entry,
                        const std::optional<AxisOrder>& order, Remarks& remarks);

@@ -6,6 +6,8 @@
 #include <fstream>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/arrays/array_file.h"
+#include "elipps/core/io/arrays/array_path.h"
 #include "elipps/core/io/bytes/file_kind.h"
 #include "elipps/core/io/bytes/shared_bytes.h"
 #include "elipps/experiments/own_data/scans/reading/hdf5_scan.h"
@@ -17,25 +19,39 @@ namespace {
 constexpr std::size_t kMaxScanSide = std::size_t{1} << 16U;
 constexpr std::size_t kMaxSinogramValues = std::size_t{1} << 26U;
 
-enum class Container { tiff, npy, hdf5 };
+// `layout` is Data Exchange or NXtomo, and `array` whatever else open_volume reads.
+enum class Container { tiff, npy, array, layout };
 
-Container container_of(const std::filesystem::path& file) {
+Container container_of(const std::filesystem::path& file, const std::string& entry) {
+  const ArrayPath path = ArrayPath::from(file);
+  if (!path.array.empty()) return Container::array;
   std::string start(6, '\0');
   if (!std::ifstream(file, std::ios::binary).read(start.data(), std::ssize(start))) {
     throw InputError(file.string() + ": is empty, truncated or unreadable");
   }
   if (start.starts_with("II") || start.starts_with("MM")) return Container::tiff;
-  const FileKind kind = kind_of(map_file(file).view);
-  if (kind == FileKind::npy) return Container::npy;
-  if (kind == FileKind::hdf5) return Container::hdf5;
-  throw InputError(file.string() +
-                   ": is not a TIFF, HDF5 or .npy file; save the frames in one of these formats");
+  const SharedBytes bytes = map_file(file);
+  const FileKind kind = kind_of(bytes.view);
+  if (kind == FileKind::other) {
+    refuse_foreign_format(bytes.view, file.string());
+    throw InputError(file.string() +
+                     ": is not a TIFF, HDF5, MATLAB, .npz or .npy file; save the frames as one");
+  }
+  if (kind != FileKind::hdf5) return kind == FileKind::npy ? Container::npy : Container::array;
+  if (holds_hdf5_scan(file, entry)) return Container::layout;
+  try {
+    path.choose(hdf5_arrays(file));
+  } catch (const InputError& unclear) {
+    throw InputError(fmt::format(
+        "{}, since it has neither the layout of Data Exchange nor of NXtomo", unclear.what()));
+  }
+  return Container::array;
 }
 
 Volume open_frames(const std::filesystem::path& file, Role role, const std::string& entry) {
-  const Container container = container_of(file);
-  if (container == Container::hdf5) return open_hdf5_frames(file, role, entry);
-  return container == Container::tiff ? open_tiff_volume(file) : open_npy_volume(file);
+  const Container container = container_of(file, entry);
+  if (container == Container::layout) return open_hdf5_frames(file, role, entry);
+  return container == Container::tiff ? open_tiff_volume(file) : open_volume(file);
 }
 
 std::string series_name(const Paths& files) {
@@ -98,12 +114,12 @@ void require_usable_shape(const RawScan& scan) {
 
 RawScan open_scan(const SourceSettings& source, Remarks& remarks) {
   const ScanFiles files = find_scan_files(source, remarks);
-  const Container container = container_of(files.views[0]);
+  const Container container = container_of(files.views[0], source.entry);
   std::optional<AxisOrder> order;
   if (!source.order.empty()) order = parse_axis_order(source.order, "--order");
 
   RawScan scan;
-  if (container == Container::hdf5) {
+  if (container == Container::layout) {
     if (files.views.size() > 1) {
       throw InputError(series_name(files.views) + ": are several HDF5 files; import one at a time");
     }
@@ -115,11 +131,12 @@ RawScan open_scan(const SourceSettings& source, Remarks& remarks) {
     if (!order && stored.shape[0] == 1) {
       order = AxisOrder{1, 0, 2};
       remarks.notes.emplace_back("The file is one matrix, taken as a sinogram [angle, bin].");
-    } else if (!order && container == Container::npy && files.views.size() == 1) {
+    } else if (!order && container != Container::tiff && files.views.size() == 1) {
       remarks.warnings.emplace_back(
           "The axes were taken as [angle, slice, bin]; state them with --order.");
     }
-    scan.format = container == Container::tiff ? "tiff" : "npy";
+    scan.format = container == Container::tiff ? "tiff" : "array";
+    if (container == Container::npy) scan.format = "npy";
     scan.views = permuted(stored, order.value_or(kProjectionOrder));
   }
   // What is named on the command line replaces a file's own; what merely lies beside it does not.

@@ -11,7 +11,7 @@
 namespace elipps::scans {
 
 struct RawScan {
-  std::string format;  // tiff, npy, data_exchange, nxtomo
+  std::string format;  // tiff, npy, array (of any other format), data_exchange, nxtomo
   Volume views;
   std::optional<Volume> flats, darks;
   std::optional<AngleList> angles;

@@ -9,6 +9,7 @@
 #include <set>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/arrays/array_path.h"
 #include "elipps/experiments/own_data/scans/reading/file_names.h"
 
 namespace elipps::scans {
@@ -73,7 +74,7 @@ Paths expand(const std::vector<std::string>& names, int depth) {
       found = frame_files_in(name, depth);
       if (found.empty())
         throw InputError(name + ": holds no TIFF or .npy file; name any other file");
-    } else if (fs::exists(name)) {
+    } else if (fs::exists(name) || names_array_file(name)) {
       found = {name};
     } else {
       glob_t matches{};
@@ -106,7 +107,7 @@ std::vector<Series> series_of(const Paths& files, const fs::path& folder) {
     Series& series = by_pattern[pattern];
     series.pattern = pattern;
     series.files.push_back(file);
-    series.bytes += fs::file_size(file);
+    series.bytes += fs::file_size(ArrayPath::from(file).file);
   }
   const auto words_in = [&](const Series& series) {
     return words_of(series.files[0].lexically_relative(folder).replace_extension().string());
@@ -256,7 +257,8 @@ ScanFiles find_scan_files(const SourceSettings& source, Remarks& remarks) {
                        "by a pattern such as 'flat_*'");
     }
   }
-  fs::path folder = is_folder ? fs::path(source.views[0]) : files[0].parent_path();
+  const fs::path first = ArrayPath::from(files[0]).file;
+  fs::path folder = is_folder ? fs::path(source.views[0]) : first.parent_path();
   ScanFiles found = files.size() > 1 ? sort_by_role(files, folder, remarks) : ScanFiles{files};
   if (folder.empty()) folder = ".";
   if (is_folder) {
@@ -264,7 +266,7 @@ ScanFiles find_scan_files(const SourceSettings& source, Remarks& remarks) {
     add_neighbours(whole.parent_path(), whole.filename().string(), found);
   } else {
     // The number that counts the files of a series is no part of the scan's name.
-    std::string own = found.views[0].stem().string();
+    std::string own = ArrayPath::from(found.views[0]).file.stem().string();
     if (found.views.size() > 1) own.erase(own.find_last_not_of("0123456789") + 1);
     add_neighbours(folder, own, found);
   }
