@@ -305,3 +305,17 @@ def test_train_reads_pairs_from_npz_and_matlab(elipps):
         elipps(f"train {source} --task sparse --steps 1 --depth 1 --out {source}.run")
         hashes.add(elipps.report(f"{source}.run/train.json")["provenance"]["data_hash"])
     assert len(hashes) == 1
+
+
+def test_real_and_imaginary_parts_may_come_first_or_last(elipps):
+    setup = {"problem": "mri", "geometry": {"image_size": 9, "center_lines": 1}}
+    Path("setup.json").write_text(json.dumps(setup))
+    real, imaginary = np.random.default_rng(0).normal(size=(2, 2, 3, 9, 9))
+    last = np.stack([real, imaginary], -1)
+    forms = [real + 1j * imaginary, np.stack([real, imaginary], 2), last, last.reshape(2, 3, 81, 2)]
+    hashes = set()
+    for index, (inputs, targets) in enumerate(forms):
+        np.savez("pairs.npz", input=inputs, target=targets)
+        elipps(f"train pairs.npz --setup setup.json --steps 1 --depth 1 --width 4 --out {index}")
+        hashes.add(elipps.report(f"{index}/train.json")["provenance"]["data_hash"])
+    assert len(hashes) == 1

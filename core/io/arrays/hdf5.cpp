@@ -194,6 +194,7 @@ Volume open_hdf5_volume(const std::filesystem::path& file, const std::string& da
     volume.chunk[axis] = std::min(chunk[own], std::max<std::size_t>(1, volume.shape[axis]));
     axes.emplace_back(axis, own++);
   }
+  volume.is_compressed = stored.storage.is_compressed();
   volume.read = [stored, axes](const Box& box) {
     Hyperslab slab{Shape(stored.shape.size()), Shape(stored.shape.size(), 1), box.values()};
     for (const auto& [axis, own] : axes) {

@@ -51,6 +51,7 @@ Hdf5Storage::Hdf5Storage(hid_t dataset, int depth) {
   if (H5Pget_layout(creation) == H5D_CHUNKED) {
     chunk_.resize(rank);
     H5Pget_chunk(creation, rank, chunk_.data());
+    is_compressed_ = H5Pget_nfilters(creation) > 0;
   }
   if (H5Pget_layout(creation) != H5D_VIRTUAL || depth > kMaxVirtualDepth) return;
   std::size_t count = 0;
@@ -74,6 +75,7 @@ Hdf5Storage::Hdf5Storage(hid_t dataset, int depth) {
         if (chunk_.empty() && !inner.chunk_.empty() && std::ssize(inner.chunk_) <= rank) {
           chunk_.assign(rank - inner.chunk_.size(), 1);
           chunk_.insert(chunk_.end(), inner.chunk_.begin(), inner.chunk_.end());
+          is_compressed_ = inner.is_compressed_;
         }
         if (inner.gaps_.empty()) continue;
         gap.source = inner.gaps_[0].source;

@@ -15,6 +15,7 @@ class Hdf5Storage {
 
   // The extents of what is compressed together, here or in a source. Empty without chunks.
   const std::vector<hsize_t>& chunk() const { return chunk_; }
+  bool is_compressed() const { return is_compressed_; }
   // Throws InputError, naming the source, if a part of this box would come from a missing one.
   void require_sources(const std::vector<hsize_t>& start, const std::vector<hsize_t>& extents,
                        const std::string& name) const;
@@ -25,6 +26,7 @@ class Hdf5Storage {
     std::string source;
   };
   std::vector<hsize_t> chunk_;
+  bool is_compressed_ = false;
   std::vector<Gap> gaps_;
 };
 

@@ -50,7 +50,7 @@ Volume volume_of(const RecordFile& records, const SharedBytes& bytes) {
 
 Volume permuted(const Volume& stored, const std::array<std::size_t, 3>& order) {
   if (std::ranges::is_sorted(order)) return stored;
-  Volume turned{stored.name};
+  Volume turned = stored;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     turned.shape[axis] = stored.shape[order[axis]];
     turned.chunk[axis] = stored.chunk[order[axis]];

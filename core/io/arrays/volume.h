@@ -23,6 +23,7 @@ struct Volume {
   Extents shape{};
   Extents chunk{1, 1, 1};                              // what is cheapest to read together
   std::function<std::vector<float>(const Box&)> read;  // in C order
+  bool is_compressed = false;  // to read any part of a chunk costs as much as to read all of it
 };
 
 // Any real array that open_npy_records finds. Surplus axes of length 1 are dropped, and an array

@@ -33,6 +33,14 @@ Packing touched_block(const Shape& whole, const std::vector<std::size_t>& entrie
   return block;
 }
 
+// The axis of the real and the imaginary part goes last, as torch.view_as_real has it.
+Packing with_parts_last(Packing packing) {
+  std::rotate(packing.shape.begin(), packing.shape.begin() + 1, packing.shape.end());
+  const std::size_t half = RecordFile{.shape = packing.shape}.size() / 2;
+  for (std::size_t& place : packing.places) place = place % half * 2 + place / half;
+  return packing;
+}
+
 InputError misfit(const RecordFile& file, const Problem& problem, const Shape& block,
                   std::size_t entries) {
   const Shape& whole = problem.measurement_shape;
@@ -40,16 +48,21 @@ InputError misfit(const RecordFile& file, const Problem& problem, const Shape& b
   const Shape swapped = axes < 2 ? Shape() : Shape{file.shape[axes - 1], file.shape[axes - 2]};
   const bool transposed =
       swapped == whole || swapped == block ||
+      (whole.size() == 3 && swapped == Shape{whole[1], whole[2]} && whole[1] != whole[2]) ||
       (axes == 2 && (swapped[1] == problem.measurements() || swapped[1] == entries));
-  const std::string wanted =
-      problem.has_views ? fmt::format("each sinogram must be [angle, bin] = {}, or {}",
-                                      describe(whole), describe(block))
-                        : fmt::format("it must be [pair, measurement] with {} measurements, or {}",
-                                      problem.measurements(), entries);
-  return InputError(fmt::format("{}: has shape {}{}, but {} with only the measured entries{}",
-                                file.name, describe(file.shape),
-                                file.is_complex ? " and complex values" : "", wanted,
-                                transposed ? "; it looks transposed" : ""));
+  std::string wanted = fmt::format("it must be [pair, measurement] with {} measurements, or {}",
+                                   problem.measurements(), entries);
+  if (whole.size() > 1) {
+    wanted = fmt::format("each {} {}, or {}",
+                         problem.has_views ? "sinogram must be [angle, bin] =" : "pair must be",
+                         describe(whole), describe(block));
+  }
+  const bool has_parts = problem.image.is_complex() && whole[0] == 2;
+  return InputError(fmt::format(
+      "{}: has shape {}{}, but {} with only the measured entries{}{}", file.name,
+      describe(file.shape), file.is_complex ? " and complex values" : "", wanted,
+      has_parts ? "; the axis of the two parts may also come last, or the values be complex" : "",
+      transposed ? "; it looks transposed" : ""));
 }
 
 }  // namespace
@@ -68,11 +81,20 @@ MaskedStack::MaskedStack(const RecordFile& file, const Problem& problem, const M
                                    {{measurements_}, entries},
                                    {{entries.size()}, in_order}};
   // Complex measurements are all real parts and then all imaginary parts, as complex images are.
-  if (file.is_complex && problem.image.is_complex() && measurements_ % 2 == 0) {
+  const std::size_t plain_packings = packings.size();
+  if (problem.image.is_complex() && measurements_ % 2 == 0) {
     packings.push_back({{2, measurements_ / 2}, entries});
     if (std::equal(mask.begin(), mask.begin() + std::ssize(mask) / 2,
                    mask.begin() + std::ssize(mask) / 2)) {
       packings.push_back({{2, entries.size() / 2}, in_order});
+    }
+  }
+  if (!file.is_complex && problem.image.is_complex()) {
+    const std::vector<Packing> parts_first = packings;
+    packings.resize(plain_packings);
+    for (const Packing& packing : parts_first) {
+      if (packing.shape.size() > 1 && packing.shape[0] == 2)
+        packings.push_back(with_parts_last(packing));
     }
   }
   for (const Packing& packing : packings) {

@@ -7,7 +7,8 @@ namespace elipps {
 
 // Measurements of which only the entries in a mask are ever looked at. The file holds, for each
 // pair, all measurements in their own shape or flat, just the rows and columns that the mask
-// touches, or just the mask's entries in order.
+// touches, or just the mask's entries in order. Real and imaginary parts are complex values, or lie
+// along the first or the last axis.
 class MaskedStack {
  public:
   // Throws InputError, saying what fits, for any other shape.

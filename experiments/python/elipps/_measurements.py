@@ -16,25 +16,32 @@ def unpacked(values: ArrayLike, problem: Problem, mask: Array, name: str) -> Arr
     touched = [np.unique(indices) for indices in in_set.nonzero()]
     layouts = [in_set, in_set[np.ix_(*touched)], in_set.ravel(), in_set[in_set]]
     is_complex = given.dtype.kind == "c"
-    if is_complex:  # all real parts come first, and then all imaginary parts
-        has_parts = len(problem.image_shape) == 3 and problem.image_shape[0] == 2
-        layouts += [flat.reshape(2, -1) for flat in layouts[2:] if flat.size % 2 == 0]
-        layouts = [one for one in layouts if has_parts and one.ndim > 1 and len(one) == 2]
-    for layout in layouts:
+    # All real parts come first, and then all imaginary parts.
+    halves = [flat.reshape(2, -1) for flat in layouts[2:] if flat.size % 2 == 0]
+    has_parts = len(problem.image_shape) == 3 and problem.image_shape[0] == 2
+    in_parts = [one for one in layouts + halves if has_parts and one.ndim > 1 and len(one) == 2]
+    readings = [(given, one) for one in (in_parts if is_complex else layouts)]
+    if not is_complex and given.shape[-1:] == (2,):  # as torch.view_as_real has them
+        readings += [(given[..., 0] + 1j * given[..., 1], one) for one in in_parts]
+    for stored, layout in readings:
+        is_complex = stored.dtype.kind == "c"
         shape = layout.shape[is_complex:]
-        if given.shape[-len(shape) :] != shape:
+        if stored.shape[-len(shape) :] != shape:
             continue
-        batch = given.shape[: -len(shape)]
+        batch = stored.shape[: -len(shape)]
         measured = np.zeros(batch + whole)
-        measured[..., in_set] = (real_form(given, len(batch)) if is_complex else given)[..., layout]
+        measured[..., in_set] = (real_form(stored, len(batch)) if is_complex else stored)[
+            ..., layout
+        ]
         for index, one in enumerate(measured.reshape(-1, in_set.size)):
             if not np.isfinite(one).all():
                 raise ValueError(f"{name} {index} is not finite at an entry that must be measured")
         return measured
     block = tuple(len(indices) for indices in touched)
+    values_are = " and complex values" if given.dtype.kind == "c" else ""
     hint = "; it looks transposed" if given.shape[:-3:-1] in (whole, block) else ""
     raise ValueError(
-        f"the {name} has shape {given.shape}{' and complex values' if is_complex else ''}, but "
+        f"the {name} has shape {given.shape}{values_are}, but "
         f"must end in {whole}, or in {block} with only the measured entries{hint}"
     )
 

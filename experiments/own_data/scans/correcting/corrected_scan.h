@@ -2,6 +2,8 @@
 // The frames are read once, a few megabytes at a time, and wait in a scratch file as sinograms.
 #pragma once
 
+#include <memory>
+
 #include "elipps/core/io/bytes/digest.h"
 #include "elipps/experiments/own_data/scans/disk_files.h"
 #include "elipps/experiments/own_data/scans/reading/raw_scan.h"
@@ -17,9 +19,15 @@ struct CorrectionPlan {
   double open_beam = 1;  // stands in for missing flats
   bool mends_hot_pixels = true;
   bool evens_drift = true;
+  std::optional<std::vector<double>> angles;  // in radians; the caller sets listed ones
+  // A plan serves the whole scan and both sides of its pairs. They give each warning once, and
+  // unpack compressed views once.
+  std::function<void(const std::string&)> warn;
+  std::shared_ptr<Volume> unpacked_views = std::make_shared<Volume>();
 };
 
 // Looks at a few frames, if there are no flats, to tell intensities from line integrals.
+// `remarks` also take the warnings of each CorrectedScan, and must outlive the plan.
 CorrectionPlan plan_correction(const RawScan& scan, const CorrectionSettings& settings,
                                Remarks& remarks);
 
@@ -39,10 +47,13 @@ class CorrectedScan {
   const Corrections& corrections() const { return corrections_; }
   const std::string& views_hash() const { return views_hash_; }
   const std::string& fields_hash() const { return fields_hash_; }
-  // Those in which all pixels are equal, as a lost frame's are.
+  // Those in which all pixels are equal, as a lost frame's are, unless they were interpolated.
   const std::vector<std::size_t>& blank_views() const { return blank_views_; }
 
  private:
+  void mend_rows(const std::vector<std::size_t>& dead, const CorrectionPlan& plan);
+  void compare_views(bool has_flats, const CorrectionPlan& plan);
+
   SinogramStore store_;
   std::size_t row_binning_;
   std::vector<double> drift_;

@@ -10,11 +10,14 @@ namespace elipps::scans {
 
 struct AngleList {
   std::string origin;          // the file
-  std::vector<double> values;  // empty for a text or .npy file that has not been read yet
+  std::vector<double> values;  // empty for a file that has not been read yet
   std::string unit;            // as the file states it, if it does
+
+  bool are_all_equal() const;  // as a writer stores them that knows none
 };
 
-// A .npy vector, or text with an angle a line or all on one line, under an optional heading.
+// An array, or text with an angle a line or all on one line, under an optional heading. Or a table,
+// in which the angles are the only numbers or have a heading that names them.
 AngleList read_angle_list(const std::string& file);
 
 // Up to an encoder's jitter. A list that has not been read passes.

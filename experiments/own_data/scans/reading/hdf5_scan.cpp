@@ -7,82 +7,22 @@
 #include <functional>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/arrays/array_file.h"
-#include "elipps/core/io/arrays/hdf5_handle.h"
+#include "elipps/experiments/own_data/scans/reading/nxtomo.h"
+#include "elipps/experiments/own_data/scans/reading/thumbnails.h"
 
 namespace elipps::scans {
 namespace {
 
-constexpr std::size_t kMaxListLength = std::size_t{1} << 20U;
-
-class ScanHdf5 {
- public:
-  explicit ScanHdf5(const std::filesystem::path& file) : file_(file), root_(open_hdf5_file(file)) {}
-
-  std::string name(const std::string& path) const { return file_.string() + ":" + path; }
-  bool has(const std::string& path) const {
-    return H5Lexists(root_, path.c_str(), H5P_DEFAULT) > 0;
-  }
-
-  std::vector<std::string> members(const std::string& group) const {
-    std::vector<std::string> names;
-    const auto note = [](hid_t, const char* member, const H5L_info_t*, void* list) -> herr_t {
-      static_cast<std::vector<std::string>*>(list)->emplace_back(member);
-      return 0;
-    };
-    H5Literate_by_name(root_, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr, note, &names,
-                       H5P_DEFAULT);
-    for (std::string& member : names) member.insert(0, group == "/" ? "" : group + "/");
-    return names;
-  }
-
-  // Empty if it is missing or is not one text.
-  std::string attribute(const std::string& path, const char* key) const {
-    return hdf5_text(root_, path, key, 4096).value_or("");
-  }
-
-  std::vector<double> list(const std::string& path) const {
-    const RecordFile records = open_hdf5_records(file_, path);
-    if (records.size() > kMaxListLength) throw InputError(name(path) + ": is too long for a list");
-    return records.values(0, records.size());
-  }
-
-  // Nothing for a dataset without values, which some instruments write in place of none.
-  std::optional<Volume> frames(const std::string& path) const {
-    const Hdf5Handle data(H5Dopen2(root_, path.c_str(), H5P_DEFAULT));
-    if (data < 0) {
-      throw InputError(name(path) + ": is missing, or is a link to a file that is not beside it");
-    }
-    if (H5Sget_simple_extent_npoints(Hdf5Handle(H5Dget_space(data))) <= 0) return std::nullopt;
-    return open_hdf5_volume(file_, path);
-  }
-
- private:
-  std::filesystem::path file_;
-  Hdf5Handle root_;
-};
-
-// The group with the frames and their keys, or nothing if `entry` is no NXtomo entry.
-std::string nxtomo_detector(const ScanHdf5& file, const std::string& entry) {
-  std::vector<std::string> groups = file.members(entry + "/instrument");
-  groups.insert(groups.begin(), entry + "/instrument/detector");
-  groups.push_back(entry + "/data");
-  for (const std::string& group : groups) {
-    if (file.has(group + "/image_key") && file.has(group + "/data")) return group;
-  }
-  return "";
-}
-
-bool is_data_exchange(const ScanHdf5& file, const std::string& group) {
+bool is_data_exchange(const Hdf5Tree& file, const std::string& group) {
   return group.find("exchange") != group.npos &&
          (file.has(group + "/data") || file.has(group + "/data_white") ||
           file.has(group + "/data_dark"));
 }
 
 // Empty if the file holds no scan.
-std::string scan_group(const ScanHdf5& file, const std::string& entry) {
+std::string scan_group(const Hdf5Tree& file, const std::string& entry) {
   const auto is_scan = [&](const std::string& group) {
-    return is_data_exchange(file, group) || !nxtomo_detector(file, group).empty();
+    return is_data_exchange(file, group) || is_nxtomo(file, group);
   };
   if (!entry.empty() && is_scan(entry)) return entry;
   if (entry.empty() && is_scan("exchange")) return "exchange";  // exchange_N hold processed data
@@ -99,12 +39,45 @@ std::string scan_group(const ScanHdf5& file, const std::string& entry) {
                                fmt::join(found, ", ")));
 }
 
-AngleList angles_at(const ScanHdf5& file, const std::string& path) {
-  return {file.name(path), file.list(path), file.attribute(path, "units")};
+// APS's tomoscan may take no flats or darks. It then writes a frame of zeros, and a level.
+void use_stored_level(const Hdf5Tree& file, const std::string& kind, const Extents& shape,
+                      std::optional<Volume>& fields, Remarks& remarks) {
+  const std::string path = fmt::format("process/acquisition/{0}_fields/{0}_field_value", kind);
+  const std::vector<double> level = file.numbers(path);
+  if (level.size() != 1 || !(level[0] > 0)) return;
+  const auto is_zero = [](double cell) { return cell == 0; };
+  if (fields &&
+      (fields->shape[0] > 1 || !std::ranges::all_of(Thumbnails(*fields).cells.values, is_zero))) {
+    return;
+  }
+  // Two frames, so that inputs and targets each get one: a level has no noise to share.
+  fields = Volume{file.name(path), {2, shape[1], shape[2]}};
+  fields->read = [value = static_cast<float>(level[0])](const Box& box) {
+    return std::vector<float>(box.values(), value);
+  };
+  remarks.notes.push_back(fmt::format("The {}s are the level {:g} of {}.", kind, level[0], path));
 }
 
-RawScan read_data_exchange(const ScanHdf5& file, const std::string& group,
-                           const std::optional<AxisOrder>& order) {
+std::optional<AngleList> exchange_angles(const Hdf5Tree& file, const std::string& group,
+                                         std::size_t views) {
+  if (file.has(group + "/theta")) return file.angles(group + "/theta");
+  const std::string path = "process/acquisition/rotation/";
+  const std::vector<double> start = file.numbers(path + "rotation_start");
+  const std::vector<double> step = file.numbers(path + "rotation_step");
+  if (start.size() != 1 || step.size() != 1 ||
+      file.numbers(path + "num_angles") != std::vector{static_cast<double>(views)} ||
+      views > std::size_t{1} << 20U) {
+    return std::nullopt;
+  }
+  AngleList angles{file.name(path + "rotation_step"), {}, "degrees"};
+  for (std::size_t view = 0; view < views; ++view) {
+    angles.values.push_back(start[0] + static_cast<double>(view) * step[0]);
+  }
+  return angles;
+}
+
+RawScan read_data_exchange(const Hdf5Tree& file, const std::string& group,
+                           const std::optional<AxisOrder>& order, Remarks& remarks) {
   const auto frames = [&](const std::string& member) -> std::optional<Volume> {
     const std::string path = group + "/" + member;
     std::optional<Volume> stored = file.has(path) ? file.frames(path) : std::nullopt;
@@ -121,46 +94,14 @@ RawScan read_data_exchange(const ScanHdf5& file, const std::string& group,
   };
   RawScan scan{"data_exchange", frames("data").value_or(Volume{file.name(group + "/data")}),
                frames("data_white"), frames("data_dark")};
-  if (file.has(group + "/theta")) scan.angles = angles_at(file, group + "/theta");
-  return scan;
-}
-
-RawScan read_nxtomo(const ScanHdf5& file, const std::string& entry,
-                    const std::optional<AxisOrder>& order, Remarks& remarks) {
-  const std::string detector = nxtomo_detector(file, entry);
-  const std::optional<Volume> stored = file.frames(detector + "/data");
-  if (!stored) throw InputError(file.name(detector + "/data") + ": is empty");
-  const Volume all = permuted(*stored, order.value_or(kProjectionOrder));
-  // image_key_control is the same, but gives −1 to frames that were taken for alignment.
-  const std::string key_path =
-      detector + (file.has(detector + "/image_key_control") ? "/image_key_control" : "/image_key");
-  const std::vector<double> keys = file.list(key_path);
-  if (keys.size() != all.shape[0]) {
-    throw InputError(fmt::format("{}: has {} keys for {} frames", file.name(key_path), keys.size(),
-                                 all.shape[0]));
-  }
-  std::vector<std::size_t> views, flats, darks;
-  for (std::size_t frame = 0; frame < keys.size(); ++frame) {
-    if (keys[frame] == 0) views.push_back(frame);
-    if (keys[frame] == 1) flats.push_back(frame);
-    if (keys[frame] == 2) darks.push_back(frame);
-  }
-  if (const std::size_t other = keys.size() - views.size() - flats.size() - darks.size();
-      other > 0) {
-    remarks.notes.push_back(
-        fmt::format("Skipped {} frames marked invalid or for alignment.", other));
-  }
-  RawScan scan{"nxtomo", with_frames(all, views)};
-  if (!flats.empty()) scan.flats = with_frames(all, flats);
-  if (!darks.empty()) scan.darks = with_frames(all, darks);
-  for (const char* path : {"/sample/rotation_angle", "/data/rotation_angle"}) {
-    if (scan.angles || !file.has(entry + path)) continue;
-    AngleList angles = angles_at(file, entry + path);
-    if (angles.values.size() == keys.size()) {
-      for (std::size_t i = 0; i < views.size(); ++i) angles.values[i] = angles.values[views[i]];
-      angles.values.resize(views.size());
-    }
-    scan.angles = angles;
+  use_stored_level(file, "flat", scan.views.shape, scan.flats, remarks);
+  use_stored_level(file, "dark", scan.views.shape, scan.darks, remarks);
+  scan.angles = exchange_angles(file, group, scan.views.shape[0]);
+  for (const char* member : {"/data_shift_x", "/data_shift_y"}) {
+    const std::vector<double> shifts = file.numbers(group + member);
+    if (std::ranges::adjacent_find(shifts, std::not_equal_to()) == shifts.end()) continue;
+    remarks.warnings.push_back(file.name(group + member) +
+                               " shifts the views against each other, which was not undone.");
   }
   return scan;
 }
@@ -169,20 +110,20 @@ RawScan read_nxtomo(const ScanHdf5& file, const std::string& entry,
 
 bool holds_hdf5_scan(const std::filesystem::path& file, const std::string& entry) {
   const auto lock = lock_hdf5();
-  return !scan_group(ScanHdf5(file), entry).empty();
+  return !scan_group(Hdf5Tree(file), entry).empty();
 }
 
 RawScan open_hdf5_scan(const std::filesystem::path& file, const std::string& entry,
                        const std::optional<AxisOrder>& order, Remarks& remarks) {
   const auto lock = lock_hdf5();
-  const ScanHdf5 opened(file);
+  const Hdf5Tree opened(file);
   const std::string group = scan_group(opened, entry);
   if (group.empty()) {
     throw InputError(file.string() +
                      ": has neither exchange/data (Data Exchange) nor an entry with "
                      "instrument/detector/image_key (NXtomo)");
   }
-  return is_data_exchange(opened, group) ? read_data_exchange(opened, group, order)
+  return is_data_exchange(opened, group) ? read_data_exchange(opened, group, order, remarks)
                                          : read_nxtomo(opened, group, order, remarks);
 }
 

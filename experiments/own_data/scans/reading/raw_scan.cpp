@@ -10,6 +10,7 @@
 #include "elipps/core/io/arrays/array_path.h"
 #include "elipps/core/io/bytes/file_kind.h"
 #include "elipps/core/io/bytes/shared_bytes.h"
+#include "elipps/experiments/own_data/scans/reading/field_checks.h"
 #include "elipps/experiments/own_data/scans/reading/hdf5_scan.h"
 #include "elipps/experiments/own_data/scans/reading/scan_files.h"
 
@@ -20,7 +21,7 @@ constexpr std::size_t kMaxScanSide = std::size_t{1} << 16U;
 constexpr std::size_t kMaxSinogramValues = std::size_t{1} << 26U;
 
 // `layout` is Data Exchange or NXtomo, and `array` whatever else open_volume reads.
-enum class Container { tiff, npy, array, layout };
+enum class Container { tiff, array, layout };
 
 Container container_of(const std::filesystem::path& file, const std::string& entry) {
   const ArrayPath path = ArrayPath::from(file);
@@ -37,7 +38,7 @@ Container container_of(const std::filesystem::path& file, const std::string& ent
     throw InputError(file.string() +
                      ": is not a TIFF, HDF5, MATLAB, .npz or .npy file; save the frames as one");
   }
-  if (kind != FileKind::hdf5) return kind == FileKind::npy ? Container::npy : Container::array;
+  if (kind != FileKind::hdf5) return Container::array;
   if (holds_hdf5_scan(file, entry)) return Container::layout;
   try {
     path.choose(hdf5_arrays(file));
@@ -48,10 +49,20 @@ Container container_of(const std::filesystem::path& file, const std::string& ent
   return Container::array;
 }
 
-Volume open_frames(const std::filesystem::path& file, Role role, const std::string& entry) {
+std::string array_format(const std::filesystem::path& array) {
+  const std::filesystem::path file = ArrayPath::from(array).file;
+  const SharedBytes bytes = map_file(file);
+  const FileKind kind = kind_of(bytes.view);
+  if (kind == FileKind::matlab5 || bytes.view.starts_with("MATLAB")) return "matlab";
+  if (kind == FileKind::hdf5) return "hdf5";
+  return kind == FileKind::zip ? "npz" : "npy";
+}
+
+Volume open_frames(const std::filesystem::path& file, Role role, const std::string& entry,
+                   std::set<std::string>* notes = nullptr) {
   const Container container = container_of(file, entry);
   if (container == Container::layout) return open_hdf5_frames(file, role, entry);
-  return container == Container::tiff ? open_tiff_volume(file) : open_volume(file);
+  return container == Container::tiff ? open_tiff_volume(file, notes) : open_volume(file);
 }
 
 std::string series_name(const Paths& files) {
@@ -126,7 +137,9 @@ RawScan open_scan(const SourceSettings& source, Remarks& remarks) {
     scan = open_hdf5_scan(files.views[0], source.entry, order, remarks);
   } else {
     std::vector<Volume> parts;
-    for (const auto& file : files.views) parts.push_back(open_frames(file, Role::view, ""));
+    std::set<std::string> notes;
+    for (const auto& file : files.views) parts.push_back(open_frames(file, Role::view, "", &notes));
+    remarks.notes.insert(remarks.notes.end(), notes.begin(), notes.end());
     const Volume stored = joined(parts, series_name(files.views));
     if (!order && stored.shape[0] == 1) {
       order = AxisOrder{1, 0, 2};
@@ -135,8 +148,7 @@ RawScan open_scan(const SourceSettings& source, Remarks& remarks) {
       remarks.warnings.emplace_back(
           "The axes were taken as [angle, slice, bin]; state them with --order.");
     }
-    scan.format = container == Container::tiff ? "tiff" : "array";
-    if (container == Container::npy) scan.format = "npy";
+    scan.format = container == Container::tiff ? "tiff" : array_format(files.views[0]);
     scan.views = permuted(stored, order.value_or(kProjectionOrder));
   }
   // What is named on the command line replaces a file's own; what merely lies beside it does not.
@@ -149,8 +161,14 @@ RawScan open_scan(const SourceSettings& source, Remarks& remarks) {
   }
   if (source.flats == kNoFrames) scan.flats.reset();
   if (source.darks == kNoFrames) scan.darks.reset();
+  if (scan.angles && scan.angles->are_all_equal()) {
+    remarks.notes.push_back(
+        fmt::format("The angles of {} are all the same, and were not used.", scan.angles->origin));
+    scan.angles.reset();
+  }
   if (!scan.angles && files.angles) scan.angles = AngleList{files.angles->string()};
   require_usable_shape(scan);
+  drop_faulty_fields(scan, remarks);
   return scan;
 }
 

@@ -11,13 +11,13 @@
 namespace elipps::scans {
 
 struct RawScan {
-  std::string format;  // tiff, npy, array (of any other format), data_exchange, nxtomo
+  std::string format;  // tiff, npy, npz, matlab, hdf5, data_exchange, nxtomo
   Volume views;
   std::optional<Volume> flats, darks;
   std::optional<AngleList> angles;
 };
 
-// Reads no pixels yet. Throws InputError if the files are not one scan, or pass a limit.
+// Of the views it reads one. Throws InputError if the files are not one scan, or pass a limit.
 RawScan open_scan(const SourceSettings& source, Remarks& remarks);
 
 }  // namespace elipps::scans

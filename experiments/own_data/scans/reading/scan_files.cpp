@@ -22,13 +22,20 @@ bool has_extension(const fs::path& file, const std::set<std::string>& extensions
   return extensions.contains(NumberedName(file.extension().string()).pattern);
 }
 
-bool is_angle_list(const fs::path& file) {
+bool is_angle_list(const fs::path& file, const std::set<std::string>& extensions) {
   const std::string stem = NumberedName(file.stem().string()).pattern;
-  return (stem == "angles" || stem == "theta") && has_extension(file, {".txt", ".csv", ".npy"});
+  return (stem == "angles" || stem == "theta") &&
+         (has_extension(file, {".txt", ".csv", ".npy"}) || has_extension(file, extensions));
 }
 
-bool holds_frames(const fs::path& file) {
-  return has_extension(file, {".tif", ".tiff", ".btf", ".npy"}) && !is_angle_list(file);
+using Extensions = std::set<std::string>;
+
+const Extensions kFrameExtensions = {".tif", ".tiff", ".btf", ".npy"};
+// Beside other frames, these mostly hold results. # stands for a number.
+const Extensions kContainerExtensions = {".npz", ".mat", ".h#", ".hdf#", ".hdf", ".nx", ".nxs"};
+
+bool holds_frames(const fs::path& file, const Extensions& extensions) {
+  return has_extension(file, extensions) && !is_angle_list(file, extensions);
 }
 
 // Without hidden files, such as the "._" twins that macOS leaves.
@@ -41,16 +48,16 @@ Paths entries_of(const fs::path& folder) {
   return entries;
 }
 
-Paths frame_files_in(const fs::path& folder, int depth) {
+Paths frame_files_in(const fs::path& folder, int depth, const Extensions& extensions) {
   Paths files;
   const bool holds_results = fs::exists(folder / ".lock");
   for (const fs::path& entry : entries_of(folder)) {
     if (holds_results && (entry.filename() == "sinograms.npy" || entry.filename() == "pairs"))
       continue;
     if (!fs::is_directory(entry)) {
-      if (holds_frames(entry)) files.push_back(entry);
+      if (holds_frames(entry, extensions)) files.push_back(entry);
     } else if (depth > 0 && !fs::exists(entry / ".lock")) {
-      const Paths inner = frame_files_in(entry, depth - 1);
+      const Paths inner = frame_files_in(entry, depth - 1, extensions);
       files.insert(files.end(), inner.begin(), inner.end());
     }
   }
@@ -71,9 +78,12 @@ Paths expand(const std::vector<std::string>& names, int depth) {
   for (const std::string& name : names) {
     Paths found;
     if (fs::is_directory(name)) {
-      found = frame_files_in(name, depth);
+      found = frame_files_in(name, depth, kFrameExtensions);
+      if (found.empty()) found = frame_files_in(name, depth, kContainerExtensions);
       if (found.empty())
-        throw InputError(name + ": holds no TIFF or .npy file; name any other file");
+        throw InputError(
+            name +
+            ": holds no TIFF or .npy file, nor an .npz, MATLAB or HDF5 one; name any other file");
     } else if (fs::exists(name) || names_array_file(name)) {
       found = {name};
     } else {
@@ -169,6 +179,16 @@ ScanFiles sort_by_role(const Paths& files, const fs::path& folder, Remarks& rema
   return sorted;
 }
 
+// Containers count beside views of their own kind.
+Extensions extensions_beside(const fs::path& views) {
+  const fs::path file = ArrayPath::from(views).file;
+  Extensions extensions = kFrameExtensions;
+  if (has_extension(file, kContainerExtensions)) {
+    extensions.insert(NumberedName(file.extension().string()).pattern);
+  }
+  return extensions;
+}
+
 // A neighbour counts only if its name has nothing but a role beyond the words of `own`.
 void add_neighbours(const fs::path& folder, const std::string& own, ScanFiles& files) {
   static const std::set<std::string> fillers = {"field", "fields", "beam", "current", "before",
@@ -176,6 +196,7 @@ void add_neighbours(const fs::path& folder, const std::string& own, ScanFiles& f
   const std::vector<std::string> own_words = words_of(own);
   const std::vector<double> own_numbers = NumberedName(own).numbers;
   const std::set<fs::path> views(files.views.begin(), files.views.end());
+  const Extensions extensions = extensions_beside(files.views[0]);
   ScanFiles found;
   std::error_code unreadable;
   if (fs::directory_iterator(folder, unreadable) == fs::directory_iterator()) return;
@@ -198,8 +219,8 @@ void add_neighbours(const fs::path& folder, const std::string& own, ScanFiles& f
     if (role == Role::view || !related || views.contains(entry)) continue;
     Paths& kept = role == Role::flat ? found.flats : found.darks;
     if (fs::is_directory(entry)) {
-      add_to(kept, frame_files_in(entry, 0));
-    } else if (holds_frames(entry)) {
+      add_to(kept, frame_files_in(entry, 0, extensions));
+    } else if (holds_frames(entry, extensions)) {
       kept.push_back(entry);
     }
   }
@@ -274,8 +295,10 @@ ScanFiles find_scan_files(const SourceSettings& source, Remarks& remarks) {
   if (!source.darks.empty()) found.darks = told_darks;
   sort_naturally(found.flats);
   sort_naturally(found.darks);
+  const Extensions containers =
+      has_extension(first, kContainerExtensions) ? kContainerExtensions : Extensions();
   for (const fs::path& entry : entries_of(folder)) {
-    if (is_angle_list(entry)) found.angles = entry;
+    if (is_angle_list(entry, containers)) found.angles = entry;
   }
   check_numbering(found.views, remarks);
   return found;

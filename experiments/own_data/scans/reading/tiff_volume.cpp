@@ -143,14 +143,25 @@ class TiffFile {
     }
   }
 
+  bool shows_zero_as_white() const {
+    std::uint16_t shown = PHOTOMETRIC_MINISBLACK;
+    TIFFGetField(tiff_, TIFFTAG_PHOTOMETRIC, &shown);
+    return shown == PHOTOMETRIC_MINISWHITE;
+  }
+
+  // Of a tile or a strip.
+  std::size_t piece_rows(const TiffPage& layout) const {
+    return TIFFIsTiled(tiff_) != 0
+               ? field<std::uint32_t>(TIFFTAG_TILELENGTH)
+               : std::min(layout.rows, field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP));
+  }
+
   // A strip is a tile as wide as the page.
   void read_page(const Box& box, float* values) {
     const TiffPage layout = page();
     const bool tiled = TIFFIsTiled(tiff_) != 0;
     const std::size_t width = tiled ? field<std::uint32_t>(TIFFTAG_TILEWIDTH) : layout.columns;
-    const std::size_t height =
-        tiled ? field<std::uint32_t>(TIFFTAG_TILELENGTH)
-              : std::min(layout.rows, field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP));
+    const std::size_t height = piece_rows(layout);
     const tmsize_t bytes = tiled ? TIFFTileSize(tiff_) : TIFFStripSize(tiff_);
     if (bytes <= 0 || bytes > kMaxTiffPieceBytes) fail();
     std::vector<char> piece(bytes);
@@ -191,15 +202,32 @@ class TiffFile {
   TIFF* tiff_ = nullptr;
 };
 
+// TIFF's orientations 1 to 4 start at the top left, top right, bottom right and bottom left. 5 to 8
+// do the same with rows and columns swapped.
+Volume upright(Volume stored, unsigned orientation) {
+  if (orientation > ORIENTATION_BOTLEFT) stored = permuted(stored, {0, 2, 1});
+  const unsigned corner = (orientation - 1) % 4;
+  return flipped(stored, {.rows = corner >= 2, .columns = corner == 1 || corner == 2});
+}
+
 }  // namespace
 
-Volume open_tiff_volume(const std::filesystem::path& file) {
+Volume open_tiff_volume(const std::filesystem::path& file, std::set<std::string>* notes) {
   TiffFile tiff(file);
   Volume volume{file.string()};
   std::vector<std::uint64_t> pages;
+  unsigned orientation = ORIENTATION_TOPLEFT;
+  bool white_is_zero = false;
   do {
-    if ((tiff.field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0) continue;
+    const auto kind = tiff.field<std::uint32_t>(TIFFTAG_SUBFILETYPE);
+    if ((kind & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) != 0) continue;
     const TiffPage page = tiff.page();
+    if (pages.empty()) {
+      orientation = tiff.field<std::uint16_t>(TIFFTAG_ORIENTATION);
+      white_is_zero = tiff.shows_zero_as_white();
+      volume.is_compressed = tiff.field<std::uint16_t>(TIFFTAG_COMPRESSION) != COMPRESSION_NONE;
+      volume.chunk = {1, tiff.piece_rows(page), page.columns};
+    }
     if (!pages.empty() && (page.rows != volume.shape[1] || page.columns != volume.shape[2])) {
       throw InputError(fmt::format("{}: page {} is {} x {}, but the first is {} x {}", volume.name,
                                    pages.size(), page.rows, page.columns, volume.shape[1],
@@ -216,7 +244,6 @@ Volume open_tiff_volume(const std::filesystem::path& file) {
                         2 * volume.shape[1] * volume.shape[2] * tiff.page().sample_bytes;
   if (is_imagej_stack) volume.shape[0] = images;
 
-  volume.chunk = {1, volume.shape[1], volume.shape[2]};
   volume.read = [file, pages, is_imagej_stack](const Box& box) {
     TiffFile opened(file);
     std::vector<float> values(box.values());
@@ -231,7 +258,15 @@ Volume open_tiff_volume(const std::filesystem::path& file) {
     }
     return values;
   };
-  return volume;
+  const bool is_turned = orientation > ORIENTATION_TOPLEFT && orientation <= ORIENTATION_LEFTBOT;
+  if (notes != nullptr && is_turned) {
+    notes->insert(fmt::format("TIFF frames with the orientation {} were flipped or turned upright.",
+                              orientation));
+  }
+  if (notes != nullptr && white_is_zero) {
+    notes->insert("TIFF frames that show zero as white were read as stored, and not inverted.");
+  }
+  return is_turned ? upright(volume, orientation) : volume;
 }
 
 }  // namespace elipps::scans

@@ -28,6 +28,29 @@ AxisOrder parse_axis_order(const std::string& names, const std::string& origin) 
   return order;
 }
 
+std::string Flips::words() const {
+  return fmt::format("{}{}{}", columns ? "left to right" : "", rows && columns ? " and " : "",
+                     rows ? "upside down" : "");
+}
+
+Volume flipped(const Volume& stored, Flips flips) {
+  Volume upright = stored;
+  upright.read = [stored, flips](Box box) {
+    if (flips.rows) box.start[1] = stored.shape[1] - box.start[1] - box.size[1];
+    if (flips.columns) box.start[2] = stored.shape[2] - box.start[2] - box.size[2];
+    std::vector<float> values = stored.read(box);
+    const auto reverse_runs = [&](std::size_t length) {
+      for (std::size_t at = 0; at < values.size(); at += length) {
+        std::reverse(&values[at], &values[at] + length);
+      }
+    };
+    if (flips.rows) reverse_runs(box.size[1] * box.size[2]);  // which reverses the columns too
+    if (flips.rows != flips.columns) reverse_runs(box.size[2]);
+    return values;
+  };
+  return upright;
+}
+
 Volume with_frames(const Volume& all, const std::vector<std::size_t>& frames) {
   Volume chosen = all;
   chosen.shape[0] = frames.size();
@@ -48,6 +71,7 @@ Volume with_frames(const Volume& all, const std::vector<std::size_t>& frames) {
 
 Volume joined(const std::vector<Volume>& parts, const std::string& name) {
   Volume whole{name, {0, parts[0].shape[1], parts[0].shape[2]}, parts[0].chunk};
+  whole.is_compressed = parts[0].is_compressed;
   std::vector<std::size_t> ends;
   for (const Volume& part : parts) {
     if (part.shape[1] != whole.shape[1] || part.shape[2] != whole.shape[2]) {
@@ -72,6 +96,17 @@ Volume joined(const std::vector<Volume>& parts, const std::string& name) {
     return values;
   };
   return whole;
+}
+
+std::string counted(const std::string& noun, const std::vector<std::size_t>& indices) {
+  std::string text = noun + (indices.size() == 1 ? "" : "s");
+  for (std::size_t first = 0, last = 0; first < indices.size(); first = ++last) {
+    if (text.size() > 60) return fmt::format("{} and {} more", text, indices.size() - first);
+    while (last + 1 < indices.size() && indices[last + 1] == indices[last] + 1) ++last;
+    text += fmt::format("{} {}", first == 0 ? "" : ",", indices[first]);
+    if (last > first) text += fmt::format(" to {}", indices[last]);
+  }
+  return text;
 }
 
 }  // namespace elipps::scans
