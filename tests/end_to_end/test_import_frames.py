@@ -129,9 +129,10 @@ def test_views_out_of_order_are_named_unless_their_angles_are_listed(elipps, ord
 def test_proper_scans_of_awkward_objects_raise_no_alarm(elipps):
     plate, rod, wire = (0, 0, 0.8, 0.01, 0.3, 3), (0, 0, 0.7, 0.7, 0, 1), (0.6, 0, 0.02, 0.02, 0, 9)
     slab = (0, 0, 4, 0.7, 0, 0.6)  # it fills the detector, and dims some views thirtyfold
-    s = (np.arange(48) - 23.5) / 24
+    s = (np.arange(48 * 8) - 191.5) / 192
     for ellipse in plate, rod, wire, slab:
-        truth = np.stack([line_integrals([ellipse], THETA, s)] * 3, 1)
+        light = np.exp(-line_integrals([ellipse], THETA, s)).reshape(72, 1, 48, 8).mean(3)
+        truth = -np.log(light).repeat(3, 1)
         for photons, seed in (20000, None), (300, 1):
             beam = np.random.default_rng(2).uniform(0.8, 1.2, 72)
             said = imported(elipps, exchange(*expose(truth, photons, beam, seed)))
@@ -305,5 +306,5 @@ def test_compressed_frames_are_read_once(elipps):
         read[compression] = bytes_read() - before
         found, plain = (np.load(f"{folder}/sinograms.npy") for folder in (compression, None))
         np.testing.assert_array_equal(found, plain)
-    # Beyond the plain import, it reads only the scratch file, of 4 bytes a pixel.
-    assert read["gzip"] - read[None] < 4.5 * frames.size
+    # Random numbers do not compress, so a second reading would add the size of the frames.
+    assert read["gzip"] - read[None] < frames.nbytes / 2

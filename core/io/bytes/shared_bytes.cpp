@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdint>
 #include <cstdio>
@@ -28,7 +29,12 @@ struct Unmapper {
 
 void release_pages(const SharedBytes& bytes) {
   if (const auto* mapped = std::get_deleter<Unmapper>(bytes.owner)) {
-    madvise(mapped->start, mapped->size, MADV_DONTNEED);
+    constexpr std::size_t kAround = std::size_t{1} << 21U;  // pages come in with their neighbours
+    char* start = static_cast<char*>(mapped->start);
+    const auto offset = static_cast<std::size_t>(bytes.view.data() - start);
+    const std::size_t first = std::max<std::size_t>(offset / kAround, 1) * kAround - kAround;
+    const std::size_t end = std::min(mapped->size, offset + bytes.view.size() + kAround);
+    madvise(start + first, end - first, MADV_DONTNEED);
   }
 }
 

@@ -1,9 +1,13 @@
 #include "elipps/experiments/own_data/scans/correcting/unpacked_frames.h"
 
 #include <algorithm>
+#include <cstdio>
+#include <cstring>
 #include <memory>
 #include <span>
 
+#include "elipps/core/error.h"
+#include "elipps/core/io/bytes/mapped_pages.h"
 #include "elipps/core/io/folders/files.h"
 
 namespace elipps::scans {
@@ -51,19 +55,25 @@ std::vector<Box> tiles_of(const Box& kept, Extents tile) {
 Volume unpacked(const Volume& frames, const Box& kept, const std::filesystem::path& folder) {
   if (!frames.is_compressed) return frames;
   const Box all{{0, kept.start[1], kept.start[2]}, {frames.shape[0], kept.size[1], kept.size[2]}};
-  const auto file = std::make_shared<Draft>(folder / ".unpacked");
-  std::filesystem::remove(file->path());  // so that even a killed process leaves nothing behind
+  Draft file(folder / ".unpacked");
+  const std::unique_ptr<FILE, int (*)(FILE*)> reader(std::fopen(file.path().c_str(), "rbe"),
+                                                     std::fclose);
+  if (!reader) throw InputError(file.path().string() + ": cannot be read back");
+  std::filesystem::remove(file.path());  // so that even a killed process leaves nothing behind
   for (const Box& tile : tiles_of(all, frames.chunk)) {
     const std::vector<float> values = frames.read(tile);
     for_each_run(all, tile, [&](std::size_t at, std::size_t first, std::size_t length) {
-      file->write(at, std::as_bytes(std::span(&values[first], length)));
+      file.write(at, std::as_bytes(std::span(&values[first], length)));
     });
   }
   Volume plain{frames.name, frames.shape, frames.chunk};
-  plain.read = [file, all](const Box& box) {
+  const SharedBytes bytes =
+      map_descriptor(fileno(reader.get()), all.values() * sizeof(float), file.path().string());
+  plain.read = [bytes, all](const Box& box) {
     std::vector<float> values(box.values());
     for_each_run(all, box, [&](std::size_t at, std::size_t first, std::size_t length) {
-      file->read(at, std::as_writable_bytes(std::span(&values[first], length)));
+      std::memcpy(&values[first], &bytes.view[at], length * sizeof(float));
+      release_pages({bytes.view.substr(at, length * sizeof(float)), bytes.owner});
     });
     return values;
   };

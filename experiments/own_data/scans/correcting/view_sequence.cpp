@@ -14,6 +14,8 @@ namespace {
 
 constexpr std::size_t kProfileRows = 16;
 constexpr int kProfileBlocks = 64;
+constexpr std::size_t kDenseViews = 40;  // with fewer, a plate can change much in one step
+constexpr double kJumpRatio = 3.5;
 constexpr double kWholeTurn = 2 * std::numbers::pi;
 
 // Both leave out a constant, which is the beam's drift.
@@ -32,6 +34,11 @@ struct ProfileDistance {
   double plain = 0;  // the rms difference, in which noise is steady
   double moved = 0;  // how far the mass moves, which stays small as a thin plate turns edge-on
 };
+
+// Whether a distance is more than the rounding and the noise in a profile.
+bool stands_out(double distance, std::span<const double> profile) {
+  return distance > std::max(0.02 * series_deviation(profile), 2.5 * series_noise(profile));
+}
 
 double profile_correlation(std::span<const double> one, std::span<const double> other) {
   const double first = series_deviation(one), second = series_deviation(other);
@@ -82,6 +89,8 @@ std::vector<std::size_t> ViewSequence::without_beam() const {
   }
   std::vector<double> sorted = dimming;
   std::ranges::sort(sorted);
+  const bool shows_air = sorted[count / 4] < 0.3;
+  if (!shows_air && count < kDenseViews) return {};
   const auto is_dim = [&](std::size_t place) {
     return dimming[place] > sorted[count / 4] + std::log(5);
   };
@@ -90,10 +99,12 @@ std::vector<std::size_t> ViewSequence::without_beam() const {
     if (!is_dim(first)) continue;
     while (end < count && is_dim(end)) ++end;
     // An object that fills the detector dims the views by and by, and a weak beam still shows it.
-    const std::size_t edge = first > 0 ? first : end - 1;
-    const std::size_t lit = first > 1 ? first - 2 : first == 1 ? 0 : std::min(end + 1, count - 1);
-    if (dimming[std::min(edge + (first > 0 ? 1 : 0), end - 1)] < dimming[lit] + std::log(4))
-      continue;
+    // The views on either side of the run's edge may have had the beam for a part of their time.
+    const std::size_t inner =
+        first > 0 ? std::min(first + 1, end - 1) : std::max<std::size_t>(end, 2) - 2;
+    const std::size_t lit =
+        first > 0 ? std::max<std::size_t>(first, 2) - 2 : std::min(end + 1, count - 1);
+    if (dimming[inner] < dimming[lit] + std::log(4)) continue;
     for (std::size_t place = first; place < end; ++place) {
       if (!(profile_correlation(profile(place), profile(lit)) > 0.6)) lost.push_back(order_[place]);
     }
@@ -128,7 +139,7 @@ std::vector<Bridge> ViewSequence::remove(const std::vector<std::size_t>& lost) {
 // Neighbours differ as much as any two views do, although most views have a close likeness.
 bool ViewSequence::is_shuffled() const {
   const std::size_t count = order_.size();
-  if (count < 48) return false;
+  if (count < kDenseViews) return false;
   std::vector<double> nearest, usual;
   for (const std::size_t place : spread_indices(count, 32)) {
     std::vector<double> distances;
@@ -141,7 +152,7 @@ bool ViewSequence::is_shuffled() const {
   }
   const double step = usual_distance(1);
   return step > 0.7 * series_median(usual) && step > 3 * series_median(nearest) &&
-         step > 0.01 * series_deviation(profile(0));
+         stands_out(step, profile(0));
 }
 
 // The places whose view differs from the one before by several times as much as nearby views do.
@@ -160,25 +171,35 @@ std::vector<std::size_t> ViewSequence::jumps() const {
     if (turn_between(place - 1, place) < least_turn) continue;
     const ProfileDistance distance(profile(place - 1), profile(place));
     places.push_back(place);
-    plain.push_back(distance.plain);
-    moved.push_back(distance.moved);
+    const double width = std::max(1.0, turn_between(place - 1, place) / usual_turn);
+    plain.push_back(distance.plain / width);
+    moved.push_back(distance.moved / width);
   }
   const auto steps = std::ssize(places);
   if (steps < 16) return {};
   const double usual_plain = series_median(plain), usual_moved = series_median(moved);
-  for (long step = 0; step < steps; ++step) {
+  const auto is_wide = [&](long step) {
     const auto nearby = [&](const std::vector<double>& distances) {
       const auto first = distances.begin() + std::clamp<long>(step - 7, 0, steps - 15);
       return series_median({first, first + 15});
     };
-    const std::size_t place = places[step];
-    const double width = std::max(1.0, turn_between(place - 1, place) / usual_turn);
-    if (plain[step] > 3.5 * width * std::max(usual_plain, nearby(plain)) &&
-        moved[step] > 3.5 * width * std::max(usual_moved, nearby(moved)) &&
-        plain[step] > 0.02 * series_deviation(profile(place))) {
-      found.push_back(place);
+    return plain[step] > kJumpRatio * std::max(usual_plain, nearby(plain)) &&
+           moved[step] > kJumpRatio * std::max(usual_moved, nearby(moved));
+  };
+  for (long first = 0, end = 1; first < steps; first = end++) {
+    if (!is_wide(first)) continue;
+    while (end < steps && is_wide(end)) ++end;
+    // A plate that turns edge-on changes fast too, but not all of a sudden.
+    if ((first > 0 && plain[first] < kJumpRatio * plain[first - 1]) ||
+        (end < steps && plain[end - 1] < kJumpRatio * plain[end])) {
+      continue;
     }
+    if (count < kDenseViews && (has_angles_ || end < steps)) continue;
+    found.insert(found.end(), places.begin() + first, places.begin() + end);
   }
+  std::erase_if(found, [&](std::size_t place) {
+    return !stands_out(ProfileDistance(profile(place - 1), profile(place)).plain, profile(place));
+  });
   return found;
 }
 

@@ -82,7 +82,7 @@ void drop_lit_darks(FieldSeries& darks, double bright, Remarks& remarks) {
 
 // For each frame, how many blocks of the row that starts at `first` lie in a shadow. Rows are taken
 // one by one, since the stripes in a synchrotron's beam move up and down. `step` is 1 for whole
-// counts, whose medians show no noise where they are few.
+// counts, whose photon noise a few blocks may fail to show.
 std::vector<int> shaded_blocks(const Views& beams, int first, int blocks, double step) {
   const std::vector<double> mean = beams.mean_view(0, beams.count());
   std::vector<int> lit, shaded(beams.count());
@@ -107,7 +107,7 @@ std::vector<int> shaded_blocks(const Views& beams, int first, int blocks, double
     const double gain = quantile_of(ratios, 0.9);
     const double depth = std::max(0.1 * gain, 8 * series_noise(ratios));
     for (std::size_t i = 0; i < lit.size(); ++i) {
-      if (gain - ratios[i] > std::max(depth, 3 * step / mean[lit[i]])) ++shaded[frame];
+      if (gain - ratios[i] > std::max(depth, 3 * step / std::sqrt(mean[lit[i]]))) ++shaded[frame];
     }
   }
   return shaded;

@@ -1,6 +1,6 @@
 // Scans in the two HDF5 layouts of synchrotrons and neutron sources.
 //   Data Exchange: exchange/{data, data_white, data_dark, theta}
-//   NXtomo:        ENTRY/instrument/detector/{data, image_key}, ENTRY/sample/rotation_angle
+//   NXtomo:        see nxtomo.h
 #pragma once
 
 #include <filesystem>
