@@ -7,7 +7,7 @@ from elipps._measurements import unpacked
 
 
 def test_the_parts_may_come_first_or_last():
-    problem = elipps.Problem(elipps.MriScan(9, 7), task="sparse")
+    problem = elipps.Problem(elipps.MriScan(9, 7))
     mask = problem.input_set.reshape(2, 9, 7)
     first = np.random.default_rng(0).normal(size=(3, 2, 9, 7))
     last = np.moveaxis(first, 1, -1)

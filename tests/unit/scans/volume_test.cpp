@@ -63,8 +63,9 @@ TEST_F(Volumes, AScanNeedsAUsableShapeAndFieldsThatFit) {
   write_npy("scan.npy", {3, 1, 65537});
   EXPECT_THAT(open, refuses("past the limit"));
   write_npy("scan.npy", {3, 2, 8});
-  write_npy("flats.npy", {4, 2, 8});
-  expect_volume(open().flats.value(), {4, 2, 8});
+  const auto lit = [](auto frame, auto j, auto k) { return 20000 + place_code(frame, j, k); };
+  write_npy("flats.npy", {4, 2, 8}, lit);
+  expect_volume(open().flats.value(), {4, 2, 8}, lit);
   write_npy("flats.npy", {4, 3, 8});
   EXPECT_THAT(open, refuses("but the scan's are 2 x 8"));
   source.flats = kNoFrames;
