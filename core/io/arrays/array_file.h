@@ -59,7 +59,7 @@ RecordFile squeezed(RecordFile matrices);
 // for nothing. A complex record has a first axis of two, for its real and its imaginary parts.
 std::optional<RecordFile> as_stack_of(RecordFile array, Shape record);
 
-// A .npy file, or an array in a .npz, HDF5 or MATLAB 7.3 file: the only one, or NAME for the path
+// A .npy file, or an array in a .npz, HDF5 or MATLAB file: the only one, or NAME for the path
 // FILE:NAME (array_path.h).
 RecordFile open_npy_records(const std::filesystem::path& file);
 RecordFile open_npy(const std::filesystem::path& file);  // the same, as matrices

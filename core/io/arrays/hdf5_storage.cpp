@@ -23,7 +23,7 @@ std::string hdf5_name(const Get& get) {
 // Looks where HDF5 does, and in its order. Empty if the file is nowhere.
 std::filesystem::path find_virtual_source(std::filesystem::path source, hid_t dataset) {
   namespace fs = std::filesystem;
-  const fs::path own =
+  fs::path own =
       hdf5_name([&](char* text, std::size_t room) { return H5Fget_name(dataset, text, room); });
   if (source == ".") return own;
   std::error_code absent;
