@@ -1,6 +1,6 @@
 // Scans in the two HDF5 layouts of synchrotrons and neutron sources.
 //   Data Exchange: exchange/{data, data_white, data_dark, theta}
-//   NXtomo:        ENTRY/instrument/detector/{data, image_key}, ENTRY/sample/rotation_angle
+//   NXtomo:        see nxtomo.h
 #pragma once
 
 #include <filesystem>
@@ -9,6 +9,8 @@
 #include "elipps/experiments/own_data/scans/reading/raw_scan.h"
 
 namespace elipps::scans {
+
+bool holds_hdf5_scan(const std::filesystem::path& file, const std::string& entry);
 
 // `entry` names the group, if the file holds several scans. `order` overrides the file's own.
 RawScan open_hdf5_scan(const std::filesystem::path& file, const std::string& entry,

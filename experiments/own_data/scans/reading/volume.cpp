@@ -1,51 +1,14 @@
 #include "elipps/experiments/own_data/scans/reading/volume.h"
 
 #include <fmt/format.h>
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <map>
 
 #include "elipps/core/error.h"
-#include "elipps/core/io/arrays/array_file.h"
 #include "elipps/experiments/own_data/scans/reading/file_names.h"
 
 namespace elipps::scans {
-
-Volume open_npy_volume(const std::filesystem::path& file) {
-  const SharedBytes bytes = map_file(file);
-  const RecordFile records = parse_npy_records(bytes, file.string());
-  const Shape shape = without_unit_axes(records.shape, 3);
-  if (records.is_complex || shape.size() > 3) {
-    throw InputError(
-        fmt::format("{}: has shape {}, but real numbers on at most three axes are needed",
-                    records.name, describe(records.shape)));
-  }
-  Volume volume{records.name, {1, 1, 1}};
-  std::copy_backward(shape.begin(), shape.end(), volume.shape.end());
-  const bool column_major = records.column_major;
-  volume.chunk[column_major ? 0 : 2] = volume.shape[column_major ? 0 : 2];
-
-  volume.read = [bytes, records, column_major, extents = volume.shape](const Box& box) {
-    std::vector<float> values(box.values());
-    const auto copy = [&](std::size_t i, std::size_t j, std::size_t k, std::size_t count) {
-      const std::vector<double> run = records.values(
-          ((box.start[0] + i) * extents[1] + box.start[1] + j) * extents[2] + box.start[2] + k,
-          count);
-      std::copy(run.begin(), run.end(), &values[(i * box.size[1] + j) * box.size[2] + k]);
-    };
-    // In the file's own order, giving back the pages of each slab: they count as memory in use.
-    for (std::size_t slab = 0; slab < box.size[column_major ? 2 : 0]; ++slab) {
-      for (std::size_t j = 0; j < box.size[1]; ++j) {
-        if (!column_major) copy(slab, j, 0, box.size[2]);
-        for (std::size_t i = 0; column_major && i < box.size[0]; ++i) copy(i, j, slab, 1);
-      }
-      madvise(const_cast<char*>(bytes.view.data()), bytes.view.size(), MADV_DONTNEED);
-    }
-    return values;
-  };
-  return volume;
-}
 
 AxisOrder parse_axis_order(const std::string& names, const std::string& origin) {
   static const std::map<std::string, std::size_t> known = {
@@ -65,32 +28,27 @@ AxisOrder parse_axis_order(const std::string& names, const std::string& origin) 
   return order;
 }
 
-Volume permuted(const Volume& stored, const AxisOrder& order) {
-  if (order == kProjectionOrder) return stored;
-  Volume turned{stored.name};
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    turned.shape[axis] = stored.shape[order[axis]];
-    turned.chunk[axis] = stored.chunk[order[axis]];
-  }
-  turned.read = [read = stored.read, order](const Box& box) {
-    Box source;
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      source.start[order[axis]] = box.start[axis];
-      source.size[order[axis]] = box.size[axis];
-    }
-    const Extents strides{source.size[1] * source.size[2], source.size[2], 1};
-    const std::vector<float> from = read(source);
-    std::vector<float> values;
-    values.reserve(from.size());
-    for (std::size_t frame = 0; frame < box.size[0]; ++frame) {
-      for (std::size_t row = 0; row < box.size[1]; ++row) {
-        const float* line = &from[frame * strides[order[0]] + row * strides[order[1]]];
-        for (std::size_t i = 0; i < box.size[2]; ++i) values.push_back(line[i * strides[order[2]]]);
+std::string Flips::words() const {
+  return fmt::format("{}{}{}", columns ? "left to right" : "", rows && columns ? " and " : "",
+                     rows ? "upside down" : "");
+}
+
+Volume flipped(const Volume& stored, Flips flips) {
+  Volume upright = stored;
+  upright.read = [stored, flips](Box box) {
+    if (flips.rows) box.start[1] = stored.shape[1] - box.start[1] - box.size[1];
+    if (flips.columns) box.start[2] = stored.shape[2] - box.start[2] - box.size[2];
+    std::vector<float> values = stored.read(box);
+    const auto reverse_runs = [&](std::size_t length) {
+      for (std::size_t at = 0; at < values.size(); at += length) {
+        std::reverse(&values[at], &values[at] + length);
       }
-    }
+    };
+    if (flips.rows) reverse_runs(box.size[1] * box.size[2]);  // which reverses the columns too
+    if (flips.rows != flips.columns) reverse_runs(box.size[2]);
     return values;
   };
-  return turned;
+  return upright;
 }
 
 Volume with_frames(const Volume& all, const std::vector<std::size_t>& frames) {
@@ -113,6 +71,7 @@ Volume with_frames(const Volume& all, const std::vector<std::size_t>& frames) {
 
 Volume joined(const std::vector<Volume>& parts, const std::string& name) {
   Volume whole{name, {0, parts[0].shape[1], parts[0].shape[2]}, parts[0].chunk};
+  whole.is_compressed = parts[0].is_compressed;
   std::vector<std::size_t> ends;
   for (const Volume& part : parts) {
     if (part.shape[1] != whole.shape[1] || part.shape[2] != whole.shape[2]) {
@@ -137,6 +96,17 @@ Volume joined(const std::vector<Volume>& parts, const std::string& name) {
     return values;
   };
   return whole;
+}
+
+std::string counted(const std::string& noun, const std::vector<std::size_t>& indices) {
+  std::string text = noun + (indices.size() == 1 ? "" : "s");
+  for (std::size_t first = 0, last = 0; first < indices.size(); first = ++last) {
+    if (text.size() > 60) return fmt::format("{} and {} more", text, indices.size() - first);
+    while (last + 1 < indices.size() && indices[last + 1] == indices[last] + 1) ++last;
+    text += fmt::format("{} {}", first == 0 ? "" : ",", indices[first]);
+    if (last > first) text += fmt::format(" to {}", indices[last]);
+  }
+  return text;
 }
 
 }  // namespace elipps::scans
