@@ -7,7 +7,9 @@
 #include <optional>
 
 #include "elipps/core/inspection/convention_faults.h"
+#include "elipps/core/inspection/fan_conventions.h"
 #include "elipps/core/inspection/view_sums.h"
+#include "elipps/core/tomography/fan/sampling.h"
 
 namespace elipps {
 namespace {
@@ -62,8 +64,9 @@ struct StackSample {
   }
 };
 
-// `bin_stride` bins of the detector lie between the matrices' columns.
-std::vector<DataWarning> convention_warnings(StackSample sample, int bin_stride) {
+// `bin_stride` bins of the detector lie between the matrices' columns. `spread` is that of one bin,
+// as in rays.h.
+std::vector<DataWarning> convention_warnings(StackSample sample, int bin_stride, double spread) {
   std::vector<DataWarning> warnings;
   if (sample.matrices.empty()) return warnings;
   if (sample.shows(holds_intensities)) {
@@ -74,7 +77,8 @@ std::vector<DataWarning> convention_warnings(StackSample sample, int bin_stride)
     sample.change_values(
         [](double value, double largest) { return -std::log(std::max(value / largest, 1e-4)); });
   }
-  if (in_projection_order(sample.matrices, sample.crosscuts)) {
+  if (in_projection_order(sample.matrices, sample.crosscuts,
+                          spread == 0 ? Turn::half : Turn::full)) {
     warnings.push_back(
         {"seems to be in projection order, [angle, slice, bin]: the object turns from one matrix "
          "to the next",
@@ -90,6 +94,13 @@ std::vector<DataWarning> convention_warnings(StackSample sample, int bin_stride)
     warnings.push_back(transposed);
     return warnings;
   }
+  // Sampling an edge on a coarse lattice moves it by a part of a lattice step.
+  const double least_offset = std::max(kLeastOffset / bin_stride, 0.35);
+  if (spread != 0) {
+    const auto more = fan_warnings(sample.matrices, spread * bin_stride, bin_stride, least_offset);
+    warnings.insert(warnings.end(), more.begin(), more.end());
+    return warnings;
+  }
   if (sample.shows(covers_full_turn)) {
     warnings.push_back(
         {"seems to cover a full turn of 360 degrees, but the views must span 180",
@@ -98,49 +109,55 @@ std::vector<DataWarning> convention_warnings(StackSample sample, int bin_stride)
   }
   std::vector<double> offsets;
   for (const Views& views : sample.matrices) {
-    // Sampling an edge on a coarse lattice moves it by a part of a lattice step.
-    const auto offset = axis_offset(views, std::max(kLeastOffset / bin_stride, 0.35));
+    const auto offset = axis_offset(views, least_offset);
     if (offset) offsets.push_back(*offset * bin_stride);
   }
   if (sample.enough(offsets.size())) {
-    const double offset = series_median(offsets);
-    const double middle = (sample.matrices[0].bins - 1) * bin_stride / 2.0;
-    warnings.push_back(
-        {fmt::format(
-             "seems to have its rotation axis near bin {:.1f}, {:.1f} bins off the centre of the "
-             "detector at {:g}",
-             middle + offset, std::abs(offset), middle),
-         "shift or crop the views to centre it, as `elipps import` does"});
+    warnings.push_back(off_centre_warning((sample.matrices[0].bins - 1) * bin_stride / 2.0,
+                                          series_median(offsets)));
   }
   return warnings;
 }
 
-// The entries of I alone: a sinogram with fewer views, or with fewer bins.
-Views input_lattice(const Geometry& geometry, const Sampling& sampling, const Mask& input,
-                    const std::vector<double>& sinogram) {
-  Views lattice{sampling.task == Task::detector ? (geometry.bins - 1) / sampling.stride + 1
-                                                : geometry.bins};
-  for (std::size_t i = 0; i < input.size(); ++i) {
-    if (input[i] != 0) lattice.values.push_back(sinogram[i]);
-  }
-  return lattice;
+double spread_of(const fan::Geometry& geometry) {
+  return geometry.bin_spacing / geometry.source_to_detector();
+}
+
+// On the entries of I alone, which are a sinogram with fewer views, or with fewer bins.
+std::vector<DataWarning> lattice_warnings(const Mask& kept, int bins, double spread,
+                                          const Sampling& sampling, std::size_t count,
+                                          const InputAt& input) {
+  const int bin_stride = sampling.task == Task::detector ? sampling.stride : 1;
+  const auto lattice = [&](std::size_t index) {
+    const std::vector<double> sinogram = input(index);
+    Views views{(bins - 1) / bin_stride + 1};
+    for (std::size_t i = 0; i < kept.size(); ++i) {
+      if (kept[i] != 0) views.values.push_back(sinogram[i]);
+    }
+    return views;
+  };
+  return convention_warnings(StackSample({count, lattice}), bin_stride, spread);
 }
 
 }  // namespace
 
 std::vector<DataWarning> sinogram_warnings(const Slices& stack) {
-  return convention_warnings(StackSample(stack), 1);
+  return convention_warnings(StackSample(stack), 1, 0);
 }
 
-std::vector<DataWarning> input_warnings(
-    const Geometry& geometry, const Sampling& sampling, std::size_t count,
-    const std::function<std::vector<double>(std::size_t)>& input) {
-  const Mask kept = input_set(geometry, sampling);
-  const auto lattice = [&](std::size_t index) {
-    return input_lattice(geometry, sampling, kept, input(index));
-  };
-  return convention_warnings(StackSample({count, lattice}),
-                             sampling.task == Task::detector ? sampling.stride : 1);
+std::vector<DataWarning> sinogram_warnings(const Slices& stack, const fan::Geometry& geometry) {
+  return convention_warnings(StackSample(stack), 1, spread_of(geometry));
+}
+
+std::vector<DataWarning> input_warnings(const Geometry& geometry, const Sampling& sampling,
+                                        std::size_t count, const InputAt& input) {
+  return lattice_warnings(input_set(geometry, sampling), geometry.bins, 0, sampling, count, input);
+}
+
+std::vector<DataWarning> input_warnings(const fan::Geometry& geometry, const Sampling& sampling,
+                                        std::size_t count, const InputAt& input) {
+  return lattice_warnings(fan::input_set(geometry, sampling), geometry.bins, spread_of(geometry),
+                          sampling, count, input);
 }
 
 }  // namespace elipps

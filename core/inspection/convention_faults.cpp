@@ -1,9 +1,10 @@
 #include "elipps/core/inspection/convention_faults.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
-#include "elipps/core/inspection/seam.h"
 #include "elipps/core/inspection/view_sums.h"
 
 namespace elipps {
@@ -116,9 +117,9 @@ bool turns_like_a_scan(const Views& views) {
          !seam_of(views, Turn::full).broken(0);
 }
 
-// No object's views fit these rows: the last is far from the first one's mirror image.
-bool rows_stay_open(const Views& views) {
-  if (views.count() >= 3) return seam_of(views, Turn::half).broken(0);
+// No object's views fit these rows: the last is far from the first, or from its mirror image.
+bool rows_stay_open(const Views& views, Turn turn) {
+  if (views.count() >= 3) return seam_of(views, turn).broken(0);
   Views closed = views;
   closed.append(std::vector<double>(views[0].rbegin(), views[0].rend()));
   return views.count() == 1 || view_distance(closed, 1, 2) > 4 * view_distance(closed, 0, 1);
@@ -197,7 +198,16 @@ std::optional<double> axis_offset(const Views& views, double least) {
   return std::nullopt;
 }
 
-bool in_projection_order(std::span<const Views> matrices, std::span<const Views> crosscuts) {
+DataWarning off_centre_warning(double middle, double offset) {
+  return {fmt::format(
+              "seems to have its rotation axis near bin {:.1f}, {:.1f} bins off the centre of the "
+              "detector at {:g}",
+              middle + offset, std::abs(offset), middle),
+          "shift or crop the views to centre it, as `elipps import` does"};
+}
+
+bool in_projection_order(std::span<const Views> matrices, std::span<const Views> crosscuts,
+                         Turn turn) {
   if (matrices.empty() || crosscuts.empty() || crosscuts[0].count() < 8 ||
       crosscuts[0].bins < kFewestBins) {
     return false;
@@ -208,8 +218,9 @@ bool in_projection_order(std::span<const Views> matrices, std::span<const Views>
   // Even a round object shows this.
   if (mass_kept_across && over_rows > 0.4 && share_with(matrices, has_empty_views) == 0)
     return true;
+  const auto stays_open = [&](const Views& views) { return rows_stay_open(views, turn); };
   return share_with(crosscuts, turns_like_a_scan) >= 0.5 &&
-         ((mass_kept_across && over_rows > 0.02) || share_with(matrices, rows_stay_open) > 0.3);
+         ((mass_kept_across && over_rows > 0.02) || share_with(matrices, stays_open) > 0.3);
 }
 
 }  // namespace elipps

@@ -6,7 +6,7 @@
 #include <optional>
 #include <span>
 
-#include "elipps/core/inspection/views.h"
+#include "elipps/core/inspection/seam.h"
 
 namespace elipps {
 
@@ -18,9 +18,11 @@ bool covers_full_turn(const Views& views);
 
 // The offset in bins of a half turn's axis from the middle, if it is at least `least`.
 std::optional<double> axis_offset(const Views& views, double least);
+DataWarning off_centre_warning(double middle, double offset);  // both in bins
 
 // A stack is [angle, slice, bin]. `matrices` are some of its matrices, and each of `crosscuts`
-// holds one row of evenly spaced matrices.
-bool in_projection_order(std::span<const Views> matrices, std::span<const Views> crosscuts);
+// holds one row of evenly spaced matrices. A sinogram should span `turn`.
+bool in_projection_order(std::span<const Views> matrices, std::span<const Views> crosscuts,
+                         Turn turn);
 
 }  // namespace elipps

@@ -3,10 +3,24 @@
 #include "elipps/core/inspection/view_sums.h"
 
 namespace elipps {
+namespace {
+
+template <class BeamGeometry>
+const BeamGeometry* on_own_lattice(const Problem& problem) {
+  const Setup& setup = problem.setup;
+  const bool has_lattice = setup.input_set.empty() && problem.lattice_fault.empty();
+  return has_lattice && setup.scan && !setup.forward ? std::get_if<BeamGeometry>(&*setup.scan)
+                                                     : nullptr;
+}
+
+}  // namespace
 
 const Geometry* inspectable_beam(const Problem& problem) {
-  const bool has_lattice = problem.setup.input_set.empty() && problem.lattice_fault.empty();
-  return has_lattice ? problem.setup.parallel_beam() : nullptr;
+  return on_own_lattice<Geometry>(problem);
+}
+
+const fan::Geometry* inspectable_fan(const Problem& problem) {
+  return on_own_lattice<fan::Geometry>(problem);
 }
 
 std::optional<std::string> transposition_of(const Problem& problem, std::span<const double> input) {

@@ -12,6 +12,7 @@
 #include "elipps/core/tomography/fan/projector.h"
 #include "elipps/core/tomography/projector.h"
 #include "elipps/experiments/cli/command.h"
+#include "elipps/experiments/own_data/scans/scan_report.h"
 
 namespace elipps::cli {
 namespace {
@@ -129,18 +130,55 @@ int project_file(const OperatorOptions& options) {
                            [&](const auto& stack) { return projector.project(stack); });
 }
 
+// The folder of an import stands for its sinograms, and either brings the recorded fan beam.
+OperatorOptions with_imported_geometry(OperatorOptions options) {
+  std::filesystem::path file = options.input;
+  const bool is_folder = std::filesystem::is_directory(file);
+  if (is_folder) file /= "sinograms.npy";
+  const std::filesystem::path record = file.parent_path() / "scan.json";
+  const bool is_import = file.filename() == "sinograms.npy" && std::filesystem::exists(record);
+  if (is_folder && !is_import) {
+    throw InputError(options.input +
+                     ": is a folder without scan.json; give a sinogram's file, or "
+                     "a folder that `elipps import` wrote");
+  }
+  const bool has_own = options.source_distance || options.detector_distance;
+  if (is_folder && (has_own || options.bin_spacing)) {
+    throw InputError(options.input +
+                     ": records its geometry, so leave out the distances and "
+                     "--bin-spacing, or name its sinograms.npy");
+  }
+  if (!is_import || has_own) return options;
+  options.input = file.string();
+  const scans::ScanReport report = scans::read_scan_report(record);
+  const Scan scan = report.scan_of(report.sinograms.angles);
+  if (const auto* beam = std::get_if<fan::Geometry>(&scan)) {
+    // Other bins for the same fan are other pixels, in which the distances change alike.
+    const double scale = options.bin_spacing.value_or(beam->bin_spacing) / beam->bin_spacing;
+    options.extent = options.extent.value_or(beam->image_size);
+    options.bin_spacing = scale * beam->bin_spacing;
+    options.source_distance = scale * beam->source_distance;
+    options.detector_distance = scale * beam->detector_distance;
+  }
+  return options;
+}
+
 int reconstruct_file(const OperatorOptions& options) {
   const RecordFile sinograms = open_matrices(options.input);
   const int bins = static_cast<int>(sinograms.columns());
   const Geometry geometry{options.extent.value_or(bins), static_cast<int>(sinograms.rows()), bins,
                           options.bin_spacing.value_or(1), options.angle_offset};
-  if (const auto fan_beam = fan_projector(options, geometry)) {
+  const auto fan_beam = fan_projector(options, geometry);
+  const Slices slices{sinograms.count(), [&](std::size_t index) {
+                        return Views{bins, sinograms.finite_matrix(index)};
+                      }};
+  for (const DataWarning& warning :
+       fan_beam ? sinogram_warnings(slices, fan_beam->geometry()) : sinogram_warnings(slices)) {
+    fmt::print(stderr, "warning: {}: {}\n", sinograms.name, warning.text());
+  }
+  if (fan_beam) {
     return write_transformed(options, sinograms, geometry.image_size, geometry.image_size,
                              [&](const auto& stack) { return fan_beam->fbp(stack); });
-  }
-  const auto slice = [&](std::size_t index) { return Views{bins, sinograms.finite_matrix(index)}; };
-  for (const DataWarning& warning : sinogram_warnings({sinograms.count(), slice})) {
-    fmt::print(stderr, "warning: {}: {}\n", sinograms.name, warning.text());
   }
   const Projector projector(geometry, thread_count(options.threads));
   return write_transformed(options, sinograms, geometry.image_size, geometry.image_size,
@@ -164,11 +202,12 @@ std::vector<Command> operator_commands() {
       "fbp",
       "The filtered backprojection of a sinogram [angle, bin] or a stack",
       {required({"SINOGRAM",
-                 "A .npy file of line integrals, in views evenly spaced over 180 degrees without "
-                 "the end point, with the axis in the middle; else use import",
+                 "A folder that import wrote, or a .npy file of line integrals, in views evenly "
+                 "spaced over 180 degrees (360 for a fan) without the end point, with the axis in "
+                 "the middle; else use import",
                  &options->input}),
        {"--size", "Give the image this side (default: the number of bins)", &options->extent}},
-      [options](const Invocation&) { return reconstruct_file(*options); }};
+      [options](const Invocation&) { return reconstruct_file(with_imported_geometry(*options)); }};
   options->declare_shared(project.options);
   options->declare_shared(fbp.options);
   return {project, fbp};

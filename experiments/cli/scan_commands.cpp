@@ -35,10 +35,11 @@ Command import_command() {
   scans::SourceSettings& source = options->source;
   scans::CorrectionSettings& correction = options->correction;
   scans::RotationSettings& rotation = options->rotation;
+  scans::FanSettings& fan = options->fan;
   scans::PairSettings& pairs = options->pairs;
   return {
       "import",
-      "Sinograms over 180 degrees, and training pairs, from a measured parallel-beam scan",
+      "Sinograms, and training pairs, from a measured parallel-beam or fan-beam scan",
       {required({"SCAN",
                  "Read a folder of TIFFs, a pattern, or a TIFF, HDF5 (Data Exchange, NXtomo) or "
                  ".npy file",
@@ -63,6 +64,16 @@ Command import_command() {
         &rotation.angle_unit},
        {"--axis", "The rotation axis lies at this column, counted from 0 (default: found)",
         &options->axis},
+       {"--source-distance", "Take a fan or cone beam, whose source lies this far from the axis",
+        &fan.source_distance},
+       {"--detector-distance", "Its flat detector lies this far from the axis, in the same unit",
+        &fan.detector_distance},
+       {"--pixel-size", "A column of the frames is this wide on that detector, in the same unit",
+        &fan.pixel_size},
+       {"--keep-direction", "Keep the fan's direction of turning, whatever the data show",
+        &fan.keep_direction},
+       {"--flip-columns", "Reverse the fan's detector, if the images come out mirrored",
+        &fan.flip_columns},
        {"--rows", "Use only the rows FIRST:END, counted from 0 and without END", &correction.rows},
        {"--columns", "Use only the columns FIRST:END, as for an unlit border", &correction.columns},
        {"--binning", "Average this many columns into a bin (default 1)", &options->binning},
@@ -70,7 +81,8 @@ Command import_command() {
         &correction.row_binning},
        {"--bins", "Keep this many bins around the axis (default: all that fit)", &options->bins},
        {"--angles",
-        "Give the pairs, or without --task the sinograms, this many views over 180 degrees",
+        "Give the pairs, or without --task the sinograms, this many views over 180 degrees, or 360 "
+        "for a fan",
         &options->angles},
        {"--keep-hot-pixels", "Do not mend single bright or dead pixels",
         &correction.keep_hot_pixels},

@@ -236,16 +236,23 @@ Findings compare_on_overlap(const Sample& sample, const StatedNoise& stated) {
   return findings;
 }
 
-// Only a parallel beam has such tests.
+// Only the built-in scans have such tests.
 std::optional<PairFinding> test_conventions(const Problem& problem, const Pairs& pairs) {
-  const Geometry* geometry = inspectable_beam(problem);
-  if (geometry == nullptr) return std::nullopt;
   const std::vector<std::size_t> chosen = spread_indices(pairs.count, kInputsToInspect);
-  const std::vector<DataWarning> warnings =
-      input_warnings(*geometry, problem.setup.sampling, chosen.size(),
-                     [&](std::size_t k) { return pairs.at(chosen[k], 0).input.readings(); });
-  PairFinding finding{"conventions", "The inputs follow the geometry's conventions", Outcome::holds,
-                      "no sign of other axes, a full turn, raw counts or an axis off centre"};
+  const InputAt input = [&](std::size_t k) { return pairs.at(chosen[k], 0).input.readings(); };
+  PairFinding finding{"conventions", "The inputs follow the geometry's conventions",
+                      Outcome::holds};
+  std::vector<DataWarning> warnings;
+  if (const Geometry* beam = inspectable_beam(problem)) {
+    warnings = input_warnings(*beam, problem.setup.sampling, chosen.size(), input);
+    finding.evidence = "no sign of other axes, a full turn, raw counts or an axis off centre";
+  } else if (const fan::Geometry* fan_beam = inspectable_fan(problem)) {
+    warnings = input_warnings(*fan_beam, problem.setup.sampling, chosen.size(), input);
+    finding.evidence =
+        "no sign of a short scan, the other direction, raw counts or an axis off centre";
+  } else {
+    return std::nullopt;
+  }
   for (const DataWarning& warning : warnings) {
     const bool is_first = finding.outcome == Outcome::holds;
     finding.outcome = Outcome::failed;

@@ -8,7 +8,6 @@
 #include "elipps/core/inspection/views.h"
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/problems/problem.h"
-#include "elipps/core/tomography/projector.h"
 #include "elipps/experiments/own_data/scans/scan_report.h"
 
 namespace elipps::scans {
@@ -50,15 +49,16 @@ HeldOutScores score_held_out(const std::filesystem::path& folder,
   const ScanReport report = read_scan_report(folder / "scan.json");
   const PairSummary pairs = scorable_pairs(report, folder.string());
   const int bins = report.sinograms.bins;
-  const Projector all_views({bins, report.sinograms.angles, bins}, threads);
+  const ArrayMap all_views = modality_of(report.scan_of(report.sinograms.angles)).forward;
   const auto problem =
-      problem_of({Geometry{bins, pairs.angles, bins}, {task_named(pairs.task), pairs.stride}});
+      problem_of({report.scan_of(pairs.angles), {task_named(pairs.task), pairs.stride}});
   const Mask& disc = problem->support;
   HeldOutScores scores{.slices = report.sinograms.slices,
                        .views = pairs.held_out_views.size(),
                        .measured = std::size_t(report.sinograms.angles),
                        .errors = {{"FBP"}}};
   const std::size_t side = bins;
+  const std::size_t image_side = problem->image.rows;
   const RecordFile sinograms =
       open_stack(folder / "sinograms.npy", {scores.slices, scores.measured, side});
   const RecordFile inputs =
@@ -67,7 +67,7 @@ HeldOutScores score_held_out(const std::filesystem::path& folder,
   for (const std::string& name : images) {
     const std::filesystem::path file(name);
     stacks.push_back(open_stack(std::filesystem::is_directory(file) ? file / "images.npy" : file,
-                                {scores.slices, side, side}));
+                                {scores.slices, image_side, image_side}));
     scores.errors.push_back({name});
   }
 
@@ -78,7 +78,7 @@ HeldOutScores score_held_out(const std::filesystem::path& folder,
       std::vector<double> image = i == 0 ? problem->initial_image<double>(inputs.record(slice), 1)
                                          : stacks[i - 1].finite_matrix(slice);
       for (std::size_t pixel = 0; pixel < image.size(); ++pixel) image[pixel] *= disc[pixel];
-      const Views predicted{bins, all_views.project(image)};
+      const Views predicted{bins, all_views(image, threads)};
       for (const int view : pairs.held_out_views) {
         for (int bin = 0; bin < bins; ++bin) {
           scores.errors[i].error += std::pow(predicted[view][bin] - measured[view][bin], 2);

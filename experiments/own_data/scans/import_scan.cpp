@@ -12,6 +12,8 @@
 #include "elipps/core/io/folders/files.h"
 #include "elipps/experiments/own_data/scans/correcting/corrected_scan.h"
 #include "elipps/experiments/own_data/scans/correcting/flat_field.h"
+#include "elipps/experiments/own_data/scans/geometry/fan_beam.h"
+#include "elipps/experiments/own_data/scans/geometry/geometry_fit.h"
 #include "elipps/experiments/own_data/scans/preview.h"
 #include "elipps/experiments/own_data/scans/result_files.h"
 #include "elipps/experiments/own_data/scans/scan_pairs.h"
@@ -68,7 +70,7 @@ BinGrid bin_grid(const ImportSettings& settings, const Rotation& rotation, int c
                     "joined for the others (--bins).",
                     both_sides));
   }
-  return {axis, settings.binning, bins};
+  return {axis, settings.binning, bins, settings.fan.flip_columns};
 }
 
 SourceSummary source_summary(const RawScan& scan) {
@@ -103,6 +105,24 @@ void record_axis(const ImportSettings& settings, const FoundAxis& axis, const Co
       "rows or give --axis.");
 }
 
+// Values or axes that were misread fit no geometry, so what the result shows comes first.
+void remark_on_fit(const GeometryFit& fit, const Slices& result, const Scan& geometry,
+                   Remarks& remarks) {
+  const auto* fan_beam = std::get_if<fan::Geometry>(&geometry);
+  std::vector<DataWarning> symptoms;
+  if (fan_beam == nullptr) {
+    symptoms = sinogram_warnings(result);
+  } else if (!fit.names_cause) {
+    symptoms = sinogram_warnings(result, *fan_beam);
+  }
+  for (const DataWarning& warning : symptoms) {
+    remarks.warnings.push_back(fmt::format(
+        "The result {}; check --order, --values, --range and --axis.", warning.symptom));
+  }
+  if (fit.names_cause || (symptoms.empty() && !fit.warning.empty()))
+    remarks.warnings.push_back(fit.warning);
+}
+
 // The scan that gives the targets.
 RawScan target_scan(const ImportSettings& settings, const RawScan& first, Remarks& remarks) {
   RawScan scan = first;
@@ -134,9 +154,9 @@ RawScan target_scan(const ImportSettings& settings, const RawScan& first, Remark
 
 void write_pairs(const PairDesign& design, const BinGrid& grid, const CorrectedScan& inputs,
                  const CorrectedScan& targets, ResultFiles& files) {
-  const Shape shape{inputs.slices() * design.per_slice(), std::size_t(design.geometry().angles),
+  const Shape shape{inputs.slices() * design.per_slice(), std::size_t(design.angles()),
                     std::size_t(grid.bins)};
-  if (shape[0] > RecordFile::kMaxValues / design.geometry().measurements()) {
+  if (shape[0] > RecordFile::kMaxValues / (shape[1] * shape[2])) {
     throw InputError(
         fmt::format("pairs of shape {} are past the limit of 2^34 values; lower --starts or --rows",
                     describe(shape)));
@@ -174,7 +194,8 @@ ScanReport import_scan(const ImportSettings& settings, const Destination& destin
   const RawScan raw = open_scan(source, remarks);
   const RawScan raw_targets = makes_pairs ? target_scan(settings, raw, remarks) : raw;
   const auto listed = listed_angles(raw, settings.rotation, remarks);
-  const CorrectionPlan plan = plan_correction(raw, settings.correction, remarks);
+  const CorrectionPlan plan =
+      plan_correction(raw, with_central_rows(settings, raw, remarks), remarks);
   const int columns = static_cast<int>(plan.columns.count);
   std::optional<double> told_axis;
   if (settings.axis) told_axis = *settings.axis - static_cast<double>(plan.columns.first);
@@ -189,19 +210,31 @@ ScanReport import_scan(const ImportSettings& settings, const Destination& destin
   const Workspace workspace{destination.folder, provenance.threads};
   const CorrectedScan scan(raw, plan, workspace);
   remark_on(scan, plan, remarks);
-  const Rotation rotation =
-      find_rotation(sample_slices(scan, workspace), listed, settings.rotation, told_axis, remarks);
+  const Slices samples = sample_slices(scan, workspace);
+  const Rotation rotation = find_rotation(samples, listed, settings, told_axis, remarks);
   record_axis(settings, rotation.axis, plan, report);
   const BinGrid grid = bin_grid(settings, rotation, columns, remarks);
   const int angles = std::min(rotation.distinct_angles, Geometry::kMaxExtent);
-  const HalfTurn half_turn(rotation.angles, rotation.first_angle,
-                           makes_pairs ? angles : settings.angles.value_or(angles));
+  const EvenViews even(rotation.angles, rotation.first_angle,
+                       makes_pairs ? angles : settings.angles.value_or(angles),
+                       settings.fan.spread() * grid.binning);
+  report.fan_beam = fan_summary(settings.fan, rotation);
+  report.sinograms = {.slices = scan.slices(),
+                      .angles = even.count(),
+                      .bins = grid.bins,
+                      .binning = grid.binning,
+                      .first_row = plan.rows.first,
+                      .row_binning = plan.row_binning,
+                      .first_angle = rotation.first_angle * 180 / std::numbers::pi};
+  const Scan geometry = report.scan_of(even.count());
   Digest digest;
-  digest.add(scan.views_hash()).add(scan.fields_hash()).add(listed.value_or(std::vector<double>()));
+  digest.add(scan.views_hash())
+      .add(scan.fields_hash())
+      .add(listed.value_or(ListedAngles()).radians);
 
   if (makes_pairs) {
-    const PairDesign design(settings, rotation, grid.bins);
-    report.pairs = design.summary(scan.slices(), half_turn, remarks);
+    const PairDesign design(settings, rotation, report);
+    report.pairs = design.summary(scan.slices(), even, remarks);
     // Flats and darks are measured values too, so each side gets its own half of them.
     const CorrectedScan inputs(with_half_of_fields(raw, Half::even), plan, workspace);
     const CorrectedScan targets(with_half_of_fields(raw_targets, Half::odd), plan, workspace);
@@ -214,30 +247,20 @@ ScanReport import_scan(const ImportSettings& settings, const Destination& destin
     write_pairs(design, grid, inputs, targets, files);
   }
 
-  const auto sinogram = [&](std::size_t slice) {
-    return half_turn.of(grid.centred(scan.slice(slice)));
-  };
+  const auto sinogram = [&](std::size_t slice) { return even.of(grid.centred(scan.slice(slice))); };
   NpyDraft& sinograms = files.add_array(
-      "sinograms.npy", {scan.slices(), std::size_t(half_turn.count()), std::size_t(grid.bins)});
+      "sinograms.npy", {scan.slices(), std::size_t(even.count()), std::size_t(grid.bins)});
   for (std::size_t slice = 0; slice < scan.slices(); ++slice)
     sinograms.append(sinogram(slice).values);
-  files.add("preview.png", preview_png(sinogram(scan.slices() / 2), provenance.threads));
-  for (const DataWarning& warning : sinogram_warnings({scan.slices(), sinogram})) {
-    remarks.warnings.push_back(fmt::format(
-        "The result {}; check --order, --values, --range and --axis.", warning.symptom));
-  }
+  files.add("preview.png", preview_png(sinogram(scan.slices() / 2), report, provenance.threads));
+  const GeometryFit fit = test_geometry(samples, rotation, settings, plan.columns.first);
+  report.misfit = fit.misfit;
+  remark_on_fit(fit, {scan.slices(), sinogram}, geometry, remarks);
 
   report.source = source_summary(raw);
   report.corrections = scan.corrections();
   report.range = rotation.range;
   report.end_point = rotation.end_point;
-  report.sinograms = {.slices = scan.slices(),
-                      .angles = half_turn.count(),
-                      .bins = grid.bins,
-                      .binning = grid.binning,
-                      .first_row = plan.rows.first,
-                      .row_binning = plan.row_binning,
-                      .first_angle = rotation.first_angle * 180 / std::numbers::pi};
   provenance.data_hash = digest.finish();
   files.commit(scan_json(report, provenance), provenance);
   return report;

@@ -1,4 +1,4 @@
-// A measured parallel-beam scan, from its files to sinograms and training pairs in a folder.
+// A measured scan, from its files to sinograms and training pairs in a folder.
 #pragma once
 
 #include "elipps/experiments/own_data/scans/scan_report.h"

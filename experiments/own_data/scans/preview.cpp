@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "elipps/core/io/bytes/png.h"
+#include "elipps/core/tomography/fan/projector.h"
 #include "elipps/core/tomography/projector.h"
 #include "elipps/core/tomography/sampling.h"
 #include "elipps/experiments/own_data/scans/geometry/resampling.h"
@@ -21,13 +22,27 @@ std::vector<double> as_shares(std::vector<double> values) {
   return values;
 }
 
+// As wide as the detector. A very wide fan needs smaller pixels for that.
+std::vector<double> image_of(const Views& views, const ScanReport& report, int binning,
+                             int threads) {
+  if (!report.fan_beam)
+    return Projector({views.bins, views.count(), views.bins}, threads).fbp(views.values);
+  fan::Geometry geometry =
+      report.fan_beam->geometry(views.count(), views.bins, binning * report.sinograms.binning);
+  for (double* length :
+       {&geometry.bin_spacing, &geometry.source_distance, &geometry.detector_distance})
+    *length *= static_cast<double>(views.bins) / geometry.image_size;
+  geometry.image_size = views.bins;
+  return fan::Projector(geometry, threads).fbp(views.values);
+}
+
 }  // namespace
 
-std::string preview_png(const Views& sinogram, int threads) {
+std::string preview_png(const Views& sinogram, const ScanReport& report, int threads) {
   const int binning = (sinogram.bins - 1) / kLargestPreview + 1;
   const int side = sinogram.bins / binning;
   const Views small = BinGrid{(sinogram.bins - 1) / 2.0, binning, side}.centred(sinogram);
-  std::vector<double> slice = Projector({side, small.count(), side}, threads).fbp(small.values);
+  std::vector<double> slice = image_of(small, report, binning, threads);
   const Mask disc = disc_mask(side);
   for (std::size_t i = 0; i < slice.size(); ++i) slice[i] *= disc[i];
   const Views left{side, as_shares(small.values)};

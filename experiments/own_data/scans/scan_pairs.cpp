@@ -7,7 +7,9 @@
 #include <numbers>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/setups/setup_file.h"
 #include "elipps/core/random.h"
+#include "elipps/core/tomography/fan/sampling.h"
 
 namespace elipps::scans {
 namespace {
@@ -18,7 +20,20 @@ constexpr double kInDegrees = 180 / std::numbers::pi;
 int default_angles(const ImportSettings& settings, const Rotation& rotation, int stride) {
   const int spare =
       static_cast<int>(rotation.angles.size()) / (settings.pairs.second_scan.empty() ? 2 : 1);
-  return std::max(1, std::min(rotation.distinct_angles, spare) / (2 * stride)) * 2 * stride;
+  const int period = (rotation.spread != 0 ? 4 : 2) * stride;
+  const int most = std::max(1, std::min(rotation.distinct_angles, spare) / period) * period;
+  // A fan has views to spare, so a grid that lies on them is worth up to half of its angles.
+  for (int count = most; rotation.spread != 0 && 2 * count >= most; count -= period) {
+    if (rotation.distinct_angles % count == 0) return count;
+  }
+  return most;
+}
+
+template <class BeamGeometry>
+std::pair<Mask, Mask> masks_of(const BeamGeometry& geometry, const Setup& setup) {
+  return {input_set(geometry, setup.sampling), setup.sector == Sector::weighted
+                                                   ? weighted_supervision_mask(geometry)
+                                                   : supervision_mask(geometry)};
 }
 
 bool touches(const Mask& mask, int view, int bins) {
@@ -40,19 +55,29 @@ void mark_views(const std::vector<Blend>& blends, std::vector<bool>& used) {
 
 }  // namespace
 
-PairDesign::PairDesign(const ImportSettings& settings, const Rotation& rotation, int bins)
+PairDesign::PairDesign(const ImportSettings& settings, const Rotation& rotation,
+                       const ScanReport& report)
     : settings_(settings.pairs),
       rotation_(rotation),
-      sampling_{task_named(settings_.task), settings_.stride.value_or(Sampling().stride)},
-      geometry_{bins,
-                settings.angles.value_or(default_angles(settings, rotation, sampling_.stride)),
-                bins},
-      input_set_(input_set(geometry_, sampling_)),
-      supervision_(settings_.weighted ? weighted_supervision_mask(geometry_)
-                                      : supervision_mask(geometry_)),
-      ring_(rotation.angles, ViewRing::Mirrors::added) {
-  if (geometry_.angles % 2 != 0) {
-    throw InputError("--angles must be even, so that a quarter turn maps views onto views");
+      angles_(settings.angles.value_or(
+          default_angles(settings, rotation, settings_.stride.value_or(Sampling().stride)))),
+      bins_(report.sinograms.bins),
+      setup_{report.scan_of(angles_),
+             {task_named(settings_.task), settings_.stride.value_or(Sampling().stride)},
+             settings_.weighted ? Sector::weighted : Sector::half_open},
+      mirrors_(report.fan_beam ? ViewRing::Mirrors::none : ViewRing::Mirrors::added),
+      ring_(rotation.angles, mirrors_) {
+  if (report.fan_beam && !rotation.full_turn) {
+    throw InputError("pairs of a fan beam need a full turn, since the group turns I through one");
+  }
+  const Scan scan = report.scan_of(angles_);
+  std::tie(input_set_, supervision_) = report.fan_beam
+                                           ? masks_of(std::get<fan::Geometry>(scan), setup_)
+                                           : masks_of(std::get<Geometry>(scan), setup_);
+  if (angles_ % (report.fan_beam ? 4 : 2) != 0) {
+    throw InputError(
+        fmt::format("--angles must be {}, so that a quarter turn maps views onto views",
+                    report.fan_beam ? "a multiple of 4" : "even"));
   }
 }
 
@@ -67,40 +92,47 @@ PairViews PairDesign::views_of(std::size_t slice, std::size_t copy) const {
     Random random(settings_.seed, "start angle", {slice, copy});
     start = ring_.angle(static_cast<int>(random.below(ring_.places())));
   }
-  // Mirroring x turns the view at θ into that at π − θ.
+  const bool is_fan = mirrors_ == ViewRing::Mirrors::none;
+  const double arc = (is_fan ? 2 : 1) * std::numbers::pi;
+  // Mirroring x turns the view at θ into that at π − θ, and a fan's into the reverse of that at −β.
   const auto angle_of = [&](int view) {
-    return start + (mirrored ? std::numbers::pi - geometry_.angle(view) : geometry_.angle(view));
+    const double angle = is_fan ? arc * view / angles_ : Geometry{.angles = angles_}.angle(view);
+    return start + (mirrored ? arc - angle : angle);
   };
   const auto too_few = [&] {
     return InputError(fmt::format(
         "the scan's {} views are too few for inputs and separate targets on a grid of {} angles; "
         "lower --angles{}",
-        rotation_.angles.size(), geometry_.angles,
+        rotation_.angles.size(), angles_,
         settings_.second_scan.empty() ? ", or give --second-scan" : ""));
   };
-  const double step = std::numbers::pi / geometry_.angles;
-  PairViews views{std::vector<Blend>(geometry_.angles), std::vector<Blend>(geometry_.angles)};
-  for (int view = 0; view < geometry_.angles; ++view) {
-    if (touches(input_set_, view, geometry_.bins))
-      views.input[view] = ring_.nearest(angle_of(view));
+  const double step = arc / angles_;
+  PairViews views{std::vector<Blend>(angles_), std::vector<Blend>(angles_)};
+  for (int view = 0; view < angles_; ++view) {
+    if (touches(input_set_, view, bins_)) views.input[view] = ring_.nearest(angle_of(view));
   }
   std::vector<bool> taken(rotation_.angles.size());
   if (settings_.second_scan.empty()) mark_views(views.input, taken);
   if (std::count(taken.begin(), taken.end(), false) == 0) throw too_few();
-  const ViewRing others(rotation_.angles, ViewRing::Mirrors::added, taken);
-  for (int view = 0; view < geometry_.angles; ++view) {
-    if (!touches(supervision_, view, geometry_.bins)) continue;
+  const ViewRing others(rotation_.angles, mirrors_, taken);
+  for (int view = 0; view < angles_; ++view) {
+    if (!touches(supervision_, view, bins_)) continue;
     views.target[view] = others.interpolated(angle_of(view));
   }
   if (farthest_reach(views.input) > 0.55 * step || farthest_reach(views.target) > 1.55 * step) {
     throw too_few();
+  }
+  for (std::vector<Blend>* blends : {&views.input, &views.target}) {
+    for (Blend& blend : *blends) {
+      for (Blend::Term& term : blend.terms) term.mirrored |= is_fan && mirrored;
+    }
   }
   return views;
 }
 
 std::vector<double> PairDesign::masked(const std::vector<Blend>& blends, const Mask& mask,
                                        const Views& centred) const {
-  Views sinogram{geometry_.bins};
+  Views sinogram{bins_};
   for (const Blend& blend : blends) sinogram.append(blend.of(centred));
   for (std::size_t i = 0; i < mask.size(); ++i) {
     if (mask[i] == 0) sinogram.values[i] = NAN;
@@ -116,12 +148,12 @@ std::vector<double> PairDesign::target(const PairViews& views, const Views& cent
   return masked(views.target, supervision_, centred);
 }
 
-PairSummary PairDesign::summary(std::size_t slices, const HalfTurn& sinogram,
+PairSummary PairDesign::summary(std::size_t slices, const EvenViews& sinogram,
                                 Remarks& remarks) const {
   PairSummary summary{.count = slices * per_slice(),
                       .task = settings_.task,
-                      .angles = geometry_.angles,
-                      .stride = sampling_.stride,
+                      .angles = angles_,
+                      .stride = setup_.sampling.stride,
                       .targets_from = settings_.second_scan.empty() ? "other_views" : "second_scan",
                       .beyond_i_and_s = settings_.starts > 0 || settings_.mirror};
   std::vector<bool> used(rotation_.angles.size());
@@ -146,7 +178,8 @@ PairSummary PairDesign::summary(std::size_t slices, const HalfTurn& sinogram,
         "Random start angles and mirroring use more of the scan than I and S, so these pairs do "
         "not show that I and S alone suffice.");
   }
-  if (summary.target_angle_reach * geometry_.angles > 0.8 * 180) {
+  if (summary.target_angle_reach * angles_ >
+      0.8 * (mirrors_ == ViewRing::Mirrors::none ? 360 : 180)) {
     remarks.warnings.push_back(fmt::format(
         "Some targets are interpolated from views {:.3g} degrees away, which blurs them; lower "
         "--angles, or give --second-scan.",
@@ -156,12 +189,13 @@ PairSummary PairDesign::summary(std::size_t slices, const HalfTurn& sinogram,
 }
 
 Json PairDesign::description() const {
+  if (!setup_.is_plain_parallel_beam()) return {{"version", 2}, {"setup", json_of(setup_, {})}};
   return {{"version", 1},
-          {"angles", geometry_.angles},
-          {"bins", geometry_.bins},
+          {"angles", angles_},
+          {"bins", bins_},
           {"task", settings_.task},
-          {"stride", sampling_.stride},
-          {"supervision", settings_.weighted ? "weighted" : "half_open"}};
+          {"stride", setup_.sampling.stride},
+          {"supervision", name_of(setup_.sector)}};
 }
 
 }  // namespace elipps::scans

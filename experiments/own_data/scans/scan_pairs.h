@@ -17,10 +17,11 @@ struct PairViews {
 
 class PairDesign {
  public:
-  // Throws InputError, with the remedy, unless D4 keeps the grid.
-  PairDesign(const ImportSettings& settings, const Rotation& rotation, int bins);
+  // `report` gives the beam and the bins. Throws InputError, with the remedy, unless D4 keeps the
+  // grid.
+  PairDesign(const ImportSettings& settings, const Rotation& rotation, const ScanReport& report);
 
-  const Geometry& geometry() const { return geometry_; }
+  int angles() const { return angles_; }
   std::size_t per_slice() const;
 
   // Throws InputError if the scan has too few views for this grid.
@@ -30,7 +31,7 @@ class PairDesign {
   std::vector<double> target(const PairViews& views, const Views& centred) const;
 
   // Of all the pairs of `slices` slices. `sinogram` gives the views of sinograms.npy.
-  PairSummary summary(std::size_t slices, const HalfTurn& sinogram, Remarks& remarks) const;
+  PairSummary summary(std::size_t slices, const EvenViews& sinogram, Remarks& remarks) const;
   Json description() const;  // pairs.json
 
  private:
@@ -39,8 +40,9 @@ class PairDesign {
 
   PairSettings settings_;
   Rotation rotation_;
-  Sampling sampling_;
-  Geometry geometry_;
+  int angles_, bins_;
+  Setup setup_;
+  ViewRing::Mirrors mirrors_;  // only a parallel beam's views have mirror images
   Mask input_set_, supervision_;
   ViewRing ring_;
 };

@@ -36,6 +36,14 @@ static void fields(Fields& field, SinogramSummary& sinograms) {
   field("first_angle", sinograms.first_angle);
 }
 
+static void fields(Fields& field, FanSummary& fan) {
+  field("source_distance", fan.source_distance);
+  field("detector_distance", fan.detector_distance);
+  field("pixel_size", fan.pixel_size);
+  field("angles_negated", fan.angles_negated);
+  field("columns_flipped", fan.columns_flipped);
+}
+
 static void fields(Fields& field, PairSummary& pairs) {
   field("count", pairs.count);
   field("task", pairs.task);
@@ -55,10 +63,32 @@ static void fields(Fields& field, ScanReport& report) {
   field("end_point", report.end_point);
   field("axis", report.axis);
   field("axis_error", report.axis_error);
+  field.optional("fan_beam", report.fan_beam);
+  field.optional("misfit", report.misfit);
   field("sinograms", report.sinograms);
   field.optional("pairs", report.pairs);
   field("notes", report.remarks.notes);
   field("warnings", report.remarks.warnings);
+}
+
+fan::Geometry FanSummary::geometry(int angles, int bins, int binning) const {
+  const double pixel = pixel_size * binning / magnification();
+  fan::Geometry geometry{.image_size = bins,
+                         .angles = angles,
+                         .bins = bins,
+                         .bin_spacing = magnification(),
+                         .source_distance = source_distance / pixel,
+                         .detector_distance = detector_distance / pixel};
+  const double widest = geometry.source_distance / 0.71;  // as a set-up file demands
+  if (widest > 2 && widest < bins)
+    geometry.image_size -= 2 * static_cast<int>((bins - widest) / 2 + 1);
+  geometry.validate();
+  return geometry;
+}
+
+Scan ScanReport::scan_of(int angles) const {
+  if (fan_beam) return fan_beam->geometry(angles, sinograms.bins, sinograms.binning);
+  return Geometry{sinograms.bins, angles, sinograms.bins};
 }
 
 Json scan_json(const ScanReport& report, const Provenance& provenance) {
@@ -85,6 +115,13 @@ std::string summarize(const ScanReport& report) {
                       report.end_point ? "with" : "without");
   text += fmt::format("Axis:      column {:.2f}{}\n", report.axis,
                       report.axis_error ? fmt::format(" +- {:.2f}", *report.axis_error) : "");
+  if (const auto& fan = report.fan_beam) {
+    text += fmt::format(
+        "Fan beam:  magnifies {:.5g} times, so a pixel of the images is {:.5g} wide\n",
+        fan->magnification(), fan->pixel_size * report.sinograms.binning / fan->magnification());
+  }
+  if (report.misfit)
+    text += fmt::format("Misfit:    {:.2f}% of the signal fits no object\n", 100 * *report.misfit);
   text += fmt::format("Sinograms: {} of {} angles x {} bins\n", report.sinograms.slices,
                       report.sinograms.angles, report.sinograms.bins);
   if (report.pairs) {

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <optional>
 
+#include "elipps/core/problems/setup.h"
 #include "elipps/experiments/own_data/scans/reading/import_settings.h"
 #include "elipps/reports/provenance.h"
 
@@ -28,6 +29,18 @@ struct SinogramSummary {
   double first_angle = 0;  // in degrees
 };
 
+// In the user's unit, as in FanSettings.
+struct FanSummary {
+  double source_distance = 0, detector_distance = 0, pixel_size = 0;
+  bool angles_negated = false;  // because the data fit that direction
+  bool columns_flipped = false;
+
+  double magnification() const { return 1 + detector_distance / source_distance; }
+  // In pixels that are one bin wide at the axis. The image is as wide as the detector, unless the
+  // source would then pass through it.
+  fan::Geometry geometry(int angles, int bins, int binning) const;
+};
+
 struct PairSummary {
   std::size_t count = 0;
   std::string task;
@@ -45,9 +58,14 @@ struct ScanReport {
   bool end_point = false;
   double axis = 0;
   std::optional<double> axis_error;  // if it was found from the data
+  std::optional<FanSummary> fan_beam;
+  std::optional<double> misfit;  // of the views to the geometry, as a share, if it can be measured
   SinogramSummary sinograms;
   std::optional<PairSummary> pairs;
   Remarks remarks;
+
+  // The geometry of sinograms.npy or of the pairs, which have `angles` views.
+  Scan scan_of(int angles) const;
 };
 
 Json scan_json(const ScanReport& report, const Provenance& provenance);

@@ -111,4 +111,12 @@ FoundAxis find_axis(const Slices& samples, std::span<const double> angles) {
   return needs_seam && std::isfinite(fit.error) ? refined_by_centroids(samples, arc, axis) : axis;
 }
 
+FoundAxis find_axis(const Slices& samples, std::span<const double> angles, const Beam& beam) {
+  if (beam.spread == 0) return find_axis(samples, angles);
+  const ParallelViews parallel(angles, beam, samples.slice(0).bins, angles);
+  if (parallel.angles().size() < 3) return {beam.axis, INFINITY};
+  const auto sorted = [&](std::size_t index) { return parallel.of(samples.slice(index)); };
+  return find_axis({samples.count, sorted}, parallel.angles());
+}
+
 }  // namespace elipps::scans

@@ -4,7 +4,7 @@
 
 #include <span>
 
-#include "elipps/core/inspection/views.h"
+#include "elipps/core/inspection/rays.h"
 
 namespace elipps::scans {
 
@@ -16,5 +16,7 @@ struct FoundAxis {
 // `samples` are a few slices of the scan. `angles` are those of their views, in radians and in any
 // order.
 FoundAxis find_axis(const Slices& samples, std::span<const double> angles);
+// The same for any beam, whose own axis need only be roughly right.
+FoundAxis find_axis(const Slices& samples, std::span<const double> angles, const Beam& beam);
 
 }  // namespace elipps::scans

@@ -31,7 +31,7 @@ Views BinGrid::centred(const Views& measured) const {
         sum += measured[view][column] *
                (std::min<double>(column + 1, right) - std::max<double>(column, left));
       }
-      grid[view][bin] = sum / (right - left);
+      grid[view][flipped ? bins - 1 - bin : bin] = sum / (right - left);
     }
   }
   return grid;
@@ -130,10 +130,15 @@ Blend ViewRing::nearest(double angle) const {
   return {{places_[place].views[0]}, distance(place)};
 }
 
-HalfTurn::HalfTurn(std::span<const double> angles, double first_angle, int count) {
+EvenViews::EvenViews(std::span<const double> angles, double first_angle, int count, double spread)
+    : order_(angles), first_angle_(first_angle), spread_(spread) {
   const ViewRing both(angles, ViewRing::Mirrors::added);
   const ViewRing plain(angles, ViewRing::Mirrors::none);
   for (int view = 0; view < count; ++view) {
+    if (spread != 0) {
+      folded_.push_back(plain.interpolated(first_angle + view * kCircle / count));
+      continue;
+    }
     const double angle = first_angle + view * std::numbers::pi / count;
     folded_.push_back(both.interpolated(angle));
     direct_.push_back(plain.interpolated(angle));
@@ -142,18 +147,43 @@ HalfTurn::HalfTurn(std::span<const double> angles, double first_angle, int count
   }
 }
 
-Views HalfTurn::of(const Views& centred) const {
+void EvenViews::complete_parallel(int view, const Views& centred, std::vector<double>& row) const {
   const auto unseen = [](double value) { return std::isnan(value); };
+  for (const Blend* blend : {&direct_[view], &opposite_[view]}) {
+    if (std::none_of(row.begin(), row.end(), unseen)) break;
+    const std::vector<double> other = blend->of(centred);
+    for (std::size_t bin = 0; bin < row.size(); ++bin) {
+      if (unseen(row[bin])) row[bin] = other[bin];
+    }
+  }
+}
+
+void EvenViews::complete_fan(int view, const Views& centred, std::vector<double>& row) const {
+  const Beam beam{(centred.bins - 1) / 2.0, spread_};
+  const double angle = first_angle_ + view * kCircle / count();
+  const AngleOrder::Between direct = order_.around(angle);
+  for (int bin = 0; bin < centred.bins; ++bin) {
+    if (direct.measured && !std::isnan(row[bin])) continue;
+    const AngleOrder::Between back =
+        order_.around(angle + std::numbers::pi - 2 * beam.fan_angle(bin));
+    const double returned = back.of(centred, centred.bins - 1 - bin);
+    if (std::isnan(row[bin]) || back.measured) {
+      row[bin] = returned;
+    } else {  // neither was measured, so the nearer counts more
+      row[bin] = std::lerp(row[bin], returned, direct.distance / (direct.distance + back.distance));
+    }
+  }
+}
+
+Views EvenViews::of(const Views& centred) const {
   Views sinogram{centred.bins};
   sinogram.values.reserve(folded_.size() * centred.bins);
-  for (std::size_t view = 0; view < folded_.size(); ++view) {
+  for (int view = 0; view < count(); ++view) {
     std::vector<double> row = folded_[view].of(centred);
-    for (const Blend* blend : {&direct_[view], &opposite_[view]}) {
-      if (std::none_of(row.begin(), row.end(), unseen)) break;
-      const std::vector<double> other = blend->of(centred);
-      for (std::size_t bin = 0; bin < row.size(); ++bin) {
-        if (unseen(row[bin])) row[bin] = other[bin];
-      }
+    if (spread_ == 0) {
+      complete_parallel(view, centred, row);
+    } else {
+      complete_fan(view, centred, row);
     }
     sinogram.append(row);
   }

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "elipps/core/inspection/views.h"
+#include "elipps/core/inspection/rays.h"
 
 namespace elipps::scans {
 
@@ -13,6 +13,7 @@ struct BinGrid {
   double axis = 0;
   int binning = 1;
   int bins = 1;
+  bool flipped = false;  // the bins run against the columns
 
   // The most bins that fit between the axis and a detector's edge `reach` columns away, both ways.
   static int fitting(double reach, int binning);
@@ -59,18 +60,25 @@ class ViewRing {
   std::vector<Place> places_;
 };
 
-// Folds a scan onto `count` views, from `first_angle` over half a turn. Where a full turn about an
-// axis near one edge has no mirror image, the views that do reach that bin are used.
-class HalfTurn {
+// `count` evenly spaced views from `first_angle`: a parallel beam is folded onto half a turn, and a
+// fan beam fills a full one. A ray that the scan lacks, beside a detector that lies to one side or
+// in the gap of a short scan, is taken from the ray back along it.
+class EvenViews {
  public:
-  HalfTurn(std::span<const double> angles, double first_angle, int count);
+  // `spread` is that of one bin, as in rays.h.
+  EvenViews(std::span<const double> angles, double first_angle, int count, double spread);
 
   Views of(const Views& centred) const;
   int count() const { return static_cast<int>(folded_.size()); }
   const Blend& blend(int view) const { return folded_[view]; }
 
  private:
+  void complete_parallel(int view, const Views& centred, std::vector<double>& row) const;
+  void complete_fan(int view, const Views& centred, std::vector<double>& row) const;
+
   std::vector<Blend> folded_, direct_, opposite_;
+  AngleOrder order_;
+  double first_angle_, spread_;
 };
 
 }  // namespace elipps::scans

@@ -9,6 +9,7 @@
 #include "elipps/core/error.h"
 #include "elipps/core/inspection/convention_faults.h"
 #include "elipps/experiments/own_data/scans/geometry/end_point.h"
+#include "elipps/experiments/own_data/scans/geometry/fan_beam.h"
 #include "elipps/experiments/own_data/scans/geometry/resampling.h"
 
 namespace elipps::scans {
@@ -32,7 +33,12 @@ double share_of(const Slices& samples, const Test& test) {
   return passed / static_cast<double>(samples.count);
 }
 
-double detected_range(const Slices& samples, Remarks& remarks) {
+double detected_range(const Slices& samples, const FanSettings& fan, Remarks& remarks) {
+  if (fan.given()) {
+    remarks.notes.emplace_back(
+        "No angles were given, so the fan was taken to make a full turn (--range).");
+    return 360;
+  }
   if (share_of(samples, covers_full_turn) >= 0.25) {
     remarks.notes.emplace_back("No angles were given, and the views show a full turn (--range).");
     return 360;
@@ -78,6 +84,9 @@ void check_coverage(std::span<const double> angles, const std::string& origin, R
   const ViewRing ring(angles, ViewRing::Mirrors::added);
   const double widest = ring.gap_before(ring.after_widest_gap()) / kDegree;
   const double usual = (180 - widest) / std::max(1.0, ring.places() / 2.0 - 1);
+  if (ring.places() <= 2) {
+    throw InputError(origin + ": puts all views at the same angle; give --range or --theta");
+  }
   if (ring.places() < 6 || (widest > 20 && widest > 6 * usual)) {
     throw InputError(fmt::format(
         "{}: leaves {:.3g} of the 180 degrees without a view, and a limited angle is not supported",
@@ -87,6 +96,35 @@ void check_coverage(std::span<const double> angles, const std::string& origin, R
     remarks.warnings.push_back(fmt::format(
         "The views leave a gap of {:.3g} degrees, which was bridged by interpolation.", widest));
   }
+}
+
+// The mean squared difference between views that are neighbours by these angles.
+double unevenness(const Views& views, std::span<const double> angles) {
+  const AngleOrder order(angles);
+  double squares = 0;
+  for (std::size_t i = 1; i < angles.size(); ++i) {
+    for (int bin = 0; bin < views.bins; ++bin)
+      squares += std::pow(views[order.views()[i]][bin] - views[order.views()[i - 1]][bin], 2);
+  }
+  return squares;
+}
+
+// In the right unit, the angles put like views side by side.
+std::vector<double> in_fitting_unit(const Slices& samples, const ListedAngles& listed,
+                                    Remarks& remarks) {
+  if (!listed.guessed_degrees) return listed.radians;
+  std::vector<double> other = listed.radians;
+  for (double& angle : other) angle /= kDegree;
+  const Views views = samples.slice(samples.count / 2).transposed().in_runs(64).transposed();
+  const bool fits_better = 2 * unevenness(views, other) < unevenness(views, listed.radians);
+  if (fits_better) {
+    remarks.warnings.push_back(fmt::format(
+        "The views do not fit the angles of {} in degrees, so they were read as radians after all; "
+        "state their unit with --angle-unit.",
+        listed.origin));
+  }
+  check_coverage(fits_better ? other : listed.radians, listed.origin, remarks);
+  return fits_better ? other : listed.radians;
 }
 
 // Fills in what follows from the angles.
@@ -104,10 +142,15 @@ void describe_angles(Rotation& rotation) {
   const ViewRing plain(angles, ViewRing::Mirrors::none);
   rotation.full_turn = plain.gap_before(plain.after_widest_gap()) <
                        std::min(90.0, 4 * 360.0 / plain.places()) * kDegree;
-  const ViewRing ring(angles, ViewRing::Mirrors::added);
-  rotation.distinct_angles = (ring.places() + 1) / 2;
-  if (ring.gap_before(ring.after_widest_gap()) * rotation.distinct_angles <
-      1.2 * std::numbers::pi) {
+  const bool is_fan = rotation.spread != 0;
+  const ViewRing ring = is_fan ? plain : ViewRing(angles, ViewRing::Mirrors::added);
+  const double widest = ring.gap_before(ring.after_widest_gap());
+  rotation.distinct_angles = is_fan ? ring.places() : (ring.places() + 1) / 2;
+  if (is_fan && !rotation.full_turn) {  // as many as the short scan's step gives
+    rotation.distinct_angles =
+        static_cast<int>(std::lround((ring.places() - 1) / (1 - widest / (2 * std::numbers::pi))));
+  }
+  if (widest * rotation.distinct_angles < (is_fan ? 2.4 : 1.2) * std::numbers::pi) {
     const double before = ring.angle(ring.places() - 1) - 2 * std::numbers::pi;
     const double nearest = -before < ring.angle(0) - 1e-6 ? before : ring.angle(0);
     rotation.first_angle = std::abs(nearest) < 1e-6 ? 0 : nearest;
@@ -116,9 +159,8 @@ void describe_angles(Rotation& rotation) {
 
 }  // namespace
 
-std::optional<std::vector<double>> listed_angles(const RawScan& scan,
-                                                 const RotationSettings& settings,
-                                                 Remarks& remarks) {
+std::optional<ListedAngles> listed_angles(const RawScan& scan, const RotationSettings& settings,
+                                          Remarks& remarks) {
   std::optional<AngleList> list = scan.angles;
   if (!settings.angle_file.empty()) list = AngleList{settings.angle_file};
   if (!list) return std::nullopt;
@@ -134,20 +176,23 @@ std::optional<std::vector<double>> listed_angles(const RawScan& scan,
     throw InputError(fmt::format("{}: has {} angles for {} views; give --theta or --range",
                                  list->origin, list->values.size(), scan.views.shape[0]));
   }
-  const std::vector<double> angles = in_radians(*list, settings.angle_unit, remarks);
-  check_coverage(angles, list->origin, remarks);
-  return angles;
+  ListedAngles listed{list->origin, in_radians(*list, settings.angle_unit, remarks)};
+  listed.guessed_degrees =
+      settings.angle_unit.empty() && list->unit.empty() && listed.radians != list->values;
+  if (!listed.guessed_degrees) check_coverage(listed.radians, list->origin, remarks);
+  return listed;
 }
 
-Rotation find_rotation(const Slices& samples, const std::optional<std::vector<double>>& listed,
-                       const RotationSettings& settings, std::optional<double> axis,
-                       Remarks& remarks) {
+Rotation find_rotation(const Slices& samples, const std::optional<ListedAngles>& listed,
+                       const ImportSettings& given, std::optional<double> axis, Remarks& remarks) {
+  const RotationSettings& settings = given.rotation;
   Rotation rotation;
   if (listed) {
-    rotation.angles = *listed;
+    rotation.angles = in_fitting_unit(samples, *listed, remarks);
   } else {
     const int views = samples.slice(0).count();
-    const double range = settings.range ? *settings.range : detected_range(samples, remarks);
+    const double range =
+        settings.range ? *settings.range : detected_range(samples, given.fan, remarks);
     const bool end_point = settings.end_point.empty()
                                ? has_end_point(samples, views, range, axis, remarks)
                                : settings.end_point == "yes";
@@ -163,7 +208,11 @@ Rotation find_rotation(const Slices& samples, const std::optional<std::vector<do
           "--range.");
     }
   }
-  rotation.axis = axis ? FoundAxis{*axis} : find_axis(samples, rotation.angles);
+  if (given.fan.given()) {
+    fit_fan(samples, given.fan, axis, rotation, remarks);
+  } else {
+    rotation.axis = axis ? FoundAxis{*axis} : find_axis(samples, rotation.angles);
+  }
   describe_angles(rotation);
   return rotation;
 }

@@ -11,20 +11,26 @@ struct Rotation {
   bool end_point = false;      // there was such a view
   double range = 0;            // in degrees, with the step from the last view on
   FoundAxis axis;
-  int distinct_angles = 0;  // on a half turn
+  double spread = 0;        // of a column, as in rays.h; negative if the columns are to be flipped
+  bool negated = false;     // the given angles were, to fit the fan
+  int distinct_angles = 0;  // on a half turn, or for a fan on a full one
   double first_angle = 0;   // of the grid: the measured one nearest to 0, if they are evenly spaced
   bool full_turn = false;
 };
 
-// The angles in radians that a file lists, unless the settings replace them. Throws InputError if
-// they do not fit the scan.
-std::optional<std::vector<double>> listed_angles(const RawScan& scan,
-                                                 const RotationSettings& settings,
-                                                 Remarks& remarks);
+struct ListedAngles {
+  std::string origin;
+  std::vector<double> radians;
+  bool guessed_degrees = false;  // nothing states their unit, so they may be radians after all
+};
 
-// Without a list the views are evenly spaced, and the data decide what `settings` leaves open.
-Rotation find_rotation(const Slices& samples, const std::optional<std::vector<double>>& listed,
-                       const RotationSettings& settings, std::optional<double> axis,
-                       Remarks& remarks);
+// The angles that a file lists, unless the settings replace them. Throws InputError if they do not
+// fit the scan.
+std::optional<ListedAngles> listed_angles(const RawScan& scan, const RotationSettings& settings,
+                                          Remarks& remarks);
+
+// Without a list the views are evenly spaced, and the data decide what is not `given`.
+Rotation find_rotation(const Slices& samples, const std::optional<ListedAngles>& listed,
+                       const ImportSettings& given, std::optional<double> axis, Remarks& remarks);
 
 }  // namespace elipps::scans

@@ -30,9 +30,37 @@ Json or_null(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
 }
 
+void validate_fan(const FanSettings& fan) {
+  if (!fan.source_distance && !fan.detector_distance && !fan.pixel_size) {
+    if (!fan.keep_direction && !fan.flip_columns) return;
+    throw InputError("--keep-direction and --flip-columns apply to a fan beam; give its distances");
+  }
+  if (!fan.source_distance || !fan.detector_distance || !fan.pixel_size) {
+    throw InputError(
+        "a fan beam needs --source-distance, --detector-distance and --pixel-size, all in one "
+        "unit");
+  }
+  for (const auto& [option, length] :
+       {std::pair{"--source-distance", *fan.source_distance}, {"--pixel-size", *fan.pixel_size}}) {
+    if (!(length > 0 && std::isfinite(length)))
+      throw InputError(fmt::format("{} must be positive, not {}", option, length));
+  }
+  if (!(*fan.detector_distance >= 0 && std::isfinite(*fan.detector_distance))) {
+    throw InputError(
+        fmt::format("--detector-distance is from the axis, and must be 0 or more, not {}",
+                    *fan.detector_distance));
+  }
+}
+
 }  // namespace
 
+double FanSettings::spread() const {
+  if (!source_distance || !detector_distance || !pixel_size) return 0;
+  return *pixel_size / (*source_distance + *detector_distance);
+}
+
 void ImportSettings::validate() const {
+  validate_fan(fan);
   require_choice("--values", correction.values, {"intensities", "line-integrals"});
   require_choice("--end-point", rotation.end_point, {"yes", "no"});
   require_choice("--angle-unit", rotation.angle_unit, {"degrees", "radians"});
@@ -61,27 +89,35 @@ void ImportSettings::validate() const {
 }
 
 Json ImportSettings::as_json() const {
-  return {{"order", source.order},
-          {"entry", source.entry},
-          {"values", correction.values},
-          {"rows", correction.rows},
-          {"columns", correction.columns},
-          {"row_binning", correction.row_binning},
-          {"keep_hot_pixels", correction.keep_hot_pixels},
-          {"keep_drift", correction.keep_drift},
-          {"range", or_null(rotation.range)},
-          {"end_point", rotation.end_point},
-          {"angle_unit", rotation.angle_unit},
-          {"axis", or_null(axis)},
-          {"binning", binning},
-          {"bins", or_null(bins)},
-          {"angles", or_null(angles)},
-          {"task", pairs.task},
-          {"stride", or_null(pairs.stride)},
-          {"weighted", pairs.weighted},
-          {"starts", pairs.starts},
-          {"mirror", pairs.mirror},
-          {"second_scan", !pairs.second_scan.empty()}};
+  Json json = {{"order", source.order},
+               {"entry", source.entry},
+               {"values", correction.values},
+               {"rows", correction.rows},
+               {"columns", correction.columns},
+               {"row_binning", correction.row_binning},
+               {"keep_hot_pixels", correction.keep_hot_pixels},
+               {"keep_drift", correction.keep_drift},
+               {"range", or_null(rotation.range)},
+               {"end_point", rotation.end_point},
+               {"angle_unit", rotation.angle_unit},
+               {"axis", or_null(axis)},
+               {"binning", binning},
+               {"bins", or_null(bins)},
+               {"angles", or_null(angles)},
+               {"task", pairs.task},
+               {"stride", or_null(pairs.stride)},
+               {"weighted", pairs.weighted},
+               {"starts", pairs.starts},
+               {"mirror", pairs.mirror},
+               {"second_scan", !pairs.second_scan.empty()}};
+  if (fan.given()) {  // only then, so that an earlier release's import still counts as the same
+    json["source_distance"] = or_null(fan.source_distance);
+    json["detector_distance"] = or_null(fan.detector_distance);
+    json["pixel_size"] = or_null(fan.pixel_size);
+    json["keep_direction"] = fan.keep_direction;
+    json["flip_columns"] = fan.flip_columns;
+  }
+  return json;
 }
 
 IndexRange IndexRange::parse(const std::string& text, std::size_t extent, const char* option) {

@@ -36,6 +36,19 @@ struct RotationSettings {
   std::string angle_unit;  // Says whether listed angles are "degrees" or "radians".
 };
 
+// The three lengths share a unit. Without them the beam is parallel.
+struct FanSettings {
+  std::optional<double> source_distance;    // The source lies this far from the axis.
+  std::optional<double> detector_distance;  // The flat detector lies this far beyond the axis.
+  std::optional<double> pixel_size;         // A column of the frames is this wide on the detector.
+  bool keep_direction = false;  // Keeps the angles' sign, even where the data fit the other one.
+  bool flip_columns = false;    // Reverses the detector, which mirrors the images.
+
+  bool given() const { return source_distance.has_value(); }
+  // A column's width over the distance from source to detector; 0 for a parallel beam.
+  double spread() const;
+};
+
 struct PairSettings {
   std::string task;           // Asks for training pairs of the "detector" or the "sparse" task.
   std::optional<int> stride;  // The inputs keep every stride-th bin or view.
@@ -50,6 +63,7 @@ struct ImportSettings {
   SourceSettings source;
   CorrectionSettings correction;
   RotationSettings rotation;
+  FanSettings fan;
   std::optional<double> axis;  // The rotation axis lies at this column of the uncropped detector.
   int binning = 1;             // This many columns are averaged into a bin.
   std::optional<int> bins;     // This many bins are kept around the axis.
