@@ -15,7 +15,7 @@ BODY = [
 
 def line_integrals(ellipses, theta, s):
     """[angle, bin], with s = x cos θ + y sin θ."""
-    theta = np.asarray(theta)[:, None]
+    theta = np.reshape(theta, (len(theta), -1))
     total = 0
     for x, y, a, b, tilt, density in ellipses:
         reach = (a * np.cos(theta - tilt)) ** 2 + (b * np.sin(theta - tilt)) ** 2
@@ -39,6 +39,24 @@ def scan(theta, columns=96, axis=None, rows=3, radius=None):
     s = ((np.arange(3 * columns) - 1) / 3 - axis) / (radius or columns / 2)
     slices = [line_integrals(slice_of(row), theta, s) for row in range(rows)]
     return np.stack(slices, 1).reshape(len(theta), rows, columns, 3).mean(3)
+
+
+def fan_scan(beta, columns=96, axis=None, radius=40, source=150, ellipses=BODY):
+    """[view, column]. Lengths are in columns as they appear at the axis."""
+    axis = (columns - 1) / 2 if axis is None else axis
+    gamma = np.arctan(((np.arange(3 * columns) - 1) / 3 - axis) / source)
+    rays = line_integrals(ellipses, beta[:, None] - gamma, source * np.sin(gamma) / radius)
+    return rays.reshape(len(beta), columns, 3).mean(2)
+
+
+def image_of(ellipses, side, radius):
+    """What has those line integrals, averaged over each pixel."""
+    x = ((np.arange(4 * side) - 1.5) / 4 - (side - 1) / 2) / radius
+    image = 0
+    for centre_x, centre_y, a, b, tilt, density in ellipses:
+        turned = (x - centre_x + 1j * (-x[:, None] - centre_y)) * np.exp(-1j * tilt)
+        image = image + density * ((turned.real / a) ** 2 + (turned.imag / b) ** 2 < 1)
+    return image.reshape(side, 4, side, 4).mean((1, 3)) / radius
 
 
 def expose(integrals, photons=20000, beam=1, seed=None, fields=4):
