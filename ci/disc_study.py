@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import io, stats
+from scipy import stats
 
 Array = np.ndarray[Any, Any]
 Json = dict[str, Any]
@@ -70,9 +70,7 @@ class Study:
         """One import for each disc, and their pairs together, with the discs in turn."""
         for seed, name in enumerate(names):
             options = f"{SCANNER} {self.settings.grid} {copies} --seed {seed} --out scans/{name}"
-            stored = io.loadmat(self.files[name], simplify_cells=True)
-            np.save(self.out / "sinogram.npy", stored["CtDataFull"]["sinogram"])
-            self.run(f"import {options}", "sinogram.npy")
+            self.run(f"import {options}", f"{self.files[name]}:CtDataFull/sinogram")
         folder = self.out / part
         folder.mkdir(exist_ok=True)
         for file in ("input.npy", "target.npy"):

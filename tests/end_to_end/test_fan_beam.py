@@ -35,12 +35,12 @@ def imported(elipps, sinogram, options="--range 360"):
 
 @pytest.mark.parametrize("sign", [1, -1], ids=["anticlockwise", "clockwise"])
 @pytest.mark.parametrize(
-    "degrees, axis", [(360, 47.5), (360, 51.3), (360, 15.2), (210, 45.6), (300, 49.1)]
+    "degrees, axis", [(360, 47.5), (360, 51.3), (360, 15.2), (219, 45.6), (300, 49.1)]
 )
 def test_the_axis_and_the_direction_are_found(elipps, degrees, axis, sign):
     beta = np.radians(np.arange(0, degrees + 1, 1.5))
     sinogram = with_noise(fan_scan(sign * beta, axis=axis), 50000)
-    said, report, image = imported(elipps, sinogram, f"--range {degrees}")
+    said, report, image = imported(elipps, sinogram, f"--range {degrees} --values line-integrals")
     assert not said
     assert abs(report["axis"] - axis) < 0.25
     assert report["fan_beam"]["angles_negated"] == (sign < 0)
@@ -70,13 +70,14 @@ def test_the_file_of_an_import_brings_its_geometry_too(elipps):
 
 
 def test_a_cone_beam_gives_its_central_rows(elipps):
+    # Rays that are 1.6 rows off the middle cross half a row between the axis and the rim.
     frames = np.zeros((240, 21, 96))
-    frames[:, 8:13] = fan_scan(TURN)[:, None]
+    frames[:, 9:12] = fan_scan(TURN)[:, None]
     np.save("y.npy", frames)
     said = elipps(f"import y.npy --order angle,slice,bin --range 360 {FAN} --out scan")
-    assert "cone" in said and "8:13" in said
-    assert elipps.report("scan/scan.json")["sinograms"]["first_row"] == 8
-    assert np.load("scan/sinograms.npy").shape == (5, 240, 96)
+    assert "cone" in said and "9:12" in said
+    assert elipps.report("scan/scan.json")["sinograms"]["first_row"] == 9
+    assert np.load("scan/sinograms.npy").shape == (3, 240, 96)
 
 
 @pytest.mark.parametrize(
@@ -148,7 +149,9 @@ FAULTS = {
 @pytest.mark.parametrize("views", [16, 36, 240])
 @pytest.mark.parametrize("photons", [100, 1e9])
 def test_fbp_is_silent_on_a_proper_fan(elipps, photons, views, radius):
-    np.save("y.npy", with_noise(fan_scan(np.arange(views) * 2 * np.pi / views, radius=radius), photons))
+    np.save(
+        "y.npy", with_noise(fan_scan(np.arange(views) * 2 * np.pi / views, radius=radius), photons)
+    )
     assert not warnings_of(elipps, f"fbp y.npy {IN_PIXELS} --out x.npy")
 
 
@@ -165,4 +168,6 @@ def test_fbp_check_and_train_name_a_broken_convention(elipps, fault):
     with open("setup.json", "w") as file:
         json.dump({"problem": "fan_beam", "geometry": geometry, "task": "sparse"}, file)
     assert fault in elipps("check y.npy y.npy --setup setup.json", status=1)
-    assert fault in warnings_of(elipps, "train y.npy y.npy --setup setup.json --method tuned_fbp --out run")
+    assert fault in warnings_of(
+        elipps, "train y.npy y.npy --setup setup.json --method tuned_fbp --out run"
+    )

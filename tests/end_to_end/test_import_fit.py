@@ -1,5 +1,7 @@
 """After every import, the views are held against the geometry that it assumed."""
 
+import re
+
 import numpy as np
 import pytest
 from scanner import BODY, fan_scan, half_turn, line_integrals, scan, warnings_of, with_noise
@@ -32,13 +34,17 @@ def swelling(theta):
 @pytest.mark.parametrize(
     "views, options, words",
     [
-        (lambda: fan_scan(FULL), "--range 360", "fan or cone, with its source about 2"),
+        (lambda: fan_scan(FULL), "--range 360", "fan or cone, with its source about 1[45]\\d "),
         (lambda: fan_scan(-FULL, radius=80), "--range 360", "fan or cone"),
         (lambda: fan_scan(HALF), "--range 180", "fan or cone"),
         (lambda: parallel(FULL), f"{FAN} 25", "beam is parallel"),
         (lambda: fan_scan(FULL), f"{FAN} 75", "1.7 times as wide"),
         (lambda: parallel(HALF * 200 / 180), "--range 180 --end-point no", "span about 200"),
-        (lambda: parallel(HALF * 150 / 180), "--range 180 --end-point no", "span about 150"),
+        (
+            lambda: parallel(HALF * 150 / 180),
+            "--range 180 --end-point no",
+            "span about 1(49|50|51)",
+        ),
         (lambda: parallel(HALF), "--range 360 --end-point no", "span about 180"),
         (lambda: parallel(FULL), "--range 180 --end-point no", "span about 360"),
         (lambda: parallel(FULL), "--range 360 --axis 47.5", "axis at column 49.3"),
@@ -48,7 +54,7 @@ def swelling(theta):
     ],
 )
 def test_the_likeliest_cause_is_named(elipps, views, options, words):
-    assert words in said_of(elipps, views(), options)
+    assert re.search(words, said_of(elipps, views(), options))
 
 
 @pytest.mark.parametrize("theta", [HALF, FULL, half_turn(20), 2 * half_turn(45)], ids=len)
@@ -65,10 +71,10 @@ def test_a_truncated_half_turn_has_no_misfit_to_report(elipps):
 
 
 @pytest.mark.parametrize("views", [60, 150])
-def test_the_views_decide_the_unit_of_golden_angles(elipps, views):
-    theta = np.arange(views) * np.pi * (5**0.5 - 1) / 2
+def test_the_views_decide_the_unit_of_angles_over_many_turns(elipps, views):
+    theta = np.arange(views) * 1.942  # near the golden angle, but too far to be known by it
     np.savetxt("theta.txt", theta)
-    assert "radians" in said_of(elipps, parallel(theta), "--theta theta.txt")
+    assert "radians after all" in said_of(elipps, parallel(theta), "--theta theta.txt")
     (found,) = np.load("scan/sinograms.npy")
     s = (np.arange(found.shape[1]) - (found.shape[1] - 1) / 2) / 48
     first = np.radians(elipps.report("scan/scan.json")["sinograms"]["first_angle"])

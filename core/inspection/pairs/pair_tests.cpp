@@ -8,6 +8,7 @@
 
 #include "elipps/core/inspection/consistency.h"
 #include "elipps/core/inspection/inspectable_beam.h"
+#include "elipps/core/inspection/kspace.h"
 #include "elipps/core/inspection/pairs/frames.h"
 #include "elipps/core/inspection/pairs/invariance.h"
 #include "elipps/core/inspection/pairs/shared_noise.h"
@@ -250,6 +251,10 @@ std::optional<PairFinding> test_conventions(const Problem& problem, const Pairs&
     warnings = input_warnings(*fan_beam, problem.setup.sampling, chosen.size(), input);
     finding.evidence =
         "no sign of a short scan, the other direction, raw counts or an axis off centre";
+  } else if (const Setup& setup = problem.setup;
+             setup.scan && !setup.forward && std::holds_alternative<MriScan>(*setup.scan)) {
+    warnings = kspace_warnings(problem, chosen.size(), input);
+    finding.evidence = "no sign of an unshifted or a transposed k-space";
   } else {
     return std::nullopt;
   }

@@ -194,8 +194,8 @@ ScanReport import_scan(const ImportSettings& settings, const Destination& destin
   const RawScan raw = open_scan(source, remarks);
   const RawScan raw_targets = makes_pairs ? target_scan(settings, raw, remarks) : raw;
   const auto listed = listed_angles(raw, settings.rotation, remarks);
-  const CorrectionPlan plan =
-      plan_correction(raw, with_central_rows(settings, raw, remarks), remarks);
+  CorrectionPlan plan = plan_correction(raw, with_central_rows(settings, raw, remarks), remarks);
+  if (listed) plan.angles = listed->radians;
   const int columns = static_cast<int>(plan.columns.count);
   std::optional<double> told_axis;
   if (settings.axis) told_axis = *settings.axis - static_cast<double>(plan.columns.first);

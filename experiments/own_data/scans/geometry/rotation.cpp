@@ -84,9 +84,6 @@ void check_coverage(std::span<const double> angles, const std::string& origin, R
   const ViewRing ring(angles, ViewRing::Mirrors::added);
   const double widest = ring.gap_before(ring.after_widest_gap()) / kDegree;
   const double usual = (180 - widest) / std::max(1.0, ring.places() / 2.0 - 1);
-  if (ring.places() <= 2) {
-    throw InputError(origin + ": puts all views at the same angle; give --range or --theta");
-  }
   if (ring.places() < 6 || (widest > 20 && widest > 6 * usual)) {
     throw InputError(fmt::format(
         "{}: leaves {:.3g} of the 180 degrees without a view, and a limited angle is not supported",
