@@ -63,8 +63,11 @@ std::optional<DataWarning> fan_warning_of(const GeometryFault& fault, double spr
         "check the bin spacing, and that both distances are in pixels from the axis"};
   }
   if (fault.cause == range) {
-    return short_scan_warning(fmt::format("seems to span about {:.0f} degrees, not 360: {}",
-                                          360 * fault.better.stretch, evidence));
+    const double degrees = 360 * fault.better.stretch;
+    const std::string span =
+        fault.size_is_sure() ? fmt::format("about {:.0f} degrees, not 360", degrees)
+                             : fmt::format("{} than 360 degrees", degrees < 360 ? "less" : "more");
+    return short_scan_warning(fmt::format("seems to span {}: {}", span, evidence));
   }
   return std::nullopt;
 }

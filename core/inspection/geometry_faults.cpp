@@ -51,6 +51,7 @@ class CauseSearch {
     const Beam beam = assumed_.geometry.beam;
     if (beam.spread != 0) offer_spread(Cause::direction, fitted({{beam.axis, -beam.spread}}));
     offer_spread(Cause::spread_of_fan, best_spread());
+    if (measure_ == Measure::edges) return found_;  // too fine for the other causes
     if (const auto arc = misfit_->arc()) {
       const Fitted range = best_stretch();
       offer(Cause::range, range, std::abs(range.geometry.stretch - 1) * *arc * radius_ / 2);
@@ -69,7 +70,7 @@ class CauseSearch {
 
  private:
   Fitted fitted(const TrialGeometry& geometry) const {
-    if (measure_ == Measure::opposite && misfit_->opposed_share(geometry) < kLeastOpposed)
+    if (measure_ != Measure::moments && misfit_->opposed_share(geometry) < kLeastOpposed)
       return {geometry, INFINITY};
     return misfit_->with_best_axis(measure_, geometry);
   }
@@ -99,7 +100,9 @@ class CauseSearch {
 
   // An earlier cause is the simpler one, and gives way only to a clearly better one.
   void offer(Cause cause, const Fitted& other, double move) {
-    if (move < least_move_ || !(other.misfit < assumed_.misfit / 2)) return;
+    // The other direction has no free parameter that could fit it to the noise.
+    const double gain = cause == Cause::direction ? 1.5 : 2;
+    if (move < least_move_ || !(gain * other.misfit < assumed_.misfit)) return;
     if (found_ && !(other.misfit < found_->left / 1.5)) return;
     found_ = {cause, assumed_.misfit, other.misfit, other.geometry};
   }
@@ -125,8 +128,8 @@ std::optional<Measure> best_measure(const ViewMisfit& misfit, const Beam& beam) 
 std::optional<GeometryFault> geometry_fault(const ViewMisfit& misfit, const Beam& beam,
                                             double least_move) {
   std::optional<GeometryFault> likeliest;
-  for (const Measure measure : {Measure::opposite, Measure::moments}) {
-    if (measure == Measure::opposite && misfit.opposed_share({beam}) < kLeastOpposed) continue;
+  for (const Measure measure : {Measure::opposite, Measure::moments, Measure::edges}) {
+    if (measure != Measure::moments && misfit.opposed_share({beam}) < kLeastOpposed) continue;
     const auto fault = CauseSearch(misfit, measure, beam, least_move).run();
     if (!fault) continue;
     if (!likeliest || 1.5 * fault->left / fault->misfit < likeliest->left / likeliest->misfit)

@@ -1,6 +1,6 @@
-// The likeliest reason why views do not fit their geometry. A cause is named only if it halves the
-// misfit and would move the image by a bin, since noise and a hardened beam leave some misfit in
-// every geometry.
+// The likeliest reason why views do not fit their geometry. A cause is named only if it about
+// halves the misfit and would move the image by a bin, since noise and a hardened beam leave some
+// misfit in every geometry.
 #pragma once
 
 #include "elipps/core/inspection/misfit.h"
@@ -21,6 +21,9 @@ struct GeometryFault {
   double left = 0;    // with the cause mended
   TrialGeometry better;
   double shift = 0;  // the extent of the shifts, in columns
+
+  // Otherwise the object is so round that the cause's size is only a guess.
+  bool size_is_sure() const { return 4 * left < misfit; }
 };
 
 // The measure that says most about this scan, if any applies.

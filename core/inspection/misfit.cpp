@@ -105,7 +105,7 @@ Views moment_weights(const Beam& beam, int columns, int orders) {
 double value_at(std::span<const double> view, double column) {
   column = std::clamp(column, 0.0, static_cast<double>(view.size()) - 1);
   const std::size_t left = std::min(static_cast<std::size_t>(column), view.size() - 2);
-  return std::lerp(view[left], view[left + 1], column - static_cast<double>(left));
+  return view[left] + (view[left + 1] - view[left]) * (column - static_cast<double>(left));
 }
 
 }  // namespace
@@ -192,11 +192,13 @@ double ViewMisfit::opposed_share(const TrialGeometry& geometry) const {
   return opposed / static_cast<double>(4 * angles.size());
 }
 
-std::vector<double> ViewMisfit::opposite_residuals(const TrialGeometry& geometry, int reach) const {
+std::vector<double> ViewMisfit::opposite_residuals(const TrialGeometry& geometry, int reach,
+                                                   bool of_edges) const {
   const std::vector<double> angles = stretched(geometry.stretch);
   const AngleOrder order(angles);
   const Beam beam = coarse(geometry.beam);
   std::vector<double> residuals;
+  std::vector<double> inner(slices_.size() * angles.size(), NAN);  // those of the column before
   for (int step = 0; step < reach; ++step) {
     const double column = beam.axis + step + 0.5;
     const double other = 2 * beam.axis - column;
@@ -206,15 +208,19 @@ std::vector<double> ViewMisfit::opposite_residuals(const TrialGeometry& geometry
       const AngleOrder::Between opposite = order.around(angles[view] + back);
       if (opposite.measured) rays.emplace_back(view, opposite);
     }
-    for (const Views& views : slices_) {
+    for (std::size_t slice = 0; slice < slices_.size(); ++slice) {
+      const Views& views = slices_[slice];
+      const std::size_t first = residuals.size();
       for (const auto& [view, opposite] : rays) {
-        const double returned = std::lerp(value_at(views[opposite.before], other),
-                                          value_at(views[opposite.after], other), opposite.share);
-        residuals.push_back((value_at(views[view], column) - returned) / 2);
+        const double returned = (1 - opposite.share) * value_at(views[opposite.before], other) +
+                                opposite.share * value_at(views[opposite.after], other);
+        double residual = (value_at(views[view], column) - returned) / 2;
+        if (of_edges) residual -= std::exchange(inner[slice * angles.size() + view], residual);
+        if (!std::isnan(residual)) residuals.push_back(residual);
       }
-      if (4 * rays.size() < 3 * angles.size()) continue;
+      const std::span<double> added = std::span(residuals).subspan(first);
+      if (4 * added.size() < 3 * angles.size()) continue;
       // What all views share is the detector's own, as rings are.
-      const std::span<double> added = std::span(residuals).last(rays.size());
       const double shared = series_mean(added);
       for (double& value : added) value -= shared;
     }
@@ -279,8 +285,9 @@ std::vector<double> ViewMisfit::moment_residuals(const TrialGeometry& geometry,
 std::vector<double> ViewMisfit::residuals(Measure measure, const TrialGeometry& geometry,
                                           int reach) const {
   if (slices_.empty()) return {};
-  return measure == Measure::opposite ? opposite_residuals(geometry, reach)
-                                      : moment_residuals(geometry);
+  return measure == Measure::moments
+             ? moment_residuals(geometry)
+             : opposite_residuals(geometry, reach, measure == Measure::edges);
 }
 
 double ViewMisfit::of(Measure measure, const TrialGeometry& geometry) const {
@@ -323,7 +330,7 @@ ViewMisfit::Shifts ViewMisfit::with_views_shifted(const TrialGeometry& geometry)
 }
 
 double ViewMisfit::noise(Measure measure) const {
-  if (measure == Measure::opposite || slices_.empty()) return noise_along_views_;
+  if (measure != Measure::moments || slices_.empty()) return noise_along_views_;
   return std::min(noise_along_views_, noise_along_columns_) *
          std::sqrt(std::min(1.0, static_cast<double>(kMomentOrders) / slices_[0].bins));
 }

@@ -1,5 +1,6 @@
-// How far views are from those of any object, in a geometry on trial. Two measures need no image:
+// How far views are from those of any object, in a geometry on trial. These measures need no image:
 //   opposite  A ray and the ray back along it must agree. Truncation does no harm.
+//   edges     The same for the steps from column to column, which a drifting gain hardly moves.
 //   moments   The n-th moment of parallel views is a sum of the harmonics n, n − 2, … of their
 //             angle (Helgason and Ludwig). Any arc will do, but the object must be whole.
 // Each is a share of the views' own size, on a coarse copy of them.
@@ -11,7 +12,7 @@
 
 namespace elipps {
 
-enum class Measure { opposite, moments };
+enum class Measure { opposite, edges, moments };
 
 struct TrialGeometry {
   Beam beam;
@@ -54,7 +55,8 @@ class ViewMisfit {
   int reach_about(double axis) const;
   // Their squares sum to that of the misfit. `reach` is in coarse columns on each side of the axis.
   std::vector<double> residuals(Measure measure, const TrialGeometry& geometry, int reach) const;
-  std::vector<double> opposite_residuals(const TrialGeometry& geometry, int reach) const;
+  std::vector<double> opposite_residuals(const TrialGeometry& geometry, int reach,
+                                         bool of_edges) const;
   std::vector<double> moment_residuals(const TrialGeometry& geometry,
                                        std::vector<double>* shifts = nullptr) const;
 

@@ -16,7 +16,7 @@ TURN = np.radians(np.arange(0, 360, 1.5))
 
 
 def error_of(image, ellipses=BODY):
-    """In blocks of 4 × 4 pixels, since the image's edges are a bin wide and the true ones are not."""
+    """In blocks of 4 × 4 pixels, since the FBP's edges are wider than the true ones."""
     difference = (image.reshape(80, 80) - image_of(ellipses, 80, 40)).reshape(20, 4, 20, 4)
     inside = np.hypot(*np.mgrid[-9.5:10, -9.5:10]) < 9
     return np.sqrt(np.mean(difference.mean((1, 3))[inside] ** 2)) * 40

@@ -17,7 +17,22 @@ constexpr double kDegreesInRadian = 180 / std::numbers::pi;
 constexpr double kWidestHalfFan = 60;    // in degrees
 constexpr double kFarthestSource = 1e6;  // in columns: the limit of a set-up file
 // Noise alone favours neither direction, and moves the ratio of their misfits by a few percent.
-constexpr double kClearlyBetter = 1.2;
+constexpr double kClearLead = 0.2;
+
+// The logarithm of the ratio of their misfits, by the measure that tells them apart best.
+double lead_of_first(const ViewMisfit& misfit, const Beam& first, const Beam& second) {
+  const Measure usual = best_measure(misfit, first).value_or(Measure::opposite);
+  double lead = 0;
+  for (const Measure measure : {usual, Measure::edges}) {
+    if (measure == Measure::edges && usual != Measure::opposite) continue;
+    const auto left_by = [&](const Beam& beam) {
+      return misfit.with_best_axis(measure, {beam}).misfit + 1e-5;  // rounding decides nothing
+    };
+    const double own = std::log(left_by(second) / left_by(first));
+    if (std::isfinite(own) && std::abs(own) > std::abs(lead)) lead = own;
+  }
+  return lead;
+}
 
 // A fan needs half a turn and its own width.
 void check_short_scan(std::span<const double> angles, double fan_degrees, Remarks& remarks) {
@@ -97,20 +112,15 @@ void fit_fan(const Slices& samples, const FanSettings& fan, std::optional<double
   Beam beam = beam_of(rotation.spread);
   if (!fan.keep_direction) {
     const Beam other = beam_of(-rotation.spread);
-    const Measure measure = best_measure(misfit, beam).value_or(Measure::opposite);
-    const double as_given = misfit.with_best_axis(measure, {beam}).misfit;
-    const double reversed = misfit.with_best_axis(measure, {other}).misfit;
-    const auto clearly_below = [](double better, double worse) {
-      return std::isfinite(worse) && kClearlyBetter * better + 1e-6 < worse;
-    };
-    rotation.negated = clearly_below(reversed, as_given);
+    const double lead = lead_of_first(misfit, beam, other);
+    rotation.negated = lead < -kClearLead;
     if (rotation.negated) {
       beam = other;
       remarks.notes.emplace_back(
           "The views fit the other direction of turning, so the angles were negated "
           "(--keep-direction). A reversed detector looks the same, and then the images are "
           "mirrored (--flip-columns).");
-    } else if (clearly_below(as_given, reversed)) {
+    } else if (lead > kClearLead) {
       remarks.notes.emplace_back(
           "The views fit the given direction of turning. If both it and the detector are reversed, "
           "the images are mirrored (--flip-columns).");

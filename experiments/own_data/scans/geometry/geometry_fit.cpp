@@ -45,6 +45,10 @@ std::string cause_of(const GeometryFault& fault, const Rotation& rotation,
     case GeometryFault::Cause::spread_of_fan:
       return fan_of_other_width(fault, rotation, settings, columns);
     case GeometryFault::Cause::range:
+      if (!fault.size_is_sure()) {
+        return fmt::format("the views span {} than {:g} degrees; check --range or --theta",
+                           fault.better.stretch < 1 ? "less" : "more", rotation.range);
+      }
       return fmt::format("the views span about {:.0f} degrees, not {:g}; check --range or --theta",
                          rotation.range * fault.better.stretch, rotation.range);
     default:
