@@ -8,6 +8,7 @@
 
 #include "elipps/core/inspection/consistency.h"
 #include "elipps/core/inspection/inspectable_beam.h"
+#include "elipps/core/inspection/kspace.h"
 #include "elipps/core/inspection/pairs/frames.h"
 #include "elipps/core/inspection/pairs/invariance.h"
 #include "elipps/core/inspection/pairs/shared_noise.h"
@@ -240,16 +241,27 @@ Findings compare_on_overlap(const Sample& sample, const StatedNoise& stated) {
   return findings;
 }
 
-// Only a parallel beam has such tests.
+// Only the built-in scans have such tests.
 std::optional<PairFinding> test_conventions(const Problem& problem, const Pairs& pairs) {
-  const Geometry* geometry = inspectable_beam(problem);
-  if (geometry == nullptr) return std::nullopt;
   const std::vector<std::size_t> chosen = spread_indices(pairs.count, kInputsToInspect);
-  const std::vector<DataWarning> warnings =
-      input_warnings(*geometry, problem.setup.sampling, chosen.size(),
-                     [&](std::size_t k) { return pairs.at(chosen[k], 0).input.readings(); });
-  PairFinding finding{"conventions", "The inputs follow the geometry's conventions", Outcome::holds,
-                      "no sign of other axes, a full turn, raw counts or an axis off centre"};
+  const InputAt input = [&](std::size_t k) { return pairs.at(chosen[k], 0).input.readings(); };
+  PairFinding finding{"conventions", "The inputs follow the geometry's conventions",
+                      Outcome::holds};
+  std::vector<DataWarning> warnings;
+  if (const Geometry* beam = inspectable_beam(problem)) {
+    warnings = input_warnings(*beam, problem.setup.sampling, chosen.size(), input);
+    finding.evidence = "no sign of other axes, a full turn, raw counts or an axis off centre";
+  } else if (const fan::Geometry* fan_beam = inspectable_fan(problem)) {
+    warnings = input_warnings(*fan_beam, problem.setup.sampling, chosen.size(), input);
+    finding.evidence =
+        "no sign of a short scan, the other direction, raw counts or an axis off centre";
+  } else if (const Setup& setup = problem.setup;
+             setup.scan && !setup.forward && std::holds_alternative<MriScan>(*setup.scan)) {
+    warnings = kspace_warnings(problem, chosen.size(), input);
+    finding.evidence = "no sign of an unshifted or a transposed k-space";
+  } else {
+    return std::nullopt;
+  }
   for (const DataWarning& warning : warnings) {
     const bool is_first = finding.outcome == Outcome::holds;
     finding.outcome = Outcome::failed;
