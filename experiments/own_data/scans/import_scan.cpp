@@ -139,6 +139,8 @@ RawScan target_scan(const ImportSettings& settings, const RawScan& first, Remark
       throw InputError(fmt::format("{}: must have the same angles and frame size as {}",
                                    scan.views.name, first.views.name));
     }
+    for (const std::string& warning : own.warnings)
+      remarks.warnings.push_back("In the second scan: " + warning);
     if (!scan.flats) scan.flats = first.flats;
     if (!scan.darks) scan.darks = first.darks;
   }
