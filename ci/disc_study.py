@@ -7,7 +7,6 @@ Challenge 2022, htc2022_*_full.mat. The same command resumes in OUT.
 import hashlib
 import itertools
 import json
-import resource
 import shutil
 import subprocess
 import sys
@@ -69,6 +68,8 @@ class Study:
     def make_pairs(self, part: str, names: list[str], copies: str) -> None:
         """One import for each disc, and their pairs together, with the discs in turn."""
         for seed, name in enumerate(names):
+            if (self.out / f"scans/{name}/scan.json").exists():
+                continue
             options = f"{SCANNER} {self.settings.grid} {copies} --seed {seed} --out scans/{name}"
             self.run(f"import {options}", f"{self.files[name]}:CtDataFull/sinogram")
         folder = self.out / part
@@ -109,13 +110,15 @@ class Study:
 
     def hardening(self) -> Json:
         """The misfit to A on the test discs, also of y + a·y², with a from the training discs."""
-        y = self.sinograms(self.train + self.test)
+        views = {name: self.sinograms([name]).shape[1] for name in self.files}
+        alike = [name for name in self.train if views[name] == views[self.test[0]]]
+        y = self.sinograms(alike + self.test)
         plain, squared = self.residuals(y), self.residuals(y**2)
 
         def misfit(a: float, discs: slice) -> Array:
             return norms(plain[discs] + a * squared[discs]) / norms(y[discs] + a * y[discs] ** 2)
 
-        train, test = slice(len(self.train)), slice(len(self.train), None)
+        train, test = slice(len(alike)), slice(len(alike), None)
         a = min(np.linspace(-0.2, 1, 121), key=lambda one: float(misfit(one, train).mean()))
         bends = np.diff(y[test], 2, axis=1) / 6**0.5  # which the object's own motion raises
         return {
@@ -127,9 +130,10 @@ class Study:
 
     def scores(self, method: str, reference: Array) -> Json:
         options = self.settings.training if method in NETWORKS else "--validation 0"
-        print(f"training {method}", flush=True)
-        self.run(f"train train --method {method} {options} --out models/{method}")
-        self.run(f"reconstruct models/{method}/model.pt test --out {method}.npy --overwrite")
+        if not (self.out / f"{method}.npy").exists():
+            print(f"training {method}", flush=True)
+            self.run(f"train train --method {method} {options} --out models/{method}")
+            self.run(f"reconstruct models/{method}/model.pt test --out {method}.npy")
         images = self.read(f"{method}.npy")
         errors = []
         for name, image in zip(self.test, images, strict=True):
@@ -166,7 +170,6 @@ class Study:
             "ranking_warnings": ranking["warnings"],
             "checks": {part: self.findings(part) for part in ("train", "test")},
             "hardening": self.hardening(),
-            "processor_seconds": round(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])),
         }
         provenance = ranking["provenance"] | {
             "command": ["ci/disc_study.py", "PROGRAM", "DISCS", "OUT"],

@@ -176,6 +176,49 @@ def sensitivity(folder: Path) -> str:
     return table("choice", entries)
 
 
+def over_discs(score: Json, factor: float = 1) -> str:
+    """A mean over the test discs, with half of its t interval."""
+    spread = factor * (score["high"] - score["low"]) / 2
+    return f"{factor * score['mean']:.2f} ± {spread:.2f}"
+
+
+def discs(folder: Path) -> str:
+    """Each method's scores on the measured discs, and its place without ground truth."""
+    report = read(folder, "discs", "discs.json")
+    entries = (
+        (METHODS[row["method"]], column, text)
+        for row in report["methods"]
+        for column, text in (
+            ("error on held-out views, %", over_discs(row["held_out"], 100)),
+            ("PSNR against the full scan, dB", over_discs(row["psnr"])),
+            ("place by `evaluate`", str(report["ranking"].index(row["method"]) + 1)),
+        )
+    )
+    return table("method", entries)
+
+
+def disc_lead(folder: Path, method: str, other: str) -> str:
+    """By how many dB one method's PSNR exceeds another's, disc by disc."""
+    signs = {(other, method): 1, (method, other): -1}
+    for one in read(folder, "discs", "discs.json")["differences"]:
+        if sign := signs.get((one["first"], one["second"])):
+            return interval(sign * one["psnr"]["mean"], one["psnr"]["low"], one["psnr"]["high"])
+    raise ValueError(f"the discs do not compare {method} with {other}")
+
+
+def disc_agreement(folder: Path, score: str) -> str:
+    """In how many pairs of methods the loss on S prefers the one with the better `score`."""
+    pairs = read(folder, "discs", "discs.json")["differences"]
+    sign = -1 if score == "psnr" else 1
+    agreed = sum(sign * one[score]["mean"] * one["loss_on_s"]["mean"] > 0 for one in pairs)
+    return f"{agreed} of {len(pairs)}"
+
+
+def disc_misfit(folder: Path, name: str) -> str:
+    """One of the misfits to A, in percent."""
+    return over_discs(read(folder, "discs", "discs.json")["hardening"][name], 100)
+
+
 WRITERS: list[Callable[..., str]] = [
     headline,
     scores,
@@ -184,6 +227,10 @@ WRITERS: list[Callable[..., str]] = [
     supported,
     margin,
     sensitivity,
+    discs,
+    disc_lead,
+    disc_agreement,
+    disc_misfit,
 ]
 
 

@@ -85,9 +85,14 @@ class Harmonics {
   std::vector<std::vector<double>> by_parity_[2];
 };
 
+// The polynomials grow fast beyond this distance from the axis, so it takes in the whole detector.
+double moment_radius(const Beam& beam, int columns) {
+  return std::max(beam.axis, columns - 1 - beam.axis) + 0.5;
+}
+
 // [order, column]: Legendre's polynomials in a ray's distance from the axis, with the ray's width.
 Views moment_weights(const Beam& beam, int columns, int orders) {
-  const double half = columns / 2.0;
+  const double half = moment_radius(beam, columns);
   Views weights{columns, std::vector<double>(std::size_t(orders) * columns)};
   for (int column = 0; column < columns; ++column) {
     const double cosine = std::cos(beam.fan_angle(column));
@@ -259,7 +264,8 @@ std::vector<double> ViewMisfit::moment_residuals(const TrialGeometry& geometry,
     double squares = 0;
     for (const Views& views : sorted) {
       // The first moment gains this much if the object moves by a column.
-      const double gain = dot_of(views.mean_view(0, count), weights[0]) * std::sqrt(12.0) / columns;
+      const double gain = dot_of(views.mean_view(0, count), weights[0]) * std::sqrt(3.0) /
+                          moment_radius(beam, columns);
       const std::vector<double> first = residuals_of(views, 1);
       for (int view = 0; view < count; ++view) (*shifts)[view] += gain * first[view];
       squares += gain * gain;

@@ -39,7 +39,11 @@ def swelling(theta):
         (lambda: fan_scan(HALF), "--range 180", "fan or cone"),
         (lambda: parallel(FULL), f"{FAN} 25", "beam is parallel"),
         (lambda: fan_scan(FULL), f"{FAN} 75", "1.7 times as wide"),
-        (lambda: parallel(HALF * 200 / 180), "--range 180 --end-point no", "span about 200"),
+        (
+            lambda: parallel(HALF * 200 / 180),
+            "--range 180 --end-point no",
+            "span (about 20[01]|more than 180)",
+        ),
         (
             lambda: parallel(HALF * 150 / 180),
             "--range 180 --end-point no",

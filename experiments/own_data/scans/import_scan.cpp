@@ -24,6 +24,7 @@ namespace {
 constexpr std::size_t kSampleSlices = 16;
 constexpr std::size_t kRowsInSample = 8;
 constexpr double kFinestAxis = 0.05;  // in columns: what their width leaves, even without noise
+constexpr double kDoubtfulDrift = 0.1;
 
 // A mean of slices is the sinogram of their mean, with less noise.
 Slices sample_slices(const CorrectedScan& scan, const Workspace& workspace) {
@@ -208,7 +209,26 @@ ScanReport import_scan(const ImportSettings& settings, const Destination& destin
   ResultFiles files(destination.folder, destination.overwrite, provenance);
 
   const Workspace workspace{destination.folder, provenance.threads};
-  const CorrectedScan scan(raw, plan, workspace);
+  const auto misfit_of = [&](const CorrectedScan& trial) {
+    Remarks unheard;
+    const Slices slices = sample_slices(trial, workspace);
+    return test_geometry(slices, find_rotation(slices, listed, settings, told_axis, unheard),
+                         settings, 0)
+        .misfit.value_or(NAN);
+  };
+  auto corrected = std::make_unique<const CorrectedScan>(raw, plan, workspace);
+  // In noise, the flank of a truncated object can pass for air, and its motion for a large drift.
+  if (corrected->corrections().drift.value_or(0) > kDoubtfulDrift) {
+    CorrectionPlan unevened = plan;
+    unevened.evens_drift = false;
+    auto other = std::make_unique<const CorrectedScan>(raw, unevened, workspace);
+    if (2 * misfit_of(*other) < misfit_of(*corrected)) {
+      remarks.notes.emplace_back("The views fit better with no drift evened out, so none was.");
+      plan = unevened;
+      corrected = std::move(other);
+    }
+  }
+  const CorrectedScan& scan = *corrected;
   remark_on(scan, plan, remarks);
   const Slices samples = sample_slices(scan, workspace);
   const Rotation rotation = find_rotation(samples, listed, settings, told_axis, remarks);

@@ -50,7 +50,7 @@ double detected_range(const Slices& samples, const FanSettings& fan, Remarks& re
 }
 
 bool has_end_point(const Slices& samples, int views, double range, std::optional<double> axis,
-                   Remarks& remarks) {
+                   bool is_fan, Remarks& remarks) {
   if (std::remainder(range, 180) != 0) {
     remarks.notes.emplace_back(
         "The last view was taken to lie at the end of --range (--end-point).");
@@ -63,7 +63,9 @@ bool has_end_point(const Slices& samples, int views, double range, std::optional
   const double evidence = end_point_evidence(samples, turn, axis.value_or(0));
   // People choose a round number of steps.
   const bool usual = views % 2 == 1 ? views % 25 != 0 : (views - 1) % 25 == 0;
-  const bool found = evidence + (usual ? kClearOdds : -kClearOdds) > 0;
+  // A tube drifts over a turn, which looks like motion, so a fan needs clear evidence against that.
+  const double odds = (is_fan && usual ? 2 : 1) * kClearOdds;
+  const bool found = evidence + (usual ? odds : -odds) > 0;
   remarks.notes.push_back(fmt::format(
       "The last view {} the first, {} (--end-point).", found ? "repeats" : "does not repeat",
       std::abs(evidence) > 2 * kClearOdds ? "as the data show"
@@ -190,9 +192,9 @@ Rotation find_rotation(const Slices& samples, const std::optional<ListedAngles>&
     const int views = samples.slice(0).count();
     const double range =
         settings.range ? *settings.range : detected_range(samples, given.fan, remarks);
-    const bool end_point = settings.end_point.empty()
-                               ? has_end_point(samples, views, range, axis, remarks)
-                               : settings.end_point == "yes";
+    const bool end_point = settings.end_point.empty() ? has_end_point(samples, views, range, axis,
+                                                                      given.fan.given(), remarks)
+                                                      : settings.end_point == "yes";
     rotation.angles = even_angles(views, range, end_point);
     check_coverage(rotation.angles, "--range", remarks);
     const auto stays_open = [&](Views slice) {
