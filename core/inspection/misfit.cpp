@@ -183,7 +183,8 @@ std::vector<double> ViewMisfit::stretched(double stretch) const {
 
 int ViewMisfit::reach_about(double axis) const {
   const double column = coarse({axis}).axis;
-  return static_cast<int>(std::min(column, columns_ / binning_ - 1 - column));
+  const int last = columns_ / binning_ - 1;
+  return static_cast<int>(std::min(column, last - column));
 }
 
 double ViewMisfit::opposed_share(const TrialGeometry& geometry) const {
