@@ -1,6 +1,7 @@
 #include "elipps/reports/provenance.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/json/json_fields.h"
@@ -42,6 +43,7 @@ void identifying_fields(Fields& field, Provenance& provenance) {
   if (!provenance.data_hash.empty()) hash = provenance.data_hash;
   field("data_hash", hash);
   provenance.data_hash = hash.value_or("");
+  field.defaulted("precision", provenance.precision);
 }
 
 Json identity_of(Provenance provenance) {
@@ -62,6 +64,7 @@ static void fields(Fields& field, Provenance& provenance) {
   field("compiler", provenance.build.compiler);
   field("libraries", provenance.libraries);
   field("threads", provenance.threads);
+  field.defaulted("device", provenance.device);
 }
 
 const char* program_version() { return ELIPPS_VERSION; }
@@ -98,7 +101,15 @@ Json read_report(const std::filesystem::path& file) {
 }
 
 Provenance provenance_of(const Json& report, const std::filesystem::path& file) {
-  return read_fields<Provenance>(report.at(kProvenanceKey), file.string(), kProvenanceKey);
+  const Json& stored = report.at(kProvenanceKey);
+  auto provenance = read_fields<Provenance>(stored, file.string(), kProvenanceKey);
+  // Release 0.1 has the device only in the command, and left cuDNN at TF32.
+  const std::string command = fmt::format("{}", fmt::join(provenance.command, "="));
+  if (!stored.contains("device") && command.find("--device=cuda") != std::string::npos) {
+    provenance.device = "cuda";
+    provenance.precision = "tf32";
+  }
+  return provenance;
 }
 
 Provenance read_provenance(const std::filesystem::path& file) {

@@ -29,7 +29,9 @@ struct Provenance {
   std::string data_hash;                         // SHA-256; empty if no data was read
   std::map<std::string, std::string> libraries;  // name → version
   int threads = 1;
-  Build build = this_build();  // in a report that was read: the build that wrote it
+  std::string device = "cpu";       // of the networks; several are joined by ", "
+  std::string precision = "exact";  // or "tf32"
+  Build build = this_build();       // in a report that was read: the build that wrote it
 };
 
 const char* program_version();
@@ -46,7 +48,7 @@ Json read_report(const std::filesystem::path& file);
 Provenance provenance_of(const Json& report, const std::filesystem::path& file);
 Provenance read_provenance(const std::filesystem::path& file);
 
-// Where the settings, seeds or data differ; empty if they do not.
+// Where the settings, seeds, data or precision differ; empty if they do not.
 std::string run_difference(const Provenance& stored, const Provenance& wanted);
 
 // Throws InputError, naming what differs, if `file` holds the report of a run with other

@@ -75,6 +75,7 @@ static void fields(Fields& field, RunReport& report) {
   field("seed", report.run.seed);
   field("commit", report.commit);
   field("dirty", report.dirty);
+  field.optional("device", report.device);
   field("history", report.history);
   field.optional("defect", report.defect);
   field.optional("tuning", report.tuning);

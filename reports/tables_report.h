@@ -59,6 +59,7 @@ struct RunReport {
   Run run;
   std::string commit;
   bool dirty = false;
+  std::optional<std::string> device;  // of a network; not in reports of release 0.1
   std::optional<RunHistory> history;  // empty if nothing was trained
   std::optional<std::string> defect;  // not in early reports
   std::optional<Tuning> tuning;

@@ -86,8 +86,8 @@ Defect defect_of(const Training& plan, Feeder& feeder, const Network& network,
 }  // namespace
 
 Engine libtorch_engine() {
-  const auto prepare = [](const std::string& device) {
-    require_device(device);
+  const auto prepare = [](const Execution& execution) {
+    prepare_device(execution);
     prepare_process_for_training();
   };
   return {train, load_network, prepare, join_ranks};

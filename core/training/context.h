@@ -12,9 +12,18 @@
 
 namespace elipps {
 
+// How a GPU multiplies floats in convolutions. TF32 keeps 10 of their 23 bits, which is faster and
+// gives relative errors near 5e-4. The CPU is always exact.
+enum class Precision { exact, tf32 };
+
+inline const char* name_of(Precision precision) {
+  return precision == Precision::exact ? "exact" : "tf32";
+}
+
 // How the numbers are computed. None of it changes them beyond rounding.
 struct Execution {
   std::string device = "cpu";  // or "cuda", "cuda:N"
+  Precision precision = Precision::exact;
   int threads = 1;
   bool double_precision = false;
   bool native_kernels = true;  // otherwise ATen operations only, as on CUDA
@@ -48,7 +57,7 @@ struct Engine {
   std::function<TrainingResult(const Training&, const TrainingContext&)> train;
   std::function<ImageMap(const Model&, const Execution&)> load;
   // For a program's start. The first throws InputError for a device that cannot be used.
-  std::function<void(const std::string& device)> prepare_process;
+  std::function<void(const Execution&)> prepare_process;
   std::function<ProcessGroup(const Launch&, std::string& device)> join_ranks;
 
   void require() const {

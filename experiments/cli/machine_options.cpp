@@ -13,8 +13,27 @@ std::atomic<bool> stop_signalled = false;  // a signal handler can reach nothing
 
 }  // namespace
 
-void MachineOptions::declare(std::vector<Option>& options, bool trains) {
+void DeviceOptions::declare(std::vector<Option>& options) {
   options.push_back({"--device", "cpu (default), cuda or cuda:N", &device});
+  options.push_back(
+      {"--precision", "exact (default), or tf32 for a GPU's faster convolutions", &precision});
+}
+
+Execution DeviceOptions::execution(const Engine& engine) const {
+  Execution execution{.device = device};
+  if (precision == name_of(Precision::tf32)) {
+    if (device == "cpu") throw InputError("--precision tf32 needs --device cuda");
+    execution.precision = Precision::tf32;
+  } else if (precision != name_of(Precision::exact)) {
+    throw InputError("--precision must be exact or tf32, not \"" + precision + "\"");
+  }
+  if (device != "cpu") engine.require();
+  if (engine.prepare_process) engine.prepare_process(execution);
+  return execution;
+}
+
+void MachineOptions::declare(std::vector<Option>& options, bool trains) {
+  place.declare(options);
   options.push_back(threads_option(threads));
   if (trains) {
     options.push_back(
@@ -30,7 +49,6 @@ void MachineOptions::declare(std::vector<Option>& options, bool trains) {
 }
 
 TrainingContext MachineOptions::context() const {
-  if (device != "cpu") engine.require();
   if (!(checkpoint_seconds >= 0)) throw InputError("--checkpoint-seconds must not be negative");
   if (cache_gigabytes && !(*cache_gigabytes >= 0 && *cache_gigabytes <= 1e6)) {
     throw InputError("--cache-gb must be 0 to 1000000");
@@ -39,11 +57,11 @@ TrainingContext MachineOptions::context() const {
     throw InputError("--feed-threads must be 0 to 1024");
   }
   if (passes_at_once < 1) throw InputError("--passes-at-once must be at least 1");
-  if (engine.prepare_process) engine.prepare_process(device);
+  Execution execution = place.execution(engine);
+  execution.threads = thread_count(threads);
+  execution.passes_at_once = passes_at_once;
   return {.checkpoint_seconds = checkpoint_seconds,
-          .execution = {.device = device,
-                        .threads = thread_count(threads),
-                        .passes_at_once = passes_at_once},
+          .execution = execution,
           .engine = engine,
           .cache_bytes = cache_gigabytes ? static_cast<std::size_t>(*cache_gigabytes * 1e9)
                                          : default_cache_bytes(launch_from_environment().size),

@@ -6,9 +6,18 @@
 
 namespace elipps::cli {
 
+struct DeviceOptions {
+  std::string device = "cpu";
+  std::string precision = name_of(Precision::exact);
+
+  void declare(std::vector<Option>& options);
+  // Also prepares the process for it. Throws InputError if the engine cannot run there.
+  Execution execution(const Engine& engine) const;
+};
+
 struct MachineOptions {
   Engine engine;  // empty in a program without LibTorch
-  std::string device = "cpu";
+  DeviceOptions place;
   std::optional<int> threads;
   double checkpoint_seconds = 60;
   std::optional<double> cache_gigabytes;

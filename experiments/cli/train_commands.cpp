@@ -31,7 +31,7 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
   options.pairs.complete(request);
   const Method method = train_settings_from(request.options).method;
   // Before anything is printed, since elipps-torch may have to start the command over.
-  if (method.network != nullptr || options.machine.device != "cpu" ||
+  if (method.network != nullptr || options.machine.place.device != "cpu" ||
       launch_from_environment().size > 1) {
     options.machine.engine.require();
   }

@@ -9,8 +9,14 @@ std::unique_ptr<FolderLock> lock_if_leading(const std::filesystem::path& folder,
   return processes.leads() ? std::make_unique<FolderLock>(folder) : nullptr;
 }
 
+void record_execution(Provenance& provenance, const Execution& execution) {
+  provenance.threads = execution.threads;
+  provenance.device = execution.device;
+  provenance.precision = name_of(execution.precision);
+}
+
 void identify(Provenance& provenance, TrainingContext& context) {
-  provenance.threads = context.execution.threads;
+  record_execution(provenance, context.execution);
   // The unordered type sorts its keys.
   const nlohmann::json run = {provenance.settings, provenance.seeds, provenance.data_hash};
   context.identity = Digest().add(run.dump()).finish();

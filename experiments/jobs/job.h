@@ -12,6 +12,8 @@ namespace elipps {
 std::unique_ptr<FolderLock> lock_if_leading(const std::filesystem::path& folder,
                                             const ProcessGroup& processes);
 
+void record_execution(Provenance& provenance, const Execution& execution);
+
 // Completes the provenance, gives the context its identity, and waits until all ranks agree on it.
 void identify(Provenance& provenance, TrainingContext& context);
 

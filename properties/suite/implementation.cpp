@@ -11,9 +11,15 @@ namespace elipps::claims {
 namespace {
 
 #ifdef ELIPPS_WITH_TORCH
+Execution moved(Execution execution, const Execution& place) {
+  execution.device = place.device;
+  execution.precision = place.precision;
+  return execution;
+}
+
 // A new network's output layer and biases are zero, which would hide most faults.
-Network build(const RandomNetwork& wanted) {
-  Network network(wanted.architecture, wanted.seed, wanted.execution);
+Network build(const RandomNetwork& wanted, const Execution& place) {
+  Network network(wanted.architecture, wanted.seed, moved(wanted.execution, place));
   NamedTensors weights = network.weights();
   for (auto& [name, tensor] : weights) {
     if (!name.starts_with("output") && !name.ends_with("bias")) continue;
@@ -29,16 +35,17 @@ Image shaped(const RandomNetwork& wanted, View image) {
   return {wanted.image.value_or(ImageShape{side, side}), {image.begin(), image.end()}};
 }
 
-void bind_networks(Implementation& code) {
-  code.network.function = [](const RandomNetwork& wanted, View image) {
-    return build(wanted).apply(shaped(wanted, image)).values;
+void bind_networks(Implementation& code, const Execution& place) {
+  code.network.function = [place](const RandomNetwork& wanted, View image) {
+    return build(wanted, place).apply(shaped(wanted, image)).values;
   };
-  code.symmetrized.function = [](const RandomNetwork& wanted, View image, const Action& group) {
-    return build(wanted).apply_symmetrized(shaped(wanted, image), group).values;
+  code.symmetrized.function = [place](const RandomNetwork& wanted, View image,
+                                      const Action& group) {
+    return build(wanted, place).apply_symmetrized(shaped(wanted, image), group).values;
   };
-  code.loss.function = [](const RandomNetwork& wanted, const Objective& objective,
-                          const std::vector<Example>& examples) {
-    Network network = build(wanted);
+  code.loss.function = [place](const RandomNetwork& wanted, const Objective& objective,
+                               const std::vector<Example>& examples) {
+    Network network = build(wanted, place);
     Learner learner(network, objective);
     const double loss = learner.backpropagate(examples);
     return LossAndGradient{loss, learner.flat_gradient(), learner.gradient()};
@@ -53,7 +60,10 @@ void bind_networks(Implementation& code) {
     path.returned = result.weights;
     return path;
   };
-  code.differentiate.function = differentiate_projection;
+  code.differentiate.function = [place](const Problem& problem, const Execution& execution,
+                                        View image, View cotangent) {
+    return differentiate_projection(problem, moved(execution, place), image, cotangent);
+  };
 }
 #endif
 
@@ -160,7 +170,13 @@ Implementation::Implementation() {
   bind_protocol(*this);
 #ifdef ELIPPS_WITH_TORCH
   engine = libtorch_engine();
-  bind_networks(*this);
+#endif
+  run_networks_on({});
+}
+
+void Implementation::run_networks_on([[maybe_unused]] const Execution& place) {
+#ifdef ELIPPS_WITH_TORCH
+  bind_networks(*this, place);
 #endif
 }
 

@@ -84,6 +84,9 @@ struct Study {
 struct Implementation {
   Implementation();  // the product's own functions
   static bool has_networks();
+  // Moves networks, losses and their operators to that device. Whole trainings stay on the CPU,
+  // since their claims compare bits.
+  void run_networks_on(const Execution& place);
 
   Slot<Action(const Action&)> generate_group{"generate_group"};
   Slot<SignedPermutation(const SignedPermutation&)> inverse{"inverse"};

@@ -32,6 +32,13 @@ class Workbench {
     learner_.update(steps_++, plan_.schedule.learning_rate);
   }
 
+  // As when the feeders keep ahead. Reading the loss and the gradient's norm waits for a GPU.
+  void take_fed_step() {
+    if (fed_.empty()) fed_ = learner_.packer().pack(plan_.batch_at(0));
+    learner_.backpropagate(fed_);
+    learner_.update(steps_++, plan_.schedule.learning_rate);
+  }
+
   void run_unet_alone(const at::Tensor& images) const {
     const LayerStack& unet = network_.stack();
     torch::autograd::grad({unet(images)}, unet.parameters(), {images});
@@ -58,6 +65,7 @@ class Workbench {
   Training plan_;
   Network network_;
   Learner learner_;
+  PackedBatch fed_;
   long steps_ = 20;  // past the steps at which SOAP renews its bases more often
 };
 
@@ -85,6 +93,28 @@ BENCHMARK_CAPTURE(step, fused, "fused", /*native=*/true)
     ->UseRealTime();
 BENCHMARK_CAPTURE(step, aten, "fused", /*native=*/false)->Args({89, 8, 1})->UseRealTime();
 BENCHMARK_CAPTURE(step, paper, "literal", /*native=*/true)->Args({361, 32, 2})->UseRealTime();
+
+// The paper's step on the device that ELIPPS_TEST_DEVICE names. The argument is --passes-at-once.
+void on_device(benchmark::State& state, Precision precision) {
+  const char* device = std::getenv("ELIPPS_TEST_DEVICE");
+  const Execution execution{.device = device == nullptr ? "cpu" : device,
+                            .precision = precision,
+                            .threads = available_cores(),
+                            .passes_at_once = static_cast<int>(state.range(0))};
+  Workbench bench(361, 32, "literal", execution);
+  if (execution.device != "cpu") bench.take_fed_step();  // in which cuDNN tries its algorithms
+  while (state.KeepRunning()) bench.take_fed_step();
+}
+BENCHMARK_CAPTURE(on_device, exact, Precision::exact)
+    ->Arg(8)
+    ->Arg(64)
+    ->UseRealTime()
+    ->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(on_device, tf32, Precision::tf32)
+    ->Arg(8)
+    ->Arg(64)
+    ->UseRealTime()
+    ->Unit(benchmark::kMillisecond);
 
 // Arguments: image size, and how many of the eight copies go through the U-Net at once.
 void copies(benchmark::State& state) {

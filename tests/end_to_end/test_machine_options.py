@@ -1,5 +1,6 @@
 """The options that say how a command uses the machine, and that change no result."""
 
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -89,10 +90,38 @@ def test_threads_are_started_and_change_no_result(run, name):
         torch.testing.assert_close(first, second, rtol=1e-3, atol=0)  # float sums, through Adam
 
 
-@pytest.mark.parametrize("name", [*TRAINERS, "reconstruct", "evaluate"])
+@pytest.mark.parametrize("name", [*TRAINERS, "reconstruct", "evaluate", "verify"])
 def test_the_device_is_asked_for(elipps, run, name):
-    command = f"{COMMANDS[name][0].format('out')} --device cuda"
-    assert "CUDA" in elipps(command, status=2, variables={"CUDA_VISIBLE_DEVICES": ""})
+    command = name if name == "verify" else COMMANDS[name][0].format("out")
+    hidden = {"CUDA_VISIBLE_DEVICES": ""}
+    assert "CUDA" in elipps(f"{command} --device cuda --precision tf32", status=2, variables=hidden)
+    assert "needs --device cuda" in elipps(f"{command} --precision tf32", status=2)
+    assert "exact or tf32" in elipps(f"{command} --precision half", status=2)
+
+
+def test_reports_record_device_and_precision_and_two_precisions_never_mix(elipps, run):
+    def recorded(file):
+        provenance = json.loads(Path(file).read_text())["provenance"]
+        return provenance["device"], provenance["precision"]
+
+    elipps("verify --claim d4-closure --out claims")
+    elipps("evaluate pairs fbp --out ranking")
+    command = COMMANDS["reproduce"][0].format("study")
+    elipps(command)
+    for file in "claims/verify", "ranking/evaluate", "fbp/train", "scan/scan", "study/tables":
+        assert recorded(f"{file}.json") == ("cpu", "exact")
+
+    # As if release 0.1 had begun the study on a GPU, and one run had ended there.
+    plan_file = Path("study/plan.json")
+    plan = json.loads(plan_file.read_text())
+    del plan["provenance"]["device"], plan["provenance"]["precision"]
+    plan["provenance"]["command"] += ["--device", "cuda"]
+    plan_file.write_text(json.dumps(plan))
+    run_file = Path("study/runs/main-sparse-elipps-seed0.json")
+    run_file.write_text(json.dumps(json.loads(run_file.read_text()) | {"device": "cuda:1"}))
+    assert 'precision is "tf32" there and "exact" here' in elipps(command, status=2)
+    elipps("merge study --out merged")
+    assert recorded("merged/tables.json") == ("cpu, cuda:1", "tf32")
 
 
 @pytest.mark.parametrize("name", TRAINERS)

@@ -2,6 +2,7 @@
 
 #include <torch/csrc/autograd/custom_function.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "elipps/core/call_trace.h"
@@ -127,6 +128,9 @@ at::Tensor LayerStack::operator()(const at::Tensor& images) const {
   }
   const at::Tensor input = architecture_.clamps_input ? images.clamp(0, 1) : images;
   at::Tensor features = channels_last(at::constant_pad_nd(input, padding));
+  // cuDNN reads the layout off the strides and keeps it, so this makes every layer channels-last.
+  // On the CPU it would change the rounding of stored runs.
+  if (!features.is_cpu()) features = features.clone(at::MemoryFormat::Contiguous);
 
   auto next = weights_.begin();
   std::map<std::size_t, at::Tensor> skips;
@@ -156,14 +160,15 @@ Symmetrizer::Symmetrizer(const Action& group, const at::TensorOptions& options) 
   const auto tabulate = [&](bool inverted, at::Tensor& sources, at::Tensor& signs) {
     std::vector<at::Tensor> source_rows;
     std::vector<at::Tensor> sign_rows;
+    bool negates = false;
     for (const SignedPermutation& element : group) {
       const SignedPermutation map = inverted ? element.inverse() : element;
       source_rows.push_back(to_tensor<std::int32_t>(map.sources(), options.dtype(at::kLong)));
       sign_rows.push_back(to_tensor<std::int8_t>(map.signs(), options));
+      negates = negates || std::ranges::count(map.signs(), -1) > 0;
     }
     sources = at::stack(source_rows);
-    signs = at::stack(sign_rows);
-    if (signs.min().item<double>() > 0) signs = at::empty({0}, options);
+    signs = negates ? at::stack(sign_rows) : at::empty({0}, options);
   };
   tabulate(/*inverted=*/false, sources_, signs_);
   tabulate(/*inverted=*/true, inverse_sources_, inverse_signs_);

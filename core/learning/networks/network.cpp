@@ -29,7 +29,8 @@ Image mapped(const Image& image, const LayerStack& stack, Map map) {
 
 Network::Network(const Architecture& architecture, std::uint64_t seed, const Execution& execution) {
   architecture.validate();
-  require_device(execution.device);
+  // The meta device has shapes and no values, and stands for a GPU in tests.
+  if (execution.device != "meta") prepare_device(execution);
   stack_ = std::make_unique<LayerStack>(architecture, seed, execution);
 }
 
@@ -56,7 +57,8 @@ Image Network::apply_symmetrized(const Image& image, const Action& group) const 
 
 std::string libtorch_version() { return TORCH_VERSION; }
 
-void require_device(const std::string& device) {
+void prepare_device(const Execution& execution) {
+  const std::string& device = execution.device;
   if (device == "cpu") return;
   const bool numbered = device.starts_with("cuda:") && device.size() > 5 && device.size() < 8 &&
                         device.find_first_not_of("0123456789", 5) == std::string::npos;
@@ -67,6 +69,13 @@ void require_device(const std::string& device) {
     throw InputError("the device " + device + " needs a GPU and a LibTorch with CUDA; LibTorch " +
                      libtorch_version() + " finds no CUDA here");
   }
+  configure_cudnn(execution.precision);
+}
+
+void configure_cudnn(Precision precision) {
+  at::globalContext().setAllowTF32CuDNN(precision == Precision::tf32);  // LibTorch starts with true
+  // A run has few shapes, so trying each algorithm once for each soon pays.
+  at::globalContext().setBenchmarkCuDNN(true);
 }
 
 void prepare_process_for_training() {

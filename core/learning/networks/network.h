@@ -28,8 +28,10 @@ class Network {
 
 std::string libtorch_version();
 
-// Throws InputError, saying why, if this build or machine cannot use the device.
-void require_device(const std::string& device);
+// Throws InputError, saying why, if this build or machine cannot use the device. Otherwise it
+// configures the device, whose precision is that of the whole process.
+void prepare_device(const Execution& execution);
+void configure_cudnn(Precision precision);
 
 // Process-wide, so for a program's start: keeps freed activations for reuse in place of faulting
 // them in again, and leaves all threading to `Execution::threads`.

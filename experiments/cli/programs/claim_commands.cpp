@@ -3,8 +3,10 @@
 #include <memory>
 
 #include "elipps/core/error.h"
+#include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 #include "elipps/experiments/cli/publish.h"
+#include "elipps/experiments/jobs/job.h"
 #include "elipps/experiments/paper/paper_suite.h"
 #include "elipps/properties/audit/code_index.h"
 
@@ -16,6 +18,7 @@ struct ClaimOptions {
   std::string out;
   std::optional<int> threads;
   std::string code;
+  DeviceOptions place;
 };
 
 int examine(const std::string& name, const ClaimOptions& options, const Invocation& invocation) {
@@ -24,17 +27,17 @@ int examine(const std::string& name, const ClaimOptions& options, const Invocati
     throw InputError("--cases must be 1 to 1000000");
   }
   if (name == "audit") request.threads = thread_count(options.threads);
-#ifdef ELIPPS_WITH_TORCH
-  prepare_process_for_training();
-#endif
+  claims::Suite suite = paper_suite();
+  Execution execution = options.place.execution(suite.code.engine);
+  execution.threads = request.threads;
+  suite.code.run_networks_on(execution);
   ClaimSettings settings{.claims = request.only, .cases = request.cases};
   if (!request.mutant.empty()) settings.mutant = request.mutant;
-  const Provenance provenance{.command = invocation.command,
-                              .settings = json_of(settings),
-                              .seeds = {request.seed},
-                              .libraries = invocation.libraries,
-                              .threads = request.threads};
-  const claims::Suite suite = paper_suite();
+  Provenance provenance{.command = invocation.command,
+                        .settings = json_of(settings),
+                        .seeds = {request.seed},
+                        .libraries = invocation.libraries};
+  record_execution(provenance, execution);
   const std::size_t total = selected_claims(suite, request.only).size();
   const bool looks_up = !options.code.empty();
   const std::vector<SourceLine> asked =
@@ -80,6 +83,7 @@ Command claim_command(const Heading& heading) {
   if (name == "verify") {
     command.options.push_back(
         {"--mutant", "Inject this fault, to see claims fail", &options->request.mutant});
+    options->place.declare(command.options);
   } else {
     command.options.push_back(
         {"--code", "Say which statements rest on this function, FILE:LINE, file or folder of core/",

@@ -6,6 +6,7 @@
 #include "elipps/core/io/folders/files.h"
 #include "elipps/core/io/models/model_file.h"
 #include "elipps/core/methods/risk.h"
+#include "elipps/experiments/jobs/job.h"
 #include "elipps/experiments/own_data/setups/check.h"
 #include "elipps/experiments/own_data/training/reconstruction.h"
 #include "elipps/reports/pair_pictures.h"
@@ -130,7 +131,7 @@ Evaluation evaluate_files(const EvaluateRequest& request, Provenance provenance,
   provenance.settings = {{"candidates", request.candidates},
                          {"loss", settings.loss.value_or(loss_for_choosing(problem)).name}};
   provenance.data_hash = digest.finish();
-  provenance.threads = context.execution.threads;
+  record_execution(provenance, context.execution);
   const std::filesystem::path folder = request.folder;
   std::optional<FolderLock> lock;
   if (!folder.empty()) {

@@ -63,6 +63,7 @@ void fit_and_store(const Profile& profile, const Run& run, const PreparedData& d
   if (!latest) latest = scorer.as_trained(fitted.model);
   RunReport result{.run = run, .defect = name_of(fitted.defect), .tuning = fitted.tuning};
   if (has_network) {
+    result.device = job.execution.device;
     result.history =
         history_of(fitted.history, workload_of(profile, run, data.train.measurements.size()));
   }

@@ -40,6 +40,15 @@ RunReport read_finished_run(const fs::path& file, std::size_t images) {
   return stored;
 }
 
+// Those on which the networks were trained. Shards may have met different machines.
+std::string devices_of(const std::vector<RunReport>& runs, const std::string& planned) {
+  std::set<std::string> devices;
+  for (const RunReport& run : runs) {
+    if (run.history) devices.insert(run.device.value_or(planned));
+  }
+  return devices.empty() ? "cpu" : fmt::format("{}", fmt::join(devices, ", "));
+}
+
 // Settings that mean the same are the same, whichever release spelt them.
 void require_same_study(const fs::path& file, Provenance provenance) {
   if (!fs::exists(file)) return;
@@ -182,6 +191,7 @@ void StudyFolder::write_tables(Provenance provenance) const {
   provenance.settings = completed_profile(planned.settings);
   provenance.seeds = planned.seeds;
   provenance.data_hash = planned.data_hash;
+  provenance.precision = planned.precision;
   const Profile profile = as_planned(parse_profile(provenance.settings, folder_.string()), plan);
   const DataSummary& data = plan.data;
   Results results{.protocol = static_cast<const Protocol&>(profile),
@@ -194,6 +204,7 @@ void StudyFolder::write_tables(Provenance provenance) const {
     tables.runs.push_back(read_finished_run(result_of(run), data.test.images));
     results.runs[run.id()] = run_result_from(tables.runs.back());
   }
+  provenance.device = devices_of(tables.runs, planned.device);
   tables.departures = departures_from_paper(profile, /*learned=*/true);
   tables.cells = cells_of(results, profile, data.is_lodopab);
   tables.conclusions = conclusions_of(results);

@@ -9,6 +9,7 @@
 #include "elipps/core/random.h"
 #include "elipps/core/tomography/sampling.h"
 #include "elipps/properties/laws.h"
+#include "elipps/tests/unit/learning/lessons.h"
 
 namespace elipps {
 namespace {
@@ -18,49 +19,6 @@ constexpr double kFloatTolerance = 2e-4;
 // The largest image has half a million ReLU inputs, and float may round one of them across
 // zero. That changes one of a gradient's 1e4 terms of random sign: a hundredth of their sum.
 constexpr double kOneKinkTolerance = 2e-2;
-
-std::vector<double> noise(std::size_t size, Random& random) {
-  std::vector<double> values(size);
-  for (double& value : values) value = random.normal();
-  return values;
-}
-
-struct Lesson {
-  explicit Lesson(int size, int count = 3) : Lesson({Geometry{size, 8, size}}, count) {}
-  Lesson(const Setup& setup, int count) {
-    objective.problem = std::make_shared<const Problem>(draft_problem(setup));
-    objective.weights = objective.problem->supervision;
-    objective.symmetrized = false;
-    objective.measurement_scale = 7;
-    Random random(objective.problem->image.rows);
-    for (; count > 0; --count) {
-      examples.push_back({noise(objective.problem->image.values(), random),
-                          {{0, noise(objective.problem->measurements(), random)}}});
-    }
-  }
-
-  Lesson symmetrized() const {
-    Lesson averaged = *this;
-    averaged.objective.symmetrized = true;
-    return averaged;
-  }
-
-  Objective objective;
-  std::vector<Example> examples;
-};
-
-// A new network's output layer is zero, which would leave every other gradient zero too.
-Network lively_network(const Architecture& architecture, const Execution& execution) {
-  Network network(architecture, 1, execution);
-  NamedTensors weights = network.weights();
-  Random random(2);
-  for (auto& [name, tensor] : weights) {
-    if (!name.starts_with("output") && !name.ends_with("bias")) continue;
-    for (float& value : tensor.values) value = static_cast<float>(0.2 * random.normal());
-  }
-  network.set_weights(weights);
-  return network;
-}
 
 NamedTensors gradient_of(const Lesson& lesson, const Architecture& architecture,
                          const Execution& execution) {

@@ -2,54 +2,20 @@
 // against the problem's own whole operator.
 #include <gtest/gtest.h>
 
-#include "elipps/core/learning/learner.h"
-#include "elipps/core/random.h"
 #include "elipps/properties/laws.h"
+#include "elipps/tests/unit/learning/lessons.h"
 
 namespace elipps {
 namespace {
 
 constexpr double kDoubleSums = 1e-12;  // a few hundred terms, in another order
 
-std::vector<double> signed_values(std::size_t size, Random& random) {
-  std::vector<double> values(size);
-  for (double& value : values) value = random.normal();
-  return values;
-}
-
-Action negation(std::size_t size) {
-  const SignedPermutation minus(SignedPermutation::identity(size).sources(),
-                                std::vector<std::int8_t>(size, -1));
-  return Action({minus}, {"minus"});
-}
-
-std::vector<Problem> problems_of_every_kind() {
-  Random random(1);
-  SparseMatrix matrix{.rows = 14, .columns = 12};
-  for (int count = 0; count < 90; ++count) {  // in no order, and some at one place
-    matrix.entries.push_back({static_cast<std::int32_t>(random.below(14)),
-                              static_cast<std::int32_t>(random.below(12)), random.normal()});
-  }
-  fan::Geometry shifted = fan::default_geometry(8, 16);
-  shifted.angle_offset = 0.5;
-  return {draft_problem({Geometry{9, 8, 9}}),
-          draft_problem({Geometry{8, 8, 13, 0.75, 0.5}}),
-          draft_problem({fan::default_geometry(9, 16)}),
-          draft_problem({shifted}),
-          draft_problem({MriScan{7, 10, 1}}),
-          draft_problem({InpaintingScan{6, 9}}),
-          draft_problem({.image_shape = ImageShape{3, 4},
-                         .forward = std::make_shared<const SparseMatrix>(matrix),
-                         .listed = Symmetry{negation(12), negation(14)},
-                         .input_set = Mask(14, 1)})};
-}
-
 TEST(OperatorForms, ATenGivesEachOperatorAndItsAdjoint) {
   Random random(2);
   for (const Problem& problem : problems_of_every_kind()) {
     SCOPED_TRACE(problem.measurements());
-    const std::vector<double> image = signed_values(problem.image.values(), random);
-    const std::vector<double> cotangent = signed_values(problem.measurements(), random);
+    const std::vector<double> image = noise(problem.image.values(), random);
+    const std::vector<double> cotangent = noise(problem.measurements(), random);
     const ProjectionWithGradient found = differentiate_projection(
         problem, {.double_precision = true, .native_kernels = false}, image, cotangent);
     EXPECT_TRUE(check_equal(found.measurements, problem.forward(image), kDoubleSums));
@@ -87,10 +53,10 @@ TEST(OperatorForms, AScatteredMaskGivesThePlainLossAndOneGradient) {
     for (const bool fused : {false, true}) {
       std::vector<Example> examples(3);
       for (Example& example : examples) {
-        example.input = signed_values(problem.image.values(), random);
+        example.input = noise(problem.image.values(), random);
         for (std::size_t left = fused ? 1 + random.below(3) : 1; left > 0; --left) {
           example.targets.push_back({fused ? random.below(problem.group.images.order()) : 0,
-                                     signed_values(problem.measurements(), random)});
+                                     noise(problem.measurements(), random)});
         }
       }
       std::vector<std::vector<double>> gradients;
