@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(elipps VERSION 0.1.0 LANGUAGES C CXX)  # C: FindHDF5 probes with it
+project(elipps VERSION 0.2.0 LANGUAGES C CXX)  # C: FindHDF5 probes with it
 
 option(ELIPPS_WITH_TORCH "Build the parts that need LibTorch" ON)
 option(ELIPPS_BUILD_PROGRAM "Build the elipps program and its claims" ${PROJECT_IS_TOP_LEVEL})
