@@ -100,7 +100,7 @@ def test_blank_views_and_missing_darks_are_named(elipps):
     views[[4, 9]] = 2000
     save_scan("scan.h5", [views, flats, darks], half_turn(32))
     said = warnings_of(elipps, "import scan.h5 --axis 15.5 --darks none --out out")
-    assert "2 views are blank, the first being view 4" in said
+    assert "Interpolated views 4, 9, for being blank" in said
     assert any("No darks" in note for note in elipps.report("out/scan.json")["notes"])
 
 

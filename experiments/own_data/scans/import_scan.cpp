@@ -27,7 +27,8 @@ constexpr double kFinestAxis = 0.05;  // in columns: what their width leaves, ev
 constexpr double kDoubtfulDrift = 0.1;
 
 // A mean of slices is the sinogram of their mean, with less noise.
-Slices sample_slices(const CorrectedScan& scan, const Workspace& workspace) {
+Slices sample_slices(const CorrectedScan& scan, const Workspace& workspace,
+                     decltype(&CorrectedScan::slice) mean_of = &CorrectedScan::slice) {
   const std::size_t count =
       std::clamp<std::size_t>(2 * scan.slices() / kRowsInSample, 1, kSampleSlices);
   std::shared_ptr<SinogramStore> store;
@@ -35,7 +36,7 @@ Slices sample_slices(const CorrectedScan& scan, const Workspace& workspace) {
     const std::size_t first = i * scan.slices() / count;
     const std::size_t share = (i + 1) * scan.slices() / count - first;
     const std::size_t rows = std::min(share, kRowsInSample);
-    const Views mean = scan.slice(first + (share - rows) / 2, rows);
+    const Views mean = (scan.*mean_of)(first + (share - rows) / 2, rows);
     if (!store)
       store = std::make_shared<SinogramStore>(workspace.folder, count, mean.count(), mean.bins);
     store->write(i, 0, std::vector<float>(mean.values.begin(), mean.values.end()));
@@ -275,7 +276,10 @@ ScanReport import_scan(const ImportSettings& settings, const Destination& destin
   for (std::size_t slice = 0; slice < scan.slices(); ++slice)
     sinograms.append(sinogram(slice).values);
   files.add("preview.png", preview_png(sinogram(scan.slices() / 2), report, provenance.threads));
-  const GeometryFit fit = test_geometry(samples, rotation, settings, plan.columns.first);
+  const Slices bridged = scan.corrections().clipped_pixels == 0
+                             ? samples
+                             : sample_slices(scan, workspace, &CorrectedScan::bridged_slice);
+  const GeometryFit fit = test_geometry(bridged, rotation, settings, plan.columns.first);
   report.misfit = fit.misfit;
   remark_on_fit(fit, {scan.slices(), sinogram}, geometry, remarks);
 

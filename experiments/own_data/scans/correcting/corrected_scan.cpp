@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <mutex>
 
 #include "elipps/core/error.h"
 #include "elipps/core/parallel.h"
@@ -21,6 +22,7 @@ namespace {
 constexpr std::size_t kBatchValues = std::size_t{1} << 20U;
 constexpr std::size_t kBandPixels = std::size_t{1} << 18U;
 constexpr std::size_t kMaxRowGap = 8;
+constexpr std::size_t kMaxStrays = 1024;  // in one row; more are a part of its noise
 
 std::vector<float> blend_of(std::span<const double> one, std::span<const double> other,
                             double weight) {
@@ -60,6 +62,15 @@ struct PixelCounts {
   std::atomic<std::size_t> unusable{0};
   std::atomic<std::size_t> clipped{0};
   std::atomic<std::size_t> stuck{0};  // in a row that is all at most 0, or all saturated
+  std::mutex guard;
+  std::vector<std::size_t> strays;  // clipped pixels, as places in the sinogram, while they are few
+
+  void add_clipped(const std::vector<std::size_t>& places, std::size_t columns) {
+    clipped += places.size();
+    if (places.empty() || 8 * places.size() > columns) return;
+    const std::lock_guard lock(guard);
+    if (strays.size() <= kMaxStrays) strays.insert(strays.end(), places.begin(), places.end());
+  }
 
   // Three quarters, since a row that holds only noise has some pixels that pass.
   bool is_dead(std::size_t pixels) const {
@@ -98,7 +109,8 @@ struct FrameBand {
   const FlatField& field;
 
   // `counts` is used up. Wanted row i goes to out[i · stride], and is counted in found[i].
-  void correct(std::span<float> counts, float* out, std::size_t stride, PixelCounts* found) const {
+  void correct(std::size_t view, std::span<float> counts, float* out, std::size_t stride,
+               PixelCounts* found) const {
     const auto row_at = [&](std::size_t row) { return counts.subspan(row * columns, columns); };
     for (std::size_t i = 0; plan.takes_logarithm && i < wanted.count; ++i) {
       if (is_stuck(row_at(wanted.first + i))) found[i].stuck += columns;
@@ -120,16 +132,16 @@ struct FrameBand {
                       : mend_outliers(line, row_at(row > 0 ? row - 1 : 1),
                                       row_at(row + 1 < rows ? row + 1 : row - 1));
       }
-      std::size_t clipped = 0;
+      std::vector<std::size_t> clipped;
       for (std::size_t column = 0; column < columns; ++column) {
         if (!(line[column] > 0)) {  // half a count, where the values are counts
           const float beam = field.beam[row * columns + column];
           line[column] = beam > 10 ? 0.5F / beam : 1e-6F;
-          ++clipped;
+          clipped.push_back(view * columns + column);
         }
         line[column] = -std::log(line[column]);
       }
-      found[row - wanted.first].clipped += clipped;
+      found[row - wanted.first].add_clipped(clipped, columns);
     }
   }
 };
@@ -218,7 +230,8 @@ CorrectedScan::CorrectedScan(const RawScan& stored, const CorrectionPlan& plan,
         if (std::adjacent_find(frame.begin(), frame.end(), std::not_equal_to()) != frame.end()) {
           varies[box.start[0] + i] = 1;
         }
-        band.correct(frame, &rows[i * columns], stride, &found[top - plan.rows.first]);
+        band.correct(box.start[0] + i, frame, &rows[i * columns], stride,
+                     &found[top - plan.rows.first]);
       });
       for (std::size_t row = 0; row < band.wanted.count; ++row) {
         store_.write(top - plan.rows.first + row, box.start[0], {&rows[row * stride], stride});
@@ -240,6 +253,8 @@ CorrectedScan::CorrectedScan(const RawScan& stored, const CorrectionPlan& plan,
     corrections_.hot_pixels += found[row].hot;
     corrections_.unusable_pixels += found[row].unusable;
     corrections_.clipped_pixels += found[row].clipped;
+    if (found[row].strays.size() > kMaxStrays) found[row].strays.clear();
+    strays_.push_back(std::move(found[row].strays));
     if (found[row].is_dead(views * columns)) dead_rows.push_back(row);
   }
   if (2 * corrections_.unusable_pixels > views * plan.rows.count * columns) {
@@ -282,7 +297,8 @@ void CorrectedScan::mend_rows(const std::vector<std::size_t>& dead, const Correc
 }
 
 void CorrectedScan::compare_views(bool has_flats, const CorrectionPlan& plan) {
-  ViewSequence sequence(store_, plan.angles);
+  ViewSequence sequence({store_.slices(), [&](std::size_t row) { return bridged_row(row); }},
+                        plan.angles);
   std::vector<std::size_t> lost, mended;
   std::ranges::set_union(blank_views_,
                          plan.takes_logarithm ? sequence.without_beam() : blank_views_,
@@ -319,7 +335,33 @@ void CorrectedScan::compare_views(bool has_flats, const CorrectionPlan& plan) {
 }
 
 Views CorrectedScan::slice(std::size_t first, std::size_t count) const {
-  Views views = store_.mean(first * row_binning_, count * row_binning_);
+  return without_drift(store_.mean(first * row_binning_, count * row_binning_));
+}
+
+Views CorrectedScan::bridged_slice(std::size_t first, std::size_t count) const {
+  const std::size_t rows = count * row_binning_;
+  Views mean;
+  for (std::size_t i = 0; i < rows; ++i) {
+    const Views row = bridged_row(first * row_binning_ + i);
+    mean.bins = row.bins;
+    mean.values.resize(row.values.size());
+    for (std::size_t j = 0; j < row.values.size(); ++j)
+      mean.values[j] += row.values[j] / static_cast<double>(rows);
+  }
+  return without_drift(std::move(mean));
+}
+
+Views CorrectedScan::bridged_row(std::size_t row) const {
+  Views views = store_.mean(row, 1);
+  if (strays_[row].empty()) return views;
+  std::vector<float> values(views.values.begin(), views.values.end());
+  for (const std::size_t place : strays_[row]) values[place] = NAN;
+  for (std::size_t first = 0; first < values.size(); first += views.bins)
+    fill_gaps(std::span(values).subspan(first, views.bins), 0);
+  return {views.bins, {values.begin(), values.end()}};
+}
+
+Views CorrectedScan::without_drift(Views views) const {
   for (int view = 0; view < views.count(); ++view) {
     for (double& value : views[view]) value -= drift_[view];
   }

@@ -43,6 +43,8 @@ class CorrectedScan {
   std::size_t slices() const { return store_.slices() / row_binning_; }
   // [view, column], as the mean of `count` slices.
   Views slice(std::size_t first, std::size_t count = 1) const;
+  // The same for diagnoses, which a few pixels without signal would rule: those are interpolated.
+  Views bridged_slice(std::size_t first, std::size_t count) const;
 
   const Corrections& corrections() const { return corrections_; }
   const std::string& views_hash() const { return views_hash_; }
@@ -51,6 +53,8 @@ class CorrectedScan {
   const std::vector<std::size_t>& blank_views() const { return blank_views_; }
 
  private:
+  Views bridged_row(std::size_t row) const;
+  Views without_drift(Views views) const;
   void mend_rows(const std::vector<std::size_t>& dead, const CorrectionPlan& plan);
   void compare_views(bool has_flats, const CorrectionPlan& plan);
 
@@ -60,6 +64,7 @@ class CorrectedScan {
   Corrections corrections_;
   std::string views_hash_, fields_hash_;
   std::vector<std::size_t> blank_views_;
+  std::vector<std::vector<std::size_t>> strays_;  // of each row, as places in its sinogram
 };
 
 }  // namespace elipps::scans

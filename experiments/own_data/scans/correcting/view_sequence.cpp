@@ -48,12 +48,12 @@ double profile_correlation(std::span<const double> one, std::span<const double> 
 
 }  // namespace
 
-ViewSequence::ViewSequence(const SinogramStore& line_integrals,
+ViewSequence::ViewSequence(const Slices& line_integrals,
                            const std::optional<std::vector<double>>& angles)
     : has_angles_(angles.has_value()) {
-  const std::vector<std::size_t> rows = spread_indices(line_integrals.slices(), kProfileRows);
+  const std::vector<std::size_t> rows = spread_indices(line_integrals.count, kProfileRows);
   for (const std::size_t row : rows) {
-    const Views views = line_integrals.mean(row, 1);
+    const Views views = line_integrals.slice(row);
     profiles_.bins = std::min(views.bins, kProfileBlocks);
     profiles_.values.resize(std::size_t(views.count()) * profiles_.bins);
     for (std::size_t i = 0; i < profiles_.values.size(); ++i) {

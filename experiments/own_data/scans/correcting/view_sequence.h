@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "elipps/experiments/own_data/scans/disk_files.h"
+#include "elipps/core/inspection/views.h"
 
 namespace elipps::scans {
 
@@ -16,8 +16,7 @@ struct Bridge {
 class ViewSequence {
  public:
   // `angles` are in radians. Without them, the views are taken to be evenly spaced as they stand.
-  ViewSequence(const SinogramStore& line_integrals,
-               const std::optional<std::vector<double>>& angles);
+  ViewSequence(const Slices& line_integrals, const std::optional<std::vector<double>>& angles);
 
   // The views that hold no image of the object and a small part of their neighbours' beam.
   std::vector<std::size_t> without_beam() const;
