@@ -101,19 +101,21 @@ class Study:
     def sinograms(self, names: list[str]) -> Array:
         return np.concatenate([self.read(f"scans/{name}/sinograms.npy") for name in names])
 
-    def residuals(self, sinograms: Array) -> Array:
-        """y − Ax, for the x that repeated FBP of the residual gives. This is linear in y."""
+    def fitted(self, sinograms: Array) -> tuple[Array, Array]:
+        """The x that repeated FBP of the residual gives, and y − Ax. Both are linear in y."""
         rest = sinograms.astype("f8")
+        corrections = []
         for _ in range(self.settings.refinements):
-            rest = rest - self.apply("project", self.apply("fbp", rest))
-        return rest
+            corrections.append(self.apply("fbp", rest))
+            rest = rest - self.apply("project", corrections[-1])
+        return np.sum(corrections, axis=0), rest
 
     def hardening(self) -> Json:
         """The misfit to A on the test discs, also of y + a·y², with a from the training discs."""
         views = {name: self.sinograms([name]).shape[1] for name in self.files}
         alike = [name for name in self.train if views[name] == views[self.test[0]]]
         y = self.sinograms(alike + self.test)
-        plain, squared = self.residuals(y), self.residuals(y**2)
+        plain, squared = self.fitted(y)[1], self.fitted(y**2)[1]
 
         def misfit(a: float, discs: slice) -> Array:
             return norms(plain[discs] + a * squared[discs]) / norms(y[discs] + a * y[discs] ** 2)
@@ -128,7 +130,7 @@ class Study:
             "noise_at_most": summary(norms(bends) / norms(y[test])),
         }
 
-    def scores(self, method: str, reference: Array) -> Json:
+    def scores(self, method: str, references: dict[str, Array]) -> Json:
         options = self.settings.training if method in NETWORKS else "--validation 0"
         if not (self.out / f"{method}.npy").exists():
             print(f"training {method}", flush=True)
@@ -140,16 +142,16 @@ class Study:
             np.save(self.out / "one.npy", image[None])
             held_out = json.loads(self.run(f"held-out scans/{name} one.npy --json"))
             errors.append(held_out["errors"][1]["error"])
-        inside = disc_of(reference)
-        squares = ((images - reference)[:, inside] ** 2).mean(1)
-        psnr = 10 * np.log10(np.ptp(reference[:, inside], axis=1) ** 2 / squares)
-        return {"method": method, "held_out": summary(np.array(errors)), "psnr": summary(psnr)}
+        return {"method": method, "held_out": summary(np.array(errors))} | {
+            score: summary(psnr(images, reference)) for score, reference in references.items()
+        }
 
     def report(self) -> Json:
         self.make_pairs("train", self.train, self.settings.copies)
         self.make_pairs("test", self.test, "")
-        reference = self.apply("fbp", self.sinograms(self.test))
-        rows = [self.scores(method, reference) for method in UNTRAINED + NETWORKS]
+        full = self.sinograms(self.test)
+        references = {"psnr": self.apply("fbp", full), "psnr_fitted": self.fitted(full)[0]}
+        rows = [self.scores(method, references) for method in UNTRAINED + NETWORKS]
         models = " ".join(f"models/{row['method']}" for row in rows)
         self.run(f"evaluate test {models} --out ranking")
         ranking = self.read("ranking/evaluate.json")
@@ -187,6 +189,13 @@ def disc_of(images: Array) -> Array:
     return inside
 
 
+def psnr(images: Array, reference: Array) -> Array:
+    inside = disc_of(reference)
+    squares = ((images - reference)[:, inside] ** 2).mean(1)
+    decibels: Array = 10 * np.log10(np.ptp(reference[:, inside], axis=1) ** 2 / squares)
+    return decibels
+
+
 def norms(stack: Array) -> Array:
     lengths: Array = np.sqrt((stack**2).mean((1, 2)))
     return lengths
@@ -205,7 +214,7 @@ def differences(rows: list[Json]) -> list[Json]:
         {"first": first["method"], "second": second["method"]}
         | {
             score: summary(np.subtract(second[score]["values"], first[score]["values"]))
-            for score in ("held_out", "psnr", "loss_on_s")
+            for score in ("held_out", "psnr", "psnr_fitted", "loss_on_s")
         }
         for first, second in itertools.combinations(rows, 2)
     ]
