@@ -29,6 +29,11 @@ endif()
 
 include(GNUInstallDirs)
 include(ci/cmake/targets.cmake)
+include(ci/cmake/wheel.cmake)
+if(ELIPPS_PREBUILT)
+  add_subdirectory(experiments/python)
+  return()
+endif()
 
 add_subdirectory(core)
 add_subdirectory(reports)

@@ -6,7 +6,7 @@ elipps_library(core *.cpp symmetry/*.cpp tomography/*.cpp tomography/*/*.cpp met
 elipps_highway_source(tomography/kernels/lane_kernels.cpp tomography/kernels/fan_kernels.cpp)
 target_link_libraries(elipps_core PRIVATE fmt::fmt hwy::hwy Threads::Threads)
 
-if(ELIPPS_BUILD_PROGRAM)
+if(ELIPPS_BUILD_PROGRAM OR ELIPPS_BUILD_PYTHON)
   # Apart from the installed library, which then needs no Eigen.
   find_package(Eigen3 REQUIRED)
   elipps_library(problems problems/*.cpp inspection/*.cpp)
@@ -17,7 +17,9 @@ if(ELIPPS_BUILD_PROGRAM)
   elipps_library(pair_tests inspection/pairs/*.cpp)
   target_compile_options(elipps_pair_tests PRIVATE -O2)
   target_link_libraries(elipps_pair_tests PUBLIC elipps::methods PRIVATE Eigen3::Eigen fmt::fmt)
+endif()
 
+if(ELIPPS_BUILD_PROGRAM)
   add_subdirectory(io)
   if(ELIPPS_WITH_TORCH)
     add_subdirectory(learning)

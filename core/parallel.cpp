@@ -9,6 +9,8 @@
 #include <thread>
 #include <vector>
 
+#include "elipps/core/interruption.h"
+
 namespace elipps {
 
 int available_cores() {
@@ -24,6 +26,7 @@ void parallel_for(std::size_t count, int threads, const std::function<void(std::
   const auto work = [&] {
     for (std::size_t index = next++; index < count; index = next++) {
       try {
+        poll_interruption();
         body(index);
       } catch (...) {
         next = count;

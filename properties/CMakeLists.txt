@@ -36,5 +36,7 @@ target_link_libraries(elipps_claims PUBLIC elipps::laws elipps::reports
                                     PRIVATE Eigen3::Eigen rapidcheck fmt::fmt ${ELIPPS_Z3_LIBRARY})
 target_include_directories(elipps_claims SYSTEM PUBLIC ${ELIPPS_Z3_INCLUDE_DIR})
 if(ELIPPS_WITH_TORCH)
-  target_link_libraries(elipps_claims PUBLIC elipps::learning)
+  target_link_libraries(elipps_claims PUBLIC $<$<NOT:${linked_into_wheel}>:elipps::learning>)
+  # The only source that calls LibTorch's side. The wheel's program links its own object for it.
+  set_source_files_properties(suite/implementation.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()

@@ -12,11 +12,15 @@ find_path(LZF_INCLUDE_DIR lzf.h PATH_SUFFIXES liblzf REQUIRED)
 find_library(MATIO_LIBRARY matio REQUIRED)
 find_path(MATIO_INCLUDE_DIR matio.h REQUIRED)
 
+# The shared HDF5 loads curl and thirty more libraries, for a driver that the program does not use.
+elipps_static_in_wheel(hdf5 HDF5::HDF5 ARCHIVE hdf5_serial NEEDS sz z curl crypto)
+elipps_static_in_wheel(matio ${MATIO_LIBRARY} ARCHIVE matio)
+target_link_libraries(elipps_matio INTERFACE elipps::hdf5)
+
 elipps_library(io */*.cpp)
 elipps_optimize_lightly(elipps_io)
 target_link_libraries(elipps_io PUBLIC elipps::methods nlohmann_json::nlohmann_json
-                                PRIVATE fmt::fmt OpenSSL::Crypto HDF5::HDF5 PNG::PNG)
+                                PRIVATE fmt::fmt OpenSSL::Crypto elipps::hdf5 PNG::PNG)
 target_include_directories(elipps_io SYSTEM PRIVATE ${ZIP_INCLUDE_DIR} ${LZF_INCLUDE_DIR}
                                                     ${MATIO_INCLUDE_DIR})
-target_link_libraries(elipps_io PRIVATE ZLIB::ZLIB Iconv::Iconv ${ZIP_LIBRARY} ${LZF_LIBRARY}
-                                        ${MATIO_LIBRARY})
+target_link_libraries(elipps_io PRIVATE ZLIB::ZLIB Iconv::Iconv ${ZIP_LIBRARY} ${LZF_LIBRARY} elipps::matio)

@@ -7,6 +7,7 @@
 
 #include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
+#include "elipps/core/interruption.h"
 
 namespace elipps {
 namespace {
@@ -72,6 +73,7 @@ SignedPermutation SignedPermutation::inverse() const {
 // @paper cond:group
 SignedPermutation SignedPermutation::operator*(const SignedPermutation& first) const {
   note_call();
+  poll_interruption();  // every search of a group multiplies
   require_acts_on(*this, first.size());
   SignedPermutation result = *this;
   for (std::size_t i = 0; i < size(); ++i) {

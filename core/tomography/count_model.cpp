@@ -7,6 +7,7 @@
 
 #include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
+#include "elipps/core/interruption.h"
 
 namespace elipps {
 
@@ -90,6 +91,7 @@ NoisyPair acquire(const Acquisition& acquisition, std::span<const float> clean,
   const CountModel part = acquisition.single_scan ? scan.halved() : scan;
   NoisyPair pair{std::vector<float>(clean.size()), std::vector<float>(clean.size())};
   for (std::size_t i = 0; i < clean.size(); ++i) {
+    if (i % 4096 == 0) poll_interruption();
     const bool in_input = input_set[i] != 0;
     const bool supervised = supervision[i] != 0;
     if (!in_input && !supervised) continue;

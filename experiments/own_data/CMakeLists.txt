@@ -1,6 +1,7 @@
 find_package(Eigen3 REQUIRED)
-find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(TIFF 4.5 REQUIRED)
+# The shared libtiff loads a JBIG codec, which is under the GPL.
+elipps_static_in_wheel(tiff TIFF::TIFF ARCHIVE tiff NEEDS webp zstd lzma Lerc jpeg deflate z)
 
 elipps_library(setup setups/*.cpp)
 elipps_optimize_lightly(elipps_setup)
@@ -12,9 +13,9 @@ target_link_libraries(elipps_pairs PUBLIC elipps::data elipps::setup elipps::pai
 
 elipps_library(scans scans/*.cpp scans/*/*.cpp)
 target_compile_options(elipps_scans PRIVATE -O2)
-target_link_libraries(elipps_scans PUBLIC elipps::reports PRIVATE fmt::fmt HDF5::HDF5 TIFF::TIFF)
+target_link_libraries(elipps_scans PUBLIC elipps::reports PRIVATE fmt::fmt elipps::hdf5 elipps::tiff)
 
 elipps_library(training training/*.cpp)
 elipps_optimize_lightly(elipps_training)
 target_link_libraries(elipps_training PUBLIC elipps::jobs elipps::pairs elipps::render
-                                      PRIVATE fmt::fmt TIFF::TIFF)
+                                      PRIVATE fmt::fmt elipps::tiff)

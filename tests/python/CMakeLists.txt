@@ -4,7 +4,7 @@ if(NOT ELIPPS_WITH_TORCH)
 endif()
 set(folder ${PROJECT_BINARY_DIR}/python)
 
-add_test(NAME python_wheel COMMAND ${PROJECT_SOURCE_DIR}/ci/python ${folder})
+add_test(NAME python_wheel COMMAND ${PROJECT_SOURCE_DIR}/ci/python ${folder} ${PROJECT_BINARY_DIR})
 set_tests_properties(python_wheel PROPERTIES FIXTURES_SETUP python_wheel LABELS python TIMEOUT 900)
 
 add_test(NAME python_tests COMMAND ${folder}/venv/bin/python -B -m pytest -q -rs -p no:cacheprovider

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "elipps/core/error.h"
+#include "elipps/core/interruption.h"
 #include "elipps/core/parallel.h"
 
 namespace elipps {
@@ -32,9 +33,15 @@ std::vector<T> map_stack(std::span<const T> stack, std::size_t input_size, std::
   std::atomic<std::size_t> next = 0;
   parallel_for(std::min<std::size_t>(count, threads), threads, [&](std::size_t) {
     auto space = make_workspace();
-    for (std::size_t index = next++; index < count; index = next++) {
-      one(&stack[index * input_size], &result[index * output_size], space,
-          count == 1 ? threads : 1);
+    try {
+      for (std::size_t index = next++; index < count; index = next++) {
+        poll_interruption();
+        one(&stack[index * input_size], &result[index * output_size], space,
+            count == 1 ? threads : 1);
+      }
+    } catch (...) {
+      next = count;  // so that the other threads stop too
+      throw;
     }
   });
   return result;

@@ -3,6 +3,14 @@
 namespace elipps::python {
 namespace {
 
+unsigned long main_thread = 0;
+
+// Raises what Python's handler does, such as KeyboardInterrupt.
+void heed_signals() {
+  const py::gil_scoped_acquire held;
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+}
+
 template <class T>
 T value_at(py::handle object, const char* name, const char* kind) {
   const py::object value = object.attr(name);
@@ -23,6 +31,14 @@ Beam beam_from(py::handle scan) {
 }
 
 }  // namespace
+
+void note_main_thread() {
+  const py::object thread = py::module_::import("threading").attr("main_thread")();
+  main_thread = thread.attr("ident").cast<unsigned long>();
+}
+
+LongCall::LongCall()
+    : watch_(PyThread_get_thread_ident() == main_thread ? heed_signals : nullptr) {}
 
 int integer_at(py::handle object, const char* name) {
   return value_at<int>(object, name, "a whole number of 32 bits");

@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "elipps/core/interruption.h"
 #include "elipps/core/problems/setup.h"
 #include "elipps/core/tomography/count_model.h"
 #include "elipps/properties/findings.h"
@@ -42,13 +43,26 @@ Array<T> array_of(std::vector<T> values) {
   return Array<T>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
 }
 
+// Only that thread sees a signal, so the others need not take the GIL to ask for one.
+void note_main_thread();
+
+// While it lives, other threads may run Python, and a signal may end the work.
+class LongCall {
+ public:
+  LongCall();
+
+ private:
+  InterruptionWatch watch_;
+  py::gil_scoped_release released_;
+};
+
 // For a bound function that touches no Python object: its arguments are converted before it runs.
-inline constexpr py::call_guard<py::gil_scoped_release> kWithoutGil;
+inline constexpr py::call_guard<LongCall> kWithoutGil;
 
 // `work` must touch no Python object.
 template <class Work>
 auto without_gil(Work work) {
-  const py::gil_scoped_release released;
+  const LongCall call;
   return work();
 }
 

@@ -12,7 +12,7 @@ using GivenCandidate = std::tuple<std::string, std::variant<py::function, Double
 
 ImageOfPair images_in(std::span<const double> stack, const ImageShape& shape) {
   return [=](std::size_t pair) {
-    heed_signals();
+    poll_interruption();
     return Image{shape, row_of(stack, pair, shape.values())};
   };
 }

@@ -99,7 +99,7 @@ py::dict fit_arrays(const BoundProblem& bound, std::span<const double> inputs,
   const FitSettings settings = settings_from(given);
   TrainingContext context{.name = "the fit", .execution = {.threads = threads}};
   context.stop_requested = [] {
-    heed_signals();
+    poll_interruption();
     return false;
   };
   context.engine.train = [learner](const Training& training, const TrainingContext& around) {
@@ -136,7 +136,6 @@ std::vector<double> start_images(const BoundProblem& bound, const std::string& n
   const std::size_t size = bound.problem.measurements();
   const std::size_t values = model.start->images * bound.problem.image.values();
   const ArrayMap each = ArrayMap::of_vectors(size, values, [&](auto input) {
-    heed_signals();
     return start({std::vector(input.begin(), input.end())}, 1).values;
   });
   return each(inputs, threads);

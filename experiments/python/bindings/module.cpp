@@ -88,6 +88,7 @@ PYBIND11_MODULE(_core, module) {
       PyErr_SetString(PyExc_ValueError, error.what());
     }
   });
+  note_main_thread();
   bind_groups(module);
   bind_coverage(module);
   bind_tomography(module);

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
+#include <cstring>
 #include <mutex>
+#include <type_traits>
 
 #include "elipps/experiments/python/bindings/convert.h"
 
@@ -20,8 +22,29 @@ class SharedRandom {
 
  private:
   Random random_;
-  std::mutex guard_;
+  std::recursive_mutex guard_;  // a signal's handler may pickle a stream in mid-draw
 };
+
+// The engine's bytes, and its next draw, which shows whether another C++ library reads them alike.
+py::tuple position_of(SharedRandom& stream) {
+  static_assert(std::is_trivially_copyable_v<Random>);
+  Random copy =
+      without_gil([&] { return stream.with([](const Random& random) { return random; }); });
+  std::string state(sizeof copy, '\0');
+  std::memcpy(state.data(), &copy, sizeof copy);
+  return py::make_tuple(py::bytes(state), copy.bits());
+}
+
+std::unique_ptr<SharedRandom> random_at(const std::string& state, std::uint64_t next_bits) {
+  auto stream = std::make_unique<SharedRandom>(0, "");
+  stream->with([&](Random& random) {
+    if (state.size() == sizeof random) std::memcpy(&random, state.data(), sizeof random);
+    if (state.size() != sizeof random || Random(random).bits() != next_bits) {
+      throw InputError("this Random is damaged, or was pickled on another kind of system");
+    }
+  });
+  return stream;
+}
 
 LogTransform transform_named(const std::string& name) {
   if (name == "clipped") return LogTransform::clipped;
@@ -43,7 +66,10 @@ py::array each_of(const Array<T>& values, Function function) {
   return array_of(without_gil([&] {
            std::vector<decltype(function(T()))> results;
            results.reserve(values.size());
-           for (const T value : span_of(values)) results.push_back(function(value));
+           for (const T value : span_of(values)) {
+             if (results.size() % 64 == 0) poll_interruption();
+             results.push_back(function(value));
+           }
            return results;
          }))
       .reshape(std::vector(values.shape(), values.shape() + values.ndim()));
@@ -86,8 +112,11 @@ void bind_count_model(py::module_& module) {
 
 void bind_draws(py::module_& module) {
   py::class_<SharedRandom>(module, "Random",
-                           "A stream of random numbers: one for each seed and purpose, as in C++.")
+                           "A stream of random numbers: one for each seed and purpose, as in C++. "
+                           "A copy or a pickle goes on from the same position.")
       .def(py::init<std::uint64_t, const std::string&>(), "seed"_a, "purpose"_a = "");
+  module.def("position_of", position_of, "random"_a);
+  module.def("random_at", random_at, "state"_a, "next_bits"_a);
   module.def(
       "draw_count",
       [](const CountModel& model, const Doubles& line_integrals, SharedRandom& stream) {

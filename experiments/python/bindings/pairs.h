@@ -9,12 +9,6 @@
 
 namespace elipps::python {
 
-// Raises what Python's handler does, such as KeyboardInterrupt. Only the main thread sees a signal.
-inline void heed_signals() {
-  const py::gil_scoped_acquire held;
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
-
 inline std::vector<double> row_of(std::span<const double> stack, std::size_t index,
                                   std::size_t size) {
   const std::span<const double> row = stack.subspan(index * size, size);
@@ -26,6 +20,7 @@ inline Pairs pairs_of(const Problem& problem, std::span<const double> inputs,
                       std::span<const double> targets, double scale) {
   const std::size_t size = problem.measurements();
   const auto pair = [=](std::size_t index, long) {
+    poll_interruption();
     Pair one{{row_of(inputs, index, size)}};
     if (targets.empty()) return one;
     one.targets.push_back({0, row_of(targets, index, size)});

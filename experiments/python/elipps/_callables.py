@@ -4,7 +4,6 @@ import contextlib
 import math
 import re
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Array, Shape, as_numbers, is_tensor, real_form
+from ._threads import caught_warnings, on_this_thread
 
 Function = Callable[[Any], Any]
 Layout = tuple[Shape, bool]  # of a flat vector, and whether its first axis is the two parts
@@ -121,7 +121,7 @@ def modules_run_by(function: Function) -> Iterator[list[Any]]:
         return
     modules = list(function.modules()) if isinstance(function, torch.jit.ScriptModule) else []
     with torch.nn.modules.module.register_module_forward_pre_hook(
-        lambda module, _: modules.append(module)
+        on_this_thread(lambda module, _: modules.append(module))
     ):
         yield modules
 
@@ -260,13 +260,12 @@ def on_complex_arrays(
     function: Function, shape: Shape, device: Any, *, may_discard: bool = False
 ) -> FlatFunction | None:
     """None if the function refuses them, or warns that it discards their imaginary part."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with caught_warnings() as caught:
         try:
             flat = FlatFunction(function, shape, None, device, takes_complex=True)
         except Exception:
             return None
-    discards = any("imaginary" in str(one.message) for one in caught)
+    discards = any("imaginary" in text for text in caught)
     return None if discards and not may_discard else flat
 
 

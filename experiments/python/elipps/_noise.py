@@ -1,5 +1,6 @@
 """Low-dose noise. Wherever a `Random` is taken, a seed will do."""
 
+import copyreg
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -18,6 +19,14 @@ MOST_COUNTS = 2 * 10**12
 
 def stream_of(random: Random | int) -> Random:
     return random if isinstance(random, Random) else Random(seed_from(random))
+
+
+def stream_at(state: bytes, next_bits: int) -> Random:
+    """Pickles name this function."""
+    return _core.random_at(state, next_bits)
+
+
+copyreg.pickle(Random, lambda stream: (stream_at, _core.position_of(stream)))
 
 
 @dataclass(frozen=True)

@@ -84,6 +84,9 @@ class SignedPermutation:
             moved = moved * (values.new_tensor(signs) if is_tensor(values) else signs)
         return moved.reshape(values.shape)
 
+    def __reduce__(self) -> tuple[type["SignedPermutation"], tuple[Array, Array]]:
+        return type(self), (self.sources, self.signs)  # so that a copy is read-only too
+
     def _key(self) -> tuple[bytes, bytes]:
         return self.sources.tobytes(), self.signs.tobytes()
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._problem import Problem
 from .._report import Condition
+from .._threads import GLOBAL_STATE
 from .acquisition import check_acquisition
 from .draws import Acquire
 from .loss import check_loss
@@ -19,7 +20,7 @@ from .report import STATEMENTS, ImplementationReport, report_of
 
 @contextlib.contextmanager
 def global_random_states_kept() -> Iterator[None]:
-    with contextlib.ExitStack() as stack:
+    with GLOBAL_STATE, contextlib.ExitStack() as stack:
         stack.callback(random.setstate, random.getstate())
         stack.callback(np.random.set_state, np.random.get_state())
         if torch := sys.modules.get("torch"):
@@ -48,8 +49,8 @@ def check_implementation(
               hundred for a large problem, which is also the least. Four times as many calls show
               a fault of half the size.
 
-    The global random states of Python, NumPy and PyTorch are restored. `check_setup` tests the
-    problem itself.
+    The global random states of Python, NumPy and PyTorch are restored, so calls from several
+    threads take turns. `check_setup` tests the problem itself.
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"expected an elipps.Problem, not {type(problem).__name__}")

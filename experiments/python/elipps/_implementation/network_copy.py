@@ -3,7 +3,6 @@
 import contextlib
 import copy
 import math
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from .._arrays import Array, as_numbers
+from .._threads import caught_warnings, on_this_thread
 
 # Each is a gain for fresh weights, or None to stay near the given ones, and whether they lean
 # to the positive. The later ones are there to wake what the first two leave dead or saturated.
@@ -80,7 +80,9 @@ class NetworkCopy:
 
         while True:
             own = {id(one) for one in self.modules()}
-            hook = nn.modules.module.register_module_forward_pre_hook(refuse_strangers)
+            hook = nn.modules.module.register_module_forward_pre_hook(
+                on_this_thread(refuse_strangers)
+            )
             try:
                 self.set_mode(False)
                 self(images)
@@ -210,8 +212,7 @@ class NetworkCopy:
         kept = self.network, self.dtype, self.copies
         self.copies = {}
         try:
-            with warnings.catch_warnings():  # TorchScript warns of its own copies
-                warnings.simplefilter("ignore")
+            with caught_warnings():  # TorchScript warns of its own copies
                 self.network, self.dtype = self.copy_of(self.network).double(), torch.float64
             yield
         finally:

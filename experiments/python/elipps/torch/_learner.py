@@ -1,5 +1,6 @@
 """The steps of a training in `elipps.fit`. The library supplies objective, batches and rates."""
 
+import math
 from dataclasses import replace
 
 import torch
@@ -20,12 +21,13 @@ LOSSES = {"plain": masked_loss, "ramp": ramp_loss}
 
 def draw_weights(unet: UNet, seed: int) -> None:
     """As `elipps train` does by default: He's, with the biases and the output layer at zero."""
-    with torch.random.fork_rng(devices=[]):
-        torch.default_generator.manual_seed(seed)
-        for layer in unet.modules():
-            if isinstance(layer, nn.Conv2d | nn.ConvTranspose2d):
-                nn.init.kaiming_normal_(layer.weight, unet.leak)
-                nn.init.zeros_(layer.bias)
+    stream = torch.Generator().manual_seed(seed)  # the global one belongs to all threads
+    gain = nn.init.calculate_gain("leaky_relu", unet.leak)
+    for layer in unet.modules():
+        if isinstance(layer, nn.Conv2d | nn.ConvTranspose2d):
+            deviation = gain / math.sqrt(layer.weight[0].numel())
+            layer.weight.detach().normal_(0, deviation, generator=stream)
+            nn.init.zeros_(layer.bias)
     nn.init.zeros_(unet.output.weight)
 
 

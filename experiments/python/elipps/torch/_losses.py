@@ -8,6 +8,7 @@ from torch import Tensor
 
 from .._arrays import as_real, batch_axes
 from .._tomography import ramp_matrix
+from ._operators import uncompiled
 
 Reduction = Literal["sum", "mean", "none"]
 
@@ -60,5 +61,5 @@ def ramp_loss(
     It is for sinograms [..., angle, bin]. It has the same minimiser, and learns fine detail sooner.
     """
     residual, batch = weighted_residual(predicted, target, mask)
-    ramp = torch.from_numpy(ramp_matrix(residual.shape[-1])).to(residual)
+    ramp = torch.from_numpy(uncompiled(ramp_matrix)(residual.shape[-1])).to(residual)
     return reduced(residual.conj() * (residual @ ramp), batch, reduction)

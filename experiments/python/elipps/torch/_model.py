@@ -12,23 +12,24 @@ from .. import _model
 from .._arrays import Array, refuse_tracing
 from .._methods import START_IMAGES
 from .._problem import Problem
+from ._operators import uncompiled
 from ._symmetrize import symmetrize
 from ._unet import UNet
 
 
 def unet_for(network: _model.Network, problem: Problem, input_images: int) -> UNet:
-    """With weights that are to be replaced."""
-    with torch.random.fork_rng(devices=[]):
-        unet = UNet(
-            network.width,
-            network.depth,
-            network.leak,
-            output_form=network.output,
-            channels=(1, *problem.image_shape)[-3],
-            normalization=network.normalization,
-            clamps_input=network.clamps_input,
-            input_images=input_images,
-        )
+    """With weights that are to be replaced, and so are not drawn from the global random state."""
+    unet: UNet = torch.nn.utils.skip_init(
+        UNet,
+        network.width,
+        network.depth,
+        network.leak,
+        output_form=network.output,
+        channels=(1, *problem.image_shape)[-3],
+        normalization=network.normalization,
+        clamps_input=network.clamps_input,
+        input_images=input_images,
+    )
     unet.float()  # whatever PyTorch's default
     return unet
 
@@ -83,7 +84,7 @@ class Model(torch.nn.Module):
         data's are refused, unless `any_scale` is set.
         """
         refuse_tracing()
-        starts = _model.starts_of(self, self.start_parameters, measurements, any_scale)
+        starts = uncompiled(_model.starts_of)(self, self.start_parameters, measurements, any_scale)
         shape = self.problem.image_shape
         batch = starts.shape[: -1 - len(shape)]
         return self._finished(starts.reshape(-1, *starts.shape[len(batch) :])).reshape(

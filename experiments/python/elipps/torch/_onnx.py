@@ -11,6 +11,7 @@ import torch
 from torch import Tensor
 
 from .._methods import START_IMAGES
+from .._threads import GLOBAL_STATE
 from ._model import Model, finished
 from ._symmetrize import Symmetrized
 
@@ -71,7 +72,7 @@ def graph_of(model: Model) -> bytes:
     known = inspect.signature(torch.onnx.export).parameters
     options = {"dynamo": False} if "dynamo" in known else {}
     content = io.BytesIO()
-    with warnings.catch_warnings():
+    with GLOBAL_STATE, warnings.catch_warnings():  # the exporter has such state too
         # Python branches only on an image's shape, which the graph fixes.
         warnings.simplefilter("ignore", torch.jit.TracerWarning)
         warnings.simplefilter("ignore", DeprecationWarning)

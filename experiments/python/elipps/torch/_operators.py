@@ -14,6 +14,14 @@ from .._scans import AnyGeometry
 ArrayFunction = Callable[[Any], Array]
 
 
+def uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """`torch.compile` then ends its graph at a call, instead of tracing NumPy into the library."""
+    is_compiling = getattr(getattr(torch, "compiler", None), "is_compiling", None)  # PyTorch 2
+    if is_compiling is not None and is_compiling():
+        function = torch.compiler.disable(function)
+    return function
+
+
 def computed(values: Tensor, map: ArrayFunction, _: ArrayFunction | None) -> Tensor:
     inexact = values.is_floating_point() or values.is_complex()
     dtype = values.dtype if inexact else torch.get_default_dtype()
@@ -59,12 +67,16 @@ class ThroughLibraryInTorch2(ThroughLibrary):
         return through_library(values.movedim(axes[0], 0), *maps), 0
 
 
+def applied(values: Tensor, map: ArrayFunction, adjoint: ArrayFunction | None) -> Tensor:
+    function = ThroughLibraryInTorch2 if hasattr(torch, "func") else ThroughLibrary
+    return function.apply(values, map, adjoint)
+
+
 def through_library(values: Tensor, map: ArrayFunction, adjoint: ArrayFunction | None) -> Tensor:
     if not isinstance(values, Tensor):
         raise TypeError(f"expected a tensor, not {type(values).__name__}")
     refuse_tracing()
-    function = ThroughLibraryInTorch2 if hasattr(torch, "func") else ThroughLibrary
-    return function.apply(values, map, adjoint)
+    return uncompiled(applied)(values, map, adjoint)
 
 
 class Projector(torch.nn.Module):

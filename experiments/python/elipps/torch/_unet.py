@@ -1,6 +1,7 @@
 """The network of `elipps train`, with the same names for its weights."""
 
 import math
+from functools import partial
 
 import torch
 from torch import Tensor, nn
@@ -29,6 +30,7 @@ class UNet(nn.Module):
         normalization: str = "none",
         clamps_input: bool = False,
         input_images: int = 1,
+        device: torch.device | str | None = None,
     ) -> None:
         super().__init__()
         if output_form not in ("direct", "residual", "sigmoid"):
@@ -40,11 +42,14 @@ class UNet(nn.Module):
         self.depth, self.leak, self.input_images = depth, leak, input_images
         self.output_form, self.clamps_input = output_form, clamps_input
         widths = [width << stage for stage in range(depth + 1)]
-        self.down = nn.ModuleList(map(convolutions, [input_images * channels, *widths], widths))
-        self.upsample = nn.ModuleList(nn.ConvTranspose2d(2 * n, n, 2, 2) for n in widths[:-1])
-        self.up = nn.ModuleList(convolutions(2 * n, n) for n in widths[:-1])
-        self.output = nn.Conv2d(width, channels, 1)
-        norm = group_norm if normalization == "group" else nn.Identity
+        pair = partial(convolutions, device=device)
+        self.down = nn.ModuleList(map(pair, [input_images * channels, *widths], widths))
+        self.upsample = nn.ModuleList(
+            nn.ConvTranspose2d(2 * n, n, 2, 2, device=device) for n in widths[:-1]
+        )
+        self.up = nn.ModuleList(pair(2 * n, n) for n in widths[:-1])
+        self.output = nn.Conv2d(width, channels, 1, device=device)
+        norm = partial(group_norm, device=device) if normalization == "group" else nn.Identity
         self.norm = nn.ModuleDict(
             (path, nn.ModuleList(nn.ModuleList([norm(n), norm(n)]) for n in counts))
             for path, counts in (("down", widths), ("up", widths[:-1]))
@@ -80,9 +85,11 @@ class UNet(nn.Module):
         return first + output if self.output_form == "residual" else output
 
 
-def group_norm(channels: int) -> nn.Module:
-    return nn.GroupNorm(math.gcd(channels, 4), channels)
+def group_norm(channels: int, device: torch.device | str | None) -> nn.Module:
+    return nn.GroupNorm(math.gcd(channels, 4), channels, device=device)
 
 
-def convolutions(before: int, after: int) -> nn.ModuleList:
-    return nn.ModuleList(nn.Conv2d(inputs, after, 3, padding=1) for inputs in (before, after))
+def convolutions(before: int, after: int, device: torch.device | str | None) -> nn.ModuleList:
+    return nn.ModuleList(
+        nn.Conv2d(inputs, after, 3, padding=1, device=device) for inputs in (before, after)
+    )
