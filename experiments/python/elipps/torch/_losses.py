@@ -23,7 +23,9 @@ def weighted_residual(
             f"but the target {tuple(target.shape)}"
         )
     weights = (
-        mask if isinstance(mask, Tensor) else torch.tensor(as_real(mask, "the mask").astype(float))
+        mask
+        if isinstance(mask, Tensor)
+        else torch.as_tensor(as_real(mask, "the mask").astype(float))
     )
     batch = batch_axes(predicted.shape, tuple(weights.shape), "the prediction")
     difference = predicted - target
