@@ -119,7 +119,7 @@ def test_an_untrained_method_from_pairs_to_ranking(program, packaged):
     packaged("reconstruct run/model.pt pairs --out images.npy")
     program("reconstruct run/model.pt pairs --out expected.npy")
     assert np.array_equal(np.load("images.npy"), np.load("expected.npy"))
-    np.save("worse.npy", 2 * np.load("images.npy"))
+    np.save("worse.npy", np.load("images.npy").round(1))
     packaged("evaluate pairs worse.npy run/model.pt --out ranked")
     assert packaged.report("ranked/evaluate.json")["candidates"][0]["name"] == "run/model.pt"
     for command in "train pairs --out more", "reproduce --profile quick", "sensitivity":
