@@ -51,7 +51,7 @@ class Move(torch.nn.Module):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        vars(self).setdefault("originals", (self.sources, self.signs))  # pickled by release 0.1
+        self.__dict__.setdefault("originals", (self.sources, self.signs))  # pickled by release 0.1
 
     def tables_on(self, device: torch.device) -> tuple[Tensor, Tensor | None]:
         sources, signs = self.originals
