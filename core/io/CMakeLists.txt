@@ -14,8 +14,7 @@ find_path(MATIO_INCLUDE_DIR matio.h REQUIRED)
 
 # The shared HDF5 loads curl and thirty more libraries, for a driver that the program does not use.
 elipps_static_in_wheel(hdf5 HDF5::HDF5 ARCHIVE hdf5_serial NEEDS sz z curl crypto)
-elipps_static_in_wheel(matio ${MATIO_LIBRARY} ARCHIVE matio)
-target_link_libraries(elipps_matio INTERFACE elipps::hdf5)
+elipps_static_in_wheel(matio ${MATIO_LIBRARY} ARCHIVE matio NEEDS elipps::hdf5)
 
 elipps_library(io */*.cpp)
 elipps_optimize_lightly(elipps_io)
