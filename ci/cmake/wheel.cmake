@@ -3,7 +3,7 @@
 set(ELIPPS_PREBUILT "" CACHE PATH
     "A finished build with tests, whose libraries and program the wheel takes instead of compiling")
 
-# True where a library's dependencies are listed for a target with this property.
+# Among a library's dependencies, it is true only for the program that has this property.
 set(linked_into_wheel $<BOOL:$<TARGET_PROPERTY:ELIPPS_IN_WHEEL>>)
 
 # elipps_static_in_wheel(NAME LIBRARY ARCHIVE name [NEEDS name...]): elipps::NAME is LIBRARY, but the
