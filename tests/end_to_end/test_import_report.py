@@ -36,7 +36,7 @@ def test_every_figure_of_the_report_and_of_the_summary(elipps):
         "target_angle_reach": pytest.approx(180 / 48, abs=1e-4),
         "held_out_views": sorted(set(range(48)) - used),
     }
-    assert summary.splitlines()[:9] == [
+    assert summary.splitlines()[:10] == [
         "Views:     48 of 6 x 64, from scan.h5:exchange/data",
         "Flats:     4, from scan.h5:exchange/data_white",
         "Darks:     2, from scan.h5:exchange/data_dark",
@@ -44,9 +44,11 @@ def test_every_figure_of_the_report_and_of_the_summary(elipps):
         "Drift:     4.1%, evened out",
         "Angles:    180 degrees, without the end point",
         "Axis:      column 31.50",
+        f"Misfit:    {100 * report['misfit']:.2g}% of the signal fits no object",
         "Sinograms: 2 of 48 angles x 29 bins",
         "Pairs:     2 for the sparse task, with 16 angles and stride 2",
     ]
+    assert report["misfit"] < 0.01  # the eight pixels without signal would make it 9%
     # Half a count, where the flat has about 20000.
     elipps("import scan.h5 --axis 31.5 --keep-drift --out fine")
     beam = flats[0, 2, 22].astype(float) - darks[0, 2, 22]

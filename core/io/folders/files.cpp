@@ -131,6 +131,8 @@ bool supports_flock(const fs::path& file) {
 }
 
 FolderLock::FolderLock(const fs::path& folder) {
+  std::error_code unknown;
+  if (!fs::exists(fs::symlink_status(folder, unknown))) new_folder_ = folder;
   create_folder(folder);
   // A file opened for writing, because NFS locks nothing else.
   locked_ = Descriptor(open((folder / ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
@@ -141,6 +143,14 @@ FolderLock::FolderLock(const fs::path& folder) {
   claim_ = std::make_unique<WriterClaim>(folder);
 }
 
-FolderLock::~FolderLock() = default;
+// A command that wrote nothing leaves no folder of its own making.
+FolderLock::~FolderLock() {
+  claim_.reset();
+  std::error_code failed;
+  fs::directory_iterator entry(new_folder_, failed);
+  if (entry == fs::end(entry) || entry.increment(failed) != fs::end(entry)) return;
+  fs::remove(new_folder_ / ".lock", failed);
+  rmdir(new_folder_.c_str());
+}
 
 }  // namespace elipps

@@ -68,6 +68,7 @@ class FolderLock {
  private:
   Descriptor locked_;
   std::unique_ptr<WriterClaim> claim_;
+  std::filesystem::path new_folder_;  // empty if it was there before
 };
 
 }  // namespace elipps

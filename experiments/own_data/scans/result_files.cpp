@@ -9,10 +9,7 @@ namespace elipps::scans {
 namespace fs = std::filesystem;
 
 ResultFiles::ResultFiles(const fs::path& folder, bool overwrite, Provenance provenance)
-    : folder_(folder),
-      overwrite_(overwrite),
-      new_folder_{fs::exists(fs::symlink_status(folder)) ? fs::path() : folder},
-      lock_(folder) {
+    : folder_(folder), overwrite_(overwrite), lock_(folder) {
   remove_drafts(folder);
   remove_drafts(folder / "pairs");
   if (overwrite || !fs::exists(folder / "scan.json")) return;

@@ -21,20 +21,10 @@ class ResultFiles {
   void commit(const Json& report, const Provenance& provenance);
 
  private:
-  // An import that is refused leaves no empty folder of its own making.
-  struct NewFolder {
-    std::filesystem::path path;  // empty if it was there before
-    ~NewFolder() {
-      std::error_code holds_files;
-      std::filesystem::remove(path, holds_files);
-    }
-  };
-
   void require_same_import(const Provenance& provenance) const;
 
   std::filesystem::path folder_;
   bool overwrite_;
-  NewFolder new_folder_;
   FolderLock lock_;
   std::list<Draft> files_;
   std::list<NpyDraft> arrays_;
