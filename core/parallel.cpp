@@ -35,7 +35,12 @@ void parallel_for(std::size_t count, int threads, const std::function<void(std::
   {
     std::vector<std::jthread> helpers;
     const std::size_t processes = std::min<std::size_t>(count, std::max(threads, 1));
-    for (std::size_t member = 1; member < processes; ++member) helpers.emplace_back(work);
+    try {
+      for (std::size_t member = 1; member < processes; ++member) helpers.emplace_back(work);
+    } catch (...) {
+      next = count;  // or those that did start would do all the work before the error is told
+      throw;
+    }
     work();
   }
   if (failure) std::rethrow_exception(failure);

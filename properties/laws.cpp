@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <cmath>
 #include <ostream>
+#include <set>
 
 #include "elipps/core/error.h"
 #include "elipps/core/symmetry/coverage.h"
+#include "elipps/core/terminal.h"
 #include "elipps/properties/counterexample.h"
 #include "elipps/properties/screening.h"
 
@@ -126,9 +128,9 @@ Check check_closure(const Action& action) {
             fmt::format("the product of {} and {} is not an element", action.name(missing->first),
                         action.name(missing->second))};
   }
-  const auto times = [&](std::size_t l) {
-    return std::count(action.begin(), action.end(), action[l]);
-  };
+  const std::multiset<std::reference_wrapper<const SignedPermutation>, std::less<SignedPermutation>>
+      elements(action.begin(), action.end());
+  const auto times = [&](std::size_t l) { return elements.count(action[l]); };
   const auto of_first = times(0);
   for (std::size_t l = 1; l < action.order(); ++l) {
     if (times(l) == of_first) continue;
@@ -164,7 +166,7 @@ Check check_intertwining(const Operator& map, const Action& from, const Action& 
                          layout_with_columns(to.dimension(), probe.output_columns)};
   Check check = with_cause(diagnose_intertwining(map, from, to, probe, layout));
   // An assertion that passes prints nothing, so the caveat would go unseen.
-  if (&from == &to && !check.caveat.empty()) fmt::print(stderr, "warning: {}\n", check.caveat);
+  if (&from == &to && !check.caveat.empty()) print_err("warning: {}\n", check.caveat);
   return check;
 }
 

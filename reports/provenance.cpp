@@ -106,7 +106,11 @@ Provenance read_provenance(const std::filesystem::path& file) {
 }
 
 std::string run_difference(const Provenance& stored, const Provenance& wanted) {
-  return first_difference(identity_of(stored), identity_of(wanted), "");
+  // As a file holds it, where the bytes of a name that are no UTF-8 are replaced.
+  const auto written = [](const Provenance& one) {
+    return Json::parse(format_json(identity_of(one)));
+  };
+  return first_difference(written(stored), written(wanted), "");
 }
 
 void require_same_run(const std::filesystem::path& file, const Provenance& provenance) {

@@ -7,6 +7,7 @@
 #include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
 #include "elipps/core/inspection/views.h"
+#include "elipps/core/methods/pair_sample.h"
 #include "elipps/core/methods/risk.h"
 #include "elipps/core/metrics/image_quality.h"
 #include "elipps/core/problems/grey_images.h"
@@ -23,16 +24,26 @@ constexpr double kMostAsymmetry = 5e-3;
 // Smoothing shrinks an image by some percent. Other units change it by a factor of two or more.
 constexpr double kMostGain = 1.8;
 
-void require_units_of_inputs(const Problem& problem, const Pairs& pairs,
-                             const Candidate& candidate) {
+Strays strays_in(const ImageOfPair& images, const Problem& problem, std::size_t count) {
+  Strays strays = Strays::in_images(problem.image.rows, problem.image.columns);
+  for (std::size_t pair = 0; pair < count; ++pair) strays.add(images(pair).values);
+  return strays;
+}
+
+// Returns the stray values among the stored images, which do not count here.
+Strays require_units_of_inputs(const Problem& problem, const Pairs& pairs,
+                               const Candidate& candidate) {
+  Strays strays =
+      strays_in([&](std::size_t pair) { return candidate.images(problem, pairs, pair, 1)[0]; },
+                problem, pairs.count);
   const std::string& name = candidate.name;
   double predicted_squares = 0;
   double measured_squares = 0;
   double products = 0;
-  for (const std::size_t pair : spread_indices(pairs.count, kPairsForTests)) {
+  for (const std::size_t pair : typical_pairs(pairs, kPairsForTests)) {
     const std::vector<double> measured = pairs.at(pair, 0).input.readings();
     const std::vector<double> predicted =
-        problem.forward(candidate.images(problem, pairs, pair, 1)[0].values);
+        problem.forward(strays.clipped(candidate.images(problem, pairs, pair, 1)[0].values));
     for (std::size_t i = 0; i < measured.size(); ++i) {
       predicted_squares += problem.input_set[i] * predicted[i] * predicted[i];
       measured_squares += measured[i] * measured[i];
@@ -41,7 +52,7 @@ void require_units_of_inputs(const Problem& problem, const Pairs& pairs,
   }
   if (predicted_squares == 0) throw InputError(name + ": its images are blank");
   const double gain = std::copysign(std::sqrt(predicted_squares / measured_squares), products);
-  if (gain >= 1 / kMostGain && gain <= kMostGain) return;
+  if (gain >= 1 / kMostGain && gain <= kMostGain) return strays;
   throw InputError(
       fmt::format("{}: has the wrong scale: measuring its images gives {:.3g} times the inputs; "
                   "convert them to the units in which A of an image gives its measurements",
@@ -117,8 +128,8 @@ std::vector<std::string> limits_of(const Problem& problem, std::span<const Candi
   return limits;
 }
 
-void require_rankable(const Problem& problem, const Pairs& pairs,
-                      std::span<const Candidate> candidates, const Loss& loss) {
+void require_rankable(const Problem& problem, std::span<const Candidate> candidates,
+                      const Loss& loss) {
   if (candidates.empty() || candidates.size() > kMostCandidates) {
     throw InputError(fmt::format("there must be 1 to {} candidates, not {}", kMostCandidates,
                                  candidates.size()));
@@ -128,7 +139,6 @@ void require_rankable(const Problem& problem, const Pairs& pairs,
   std::set<std::string> names;
   for (const Candidate& candidate : candidates) {
     if (!names.insert(candidate.name).second) throw InputError(candidate.name + ": is given twice");
-    if (!candidate.reconstruct) require_units_of_inputs(problem, pairs, candidate);
   }
 }
 
@@ -165,12 +175,26 @@ Evaluation evaluate(const Problem& problem, const Pairs& pairs,
                     std::span<const Candidate> candidates, const EvaluationSettings& settings) {
   note_call();
   const Loss loss = settings.loss.value_or(loss_for_choosing(problem));
-  require_rankable(problem, pairs, candidates, loss);
+  require_rankable(problem, candidates, loss);
   const std::set objects(pairs.objects.begin(), pairs.objects.end());
   Evaluation result{.loss = std::string(loss.name),
                     .pairs = pairs.count,
                     .objects = objects.empty() ? pairs.count : objects.size(),
                     .limits = limits_of(problem, candidates)};
+  for (const Candidate& candidate : candidates) {
+    if (candidate.reconstruct) continue;
+    if (const Strays strays = require_units_of_inputs(problem, pairs, candidate); strays.any()) {
+      result.warnings.push_back(fmt::format("In {}, {}, which counts against it in full.",
+                                            candidate.name, strays.description()));
+    }
+  }
+  if (settings.truth) {
+    if (const Strays strays = strays_in(settings.truth, problem, pairs.count); strays.any()) {
+      result.warnings.push_back(
+          fmt::format("Among the clean images, {}. That distorts the range for PSNR and SSIM.",
+                      strays.description()));
+    }
+  }
   for (const Candidate& candidate : candidates) {
     Evaluation::Entry& entry =
         result.candidates.emplace_back(entry_of(problem, pairs, candidate, loss, settings.truth));

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "elipps/core/inspection/views.h"
+#include "elipps/core/methods/pair_sample.h"
 #include "elipps/core/methods/risk.h"
 
 namespace elipps {
@@ -14,7 +14,7 @@ Search::Search(Model model, const Pairs& pairs, double typical_value, int thread
       typical_value_(typical_value),
       threads_(threads),
       between_trials_(std::move(between_trials)) {
-  for (const std::size_t index : spread_indices(pairs.count, kMostPairs))
+  for (const std::size_t index : typical_pairs(pairs, kMostPairs))
     sample_.push_back(pairs.at(index, 0));
 }
 

@@ -68,7 +68,7 @@ Symmetry permuting_products(const std::vector<std::string>& names, const Problem
   Action products = image_maps(names, problem.setup);
   try {
     products = generate_group(products, largest_stored_order(pixels + problem.measurements()));
-  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): too many, so the maps stand alone
+  } catch (const GroupTooLarge&) {  // NOLINT(bugprone-empty-catch): the maps then stand alone
   }
   const MeasurementMap measurement_map = measurement_map_of(problem);
   std::vector<bool> is_taken(products.order());

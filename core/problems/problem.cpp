@@ -3,6 +3,7 @@
 #include "elipps/core/call_trace.h"
 #include "elipps/core/problems/cgls.h"
 #include "elipps/core/problems/named_generators.h"
+#include "elipps/core/problems/problem_memory.h"
 #include "elipps/core/symmetry/mask_design.h"
 #include "elipps/core/symmetry/subgroup.h"
 
@@ -137,8 +138,10 @@ Problem draft_with_operator(const Setup& setup, const ArrayMap& forward, const A
   note_call();
   // A set-up without a scan is its matrix and nothing more.
   Modality parts = setup.scan ? modality_of(*setup.scan) : Modality{.image = image_shape_of(setup)};
+  if (setup.forward && !setup.scan) parts.measurement_shape = {std::size_t(setup.forward->rows)};
+  require_memory_for_problem(parts.image.values() + parts.measurements(),
+                             parts.has_views && !setup.has_own_group() ? 8 : 1);
   if (setup.forward) {
-    if (!setup.scan) parts.measurement_shape = {std::size_t(setup.forward->rows)};
     parts.support.assign(parts.image.values(), 1);
     parts.forward = forward;
     parts.adjoint = adjoint;
@@ -161,6 +164,8 @@ Problem draft_with_operator(const Setup& setup, const ArrayMap& forward, const A
   try {
     problem.generators = generators_of(problem);
     problem.group = whole_group(problem, parts);
+  } catch (const GroupTooLarge&) {
+    throw;  // a limit of ours, and no fault of the group
   } catch (const InputError& error) {
     problem.group_fault = error.what();
     if (!setup.has_own_group()) {

@@ -1,5 +1,6 @@
 // Parallel-beam and fan-beam CT, under D4.
 #include "elipps/core/problems/modality.h"
+#include "elipps/core/problems/problem_memory.h"
 #include "elipps/core/tomography/d4.h"
 #include "elipps/core/tomography/fan/projector.h"
 #include "elipps/core/tomography/fan/sampling.h"
@@ -12,6 +13,8 @@ namespace {
 // The functions of the geometry's own namespace are found by their arguments.
 template <class Beam, class BeamGeometry>
 Modality tomography_of(const BeamGeometry& geometry, Arc arc) {
+  geometry.validate();
+  require_memory_for_problem(geometry.pixels() + geometry.measurements(), 1);
   const auto single = std::make_shared<const Beam>(geometry);
   const SinogramGrid grid{geometry.angles, geometry.bins, geometry.angle_offset, arc,
                           geometry.detector_offset};

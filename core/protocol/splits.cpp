@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "elipps/core/call_trace.h"
+#include "elipps/core/memory.h"
 #include "elipps/core/parallel.h"
 #include "elipps/core/problems/grey_images.h"
 
@@ -35,6 +36,10 @@ Splits prepare_splits(const Protocol& protocol, const ImageSource& train, const 
                       int threads) {
   note_call();
   const Problem problem = draft_problem(protocol.setup);
+  const std::size_t values =
+      (train.count + test.count) * problem.measurements() + test.count * problem.image.pixels();
+  require_memory(static_cast<double>(values * sizeof(float)), "holding all measurements",
+                 "lower data.train or data.test in the profile");
   Splits splits{measure_split(problem, train, Purpose::training, threads),
                 measure_split(problem, test, Purpose::test, threads)};
   if (protocol.training_maximum) splits.test.scale = splits.train.scale;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "elipps/core/error.h"
-
 namespace elipps {
 
 bool keeps(const SignedPermutation& element, const Mask& set) {
@@ -38,7 +36,7 @@ Subgroup passing_subgroup(
     try {
       found.group = generate_group(
           more.symmetry(), largest_stored_order(images.dimension() + measurements.dimension()));
-    } catch (const InputError&) {
+    } catch (const GroupTooLarge&) {
       continue;
     }
     chosen = std::move(more);

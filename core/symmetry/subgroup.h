@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "elipps/core/error.h"
 #include "elipps/core/symmetry/action.h"
 #include "elipps/core/symmetry/coverage.h"
 
@@ -14,6 +15,11 @@ bool keeps(const SignedPermutation& element, const Mask& set);
 
 // The most elements that a group on this many entries may have, so that it fits in memory.
 std::size_t largest_stored_order(std::size_t entries);
+
+// What `generate_group` throws past its limit. It says nothing about whether the maps are a group.
+struct GroupTooLarge : InputError {
+  using InputError::InputError;
+};
 
 struct Subgroup {
   Symmetry generators;  // the identity alone, if nothing passes

@@ -1,8 +1,8 @@
 #include "elipps/core/training/example_cache.h"
 
-#include <unistd.h>
-
 #include <algorithm>
+
+#include "elipps/core/memory.h"
 
 namespace elipps {
 
@@ -24,8 +24,7 @@ std::size_t ExampleCache::bytes() const {
 }
 
 std::size_t default_cache_bytes(int processes) {
-  const long memory = std::max(0L, sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  return std::min<std::size_t>(4'000'000'000, memory / 4 / processes);
+  return static_cast<std::size_t>(std::min(4e9, memory_limit().bytes / 4 / processes));
 }
 
 }  // namespace elipps

@@ -26,7 +26,7 @@ class ExampleCache {
 };
 
 // 4 GB, which holds the paper's pairs. It is less where the caches of `processes` such processes
-// would take more than a quarter of this machine's memory.
+// would take more than a quarter of the memory that they may use.
 std::size_t default_cache_bytes(int processes);
 
 }  // namespace elipps

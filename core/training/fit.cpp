@@ -1,8 +1,9 @@
 #include "elipps/core/training/fit.h"
 
 #include <cmath>
+#include <mutex>
 
-#include "elipps/core/inspection/views.h"
+#include "elipps/core/methods/pair_sample.h"
 #include "elipps/core/methods/splitting.h"
 
 namespace elipps {
@@ -16,7 +17,7 @@ double gain_of_initial(const Model& model, const Pairs& pairs) {
   const StartMap initial = kInitialImage.prepare(model);
   double products = 0;
   double squares = 0;
-  for (const std::size_t index : spread_indices(pairs.count, kPairsForScale)) {
+  for (const std::size_t index : typical_pairs(pairs, kPairsForScale)) {
     const Input input = pairs.at(index, 0).input;
     const std::vector<double> measured = input.readings();
     const std::vector<double> again = problem.forward(initial(input, 1).values);
@@ -35,13 +36,32 @@ double typical_image_value(const Model& model, const Pairs& pairs) {
   if (problem.has_views && !problem.setup.forward) return 3 * pairs.scale / problem.image.columns;
   const StartMap initial = kInitialImage.prepare(model);
   double largest = 0;
-  for (const std::size_t index : spread_indices(pairs.count, kPairsForScale)) {
+  for (const std::size_t index : typical_pairs(pairs, kPairsForScale)) {
     for (const double value : initial(pairs.at(index, 0).input, 1).values) {
       largest = std::max(largest, std::abs(value));
     }
   }
   if (largest == 0) throw InputError("the inputs of the pairs give a blank B y");
   return largest;
+}
+
+using OrderOfEpoch = decltype(Pairs::order);
+
+// Every step asks for the order of its epoch, and would otherwise shuffle all pairs anew.
+OrderOfEpoch remembered_order(const Pairs& pairs, std::uint64_t seed) {
+  struct Latest {
+    std::mutex guard;
+    std::optional<long> epoch;
+    std::vector<std::size_t> visits;
+  };
+  return [order = pairs.order, count = pairs.count, seed,
+          latest = std::make_shared<Latest>()](long epoch) {
+    const std::lock_guard lock(latest->guard);
+    if (latest->epoch != epoch)
+      latest->visits = order ? order(epoch) : shuffled_examples(count, seed, epoch);
+    latest->epoch = epoch;
+    return latest->visits;
+  };
 }
 
 Training training_for(const Model& model, Pairs pairs, const Method& method,
@@ -66,7 +86,7 @@ Training training_for(const Model& model, Pairs pairs, const Method& method,
           .seed = settings.seed,
           .examples = pairs.count,
           .example = example,
-          .order = pairs.order,
+          .order = remembered_order(pairs, settings.seed),
           .fixed_examples = pairs.fixed,
           .costly_examples = model.start->costly,
           .model = model};

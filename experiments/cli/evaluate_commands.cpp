@@ -1,5 +1,4 @@
-#include <fmt/format.h>
-
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/cli/pair_options.h"
 #include "elipps/experiments/own_data/training/pair_evaluation.h"
@@ -20,12 +19,11 @@ int rank_candidates(const EvaluateOptions& options, const Invocation& invocation
   const Evaluation evaluation =
       evaluate_files(request, {.command = invocation.command, .libraries = invocation.libraries},
                      options.machine.context());
-  for (const std::string& warning : evaluation.warnings)
-    fmt::print(stderr, "warning: {}\n", warning);
-  fmt::print("{}", summarize_evaluation(evaluation));
+  for (const std::string& warning : evaluation.warnings) print_err("warning: {}\n", warning);
+  print_out("{}", summarize_evaluation(evaluation));
   if (const std::filesystem::path folder = request.folder; !folder.empty()) {
-    fmt::print("Reports: {}\n     and {}\n", (folder / "evaluate.json").string(),
-               (folder / "index.html").string());
+    print_out("Reports: {}\n     and {}\n", (folder / "evaluate.json").string(),
+              (folder / "index.html").string());
   }
   return kAsExpected;
 }

@@ -6,9 +6,11 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/inspection/consistency.h"
+#include "elipps/core/inspection/strays.h"
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/arrays/result_limit.h"
 #include "elipps/core/io/folders/files.h"
+#include "elipps/core/terminal.h"
 #include "elipps/core/tomography/fan/projector.h"
 #include "elipps/core/tomography/projector.h"
 #include "elipps/experiments/cli/command.h"
@@ -77,11 +79,17 @@ RecordFile open_matrices(const std::string& file) {
   return array;
 }
 
+void require_room(const RecordFile& input, std::size_t rows, std::size_t columns) {
+  require_result_fits(input.count() * rows * columns,
+                      input.single_precision ? sizeof(float) : sizeof(double), input.name);
+}
+
 // Applies `operation` to a few matrices at a time, in the file's own precision.
 template <class T, class Operation>
 std::string transformed(const RecordFile& input, const Shape& shape, std::size_t chunk,
                         const Operation& operation) {
   std::vector<T> results;
+  results.reserve(RecordFile{.shape = shape}.size());
   for (std::size_t first = 0; first < input.count(); first += chunk) {
     std::vector<T> stack;
     for (std::size_t index = first; index < std::min(first + chunk, input.count()); ++index) {
@@ -103,7 +111,7 @@ int write_transformed(const OperatorOptions& options, const RecordFile& input, s
   Shape shape = input.shape;
   shape[shape.size() - 2] = rows;
   shape.back() = columns;
-  require_result_fits(input.count() * rows * columns, input.name);
+  require_room(input, rows, columns);
   const std::size_t chunk = 4 * thread_count(options.threads);
   write_new_file(options.out,
                  input.single_precision ? transformed<float>(input, shape, chunk, operation)
@@ -169,12 +177,17 @@ int reconstruct_file(const OperatorOptions& options) {
   const Geometry geometry{options.extent.value_or(bins), static_cast<int>(sinograms.rows()), bins,
                           options.bin_spacing.value_or(1), options.angle_offset};
   const auto fan_beam = fan_projector(options, geometry);
+  require_room(sinograms, geometry.image_size, geometry.image_size);
+  Strays strays = Strays::in_sinograms(bins);
+  for (std::size_t index = 0; index < sinograms.count(); ++index)
+    strays.add(sinograms.finite_matrix(index));
+  if (strays.any()) print_err("warning: {}: {}\n", sinograms.name, strays.description());
   const Slices slices{sinograms.count(), [&](std::size_t index) {
-                        return Views{bins, sinograms.finite_matrix(index)};
+                        return Views{bins, strays.clipped(sinograms.finite_matrix(index))};
                       }};
   for (const DataWarning& warning :
        fan_beam ? sinogram_warnings(slices, fan_beam->geometry()) : sinogram_warnings(slices)) {
-    fmt::print(stderr, "warning: {}: {}\n", sinograms.name, warning.text());
+    print_err("warning: {}: {}\n", sinograms.name, warning.text());
   }
   if (fan_beam) {
     return write_transformed(options, sinograms, geometry.image_size, geometry.image_size,

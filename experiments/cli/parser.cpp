@@ -1,11 +1,15 @@
 #include <CLI/CLI.hpp>
 #include <charconv>
 #include <csignal>
+#include <cstdlib>
 #include <filesystem>
 #include <iostream>
+#include <sstream>
 #include <type_traits>
 
 #include "elipps/core/error.h"
+#include "elipps/core/memory.h"
+#include "elipps/core/terminal.h"
 #include "elipps/core/training/context.h"
 #include "elipps/experiments/cli/command.h"
 #include "elipps/reports/provenance.h"
@@ -70,7 +74,10 @@ int run(const Program& program, int argc, char** argv) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? kAsExpected : kBadInput;
+    std::ostringstream complaint;  // it quotes the arguments
+    const bool is_help = app.exit(error, std::cout, complaint) == 0;
+    print_err("{}", complaint.str());
+    return is_help ? kAsExpected : kBadInput;
   }
   Invocation invocation{{argv, argv + argc}, {ELIPPS_LIBRARY_VERSIONS}};
   invocation.command[0] = "elipps";
@@ -82,14 +89,31 @@ int run(const Program& program, int argc, char** argv) {
 }
 
 int complain(const std::exception& error, int status) {
-  std::cerr << "elipps: " << error.what() << '\n';
-  return status;
+  const bool ran_out = is_shortage(error);
+  std::cerr << "elipps: " << printable(ran_out ? describe_shortage(error) : error.what()) << '\n';
+  return ran_out ? kBadInput : status;
+}
+
+// Memory can also run out where no exception may leave, in a destructor or in a library's thread.
+void explain_shortage_at_termination() {
+  static const std::terminate_handler usual = std::set_terminate([] {
+    try {
+      if (const auto thrown = std::current_exception()) std::rethrow_exception(thrown);
+    } catch (const std::exception& error) {
+      if (is_shortage(error)) {
+        std::fputs("elipps: ran out of memory; lower the size of the job, or --threads\n", stderr);
+        std::_Exit(kBadInput);
+      }
+    }
+    usual();
+  });
 }
 
 }  // namespace
 
 int run_program(const Program& program, int argc, char** argv) {
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails a write, as a full disk does
+  explain_shortage_at_termination();
   try {
     return run(program, argc, argv);
   } catch (const Interrupted& error) {

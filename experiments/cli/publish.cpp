@@ -1,27 +1,27 @@
 #include "elipps/experiments/cli/publish.h"
 
-#include <fmt/format.h>
+#include "elipps/core/terminal.h"
 
 namespace elipps::cli {
 
-void print_summary(const CheckReport& report) { fmt::print("{}", summarize_check(report)); }
-void print_summary(const ClaimsReport& report) { fmt::print("{}", summarize_claims(report)); }
+void print_summary(const CheckReport& report) { print_out("{}", summarize_check(report)); }
+void print_summary(const ClaimsReport& report) { print_out("{}", summarize_claims(report)); }
 
 void announce(const std::filesystem::path& file) {
   render_folder(file.parent_path());
-  fmt::print("Reports: {}\n     and {}\n", file.string(),
-             (file.parent_path() / "index.html").string());
+  print_out("Reports: {}\n     and {}\n", file.string(),
+            (file.parent_path() / "index.html").string());
 }
 
 void publish_tables(const std::filesystem::path& folder) {
   const std::filesystem::path file = folder / "tables.json";
-  fmt::print("{}", summarize_tables(read_tables_report(file)));
+  print_out("{}", summarize_tables(read_tables_report(file)));
   announce(file);
 }
 
 void publish_sensitivity(const std::filesystem::path& folder) {
   const std::filesystem::path file = folder / "sensitivity.json";
-  fmt::print("{}", summarize_sensitivity(read_sensitivity_report(file)));
+  print_out("{}", summarize_sensitivity(read_sensitivity_report(file)));
   announce(file);
 }
 

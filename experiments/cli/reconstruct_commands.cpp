@@ -1,7 +1,6 @@
-#include <fmt/format.h>
-
 #include <memory>
 
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/own_data/training/reconstruction.h"
 
@@ -14,8 +13,8 @@ struct ReconstructOptions : ReconstructRequest {
 
 int reconstruct_images(const ReconstructOptions& options) {
   const WrittenImages written = reconstruct(options, options.machine.context());
-  fmt::print("Wrote {} images to {}, and a PNG of each beside it\n", written.count,
-             written.file.string());
+  print_out("Wrote {} images to {}, and a PNG of each beside it\n", written.count,
+            written.file.string());
   return kAsExpected;
 }
 

@@ -1,9 +1,8 @@
-#include <fmt/format.h>
-
 #include <memory>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/folders/files.h"
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/command.h"
 #include "elipps/experiments/cli/publish.h"
 #include "elipps/experiments/paper/tables/study_folder.h"
@@ -21,7 +20,7 @@ Command report_command() {
               throw InputError(*folder + ": is not a folder");
             const FolderLock lock(*folder);
             render_folder(*folder);
-            fmt::print("{}\n", (std::filesystem::path(*folder) / "index.html").string());
+            print_out("{}\n", (std::filesystem::path(*folder) / "index.html").string());
             return kAsExpected;
           }};
 }

@@ -1,7 +1,6 @@
-#include <fmt/format.h>
-
 #include <memory>
 
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/command.h"
 #include "elipps/experiments/own_data/scans/held_out.h"
 #include "elipps/experiments/own_data/scans/import_scan.h"
@@ -21,11 +20,11 @@ int run_import(const ImportOptions& options, const Invocation& invocation) {
                          {.command = invocation.command,
                           .libraries = invocation.libraries,
                           .threads = thread_count(options.threads)});
-  fmt::print("{}Wrote sinograms.npy, {}scan.json and preview.png to {}\n", summarize(report),
-             report.pairs ? "pairs/, " : "", options.out);
+  print_out("{}Wrote sinograms.npy, {}scan.json and preview.png to {}\n", summarize(report),
+            report.pairs ? "pairs/, " : "", options.out);
   std::fflush(stdout);
   for (const std::string& warning : report.remarks.warnings) {
-    fmt::print(stderr, "warning: {}\n", warning);
+    print_err("warning: {}\n", warning);
   }
   return kAsExpected;
 }
@@ -120,16 +119,16 @@ int print_held_out(const HeldOutOptions& options) {
     Json errors = Json::array();
     for (const auto& [name, error] : scores.errors)
       errors.push_back({{"name", name}, {"error", error}});
-    fmt::print("{}", format_json({{"slices", scores.slices},
-                                  {"views", scores.views},
-                                  {"noise", scores.noise},
-                                  {"errors", errors}}));
+    print_out("{}", format_json({{"slices", scores.slices},
+                                 {"views", scores.views},
+                                 {"noise", scores.noise},
+                                 {"errors", errors}}));
     return kAsExpected;
   }
-  fmt::print("Relative error on the {} of {} views that no pair holds, over {} slices:\n",
-             scores.views, scores.measured, scores.slices);
-  for (const auto& [name, error] : scores.errors) fmt::print("{:6.2f}%  {}\n", 100 * error, name);
-  fmt::print("{:6.2f}%  the noise of those views, roughly\n", 100 * scores.noise);
+  print_out("Relative error on the {} of {} views that no pair holds, over {} slices:\n",
+            scores.views, scores.measured, scores.slices);
+  for (const auto& [name, error] : scores.errors) print_out("{:6.2f}%  {}\n", 100 * error, name);
+  print_out("{:6.2f}%  the noise of those views, roughly\n", 100 * scores.noise);
   return kAsExpected;
 }
 

@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <memory>
 
 #include "elipps/core/error.h"
@@ -7,6 +5,7 @@
 #include "elipps/core/io/folders/files.h"
 #include "elipps/core/io/setups/setup_file.h"
 #include "elipps/core/symmetry/mask_design.h"
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/command.h"
 #include "elipps/experiments/own_data/setups/check.h"
 #include "elipps/experiments/own_data/setups/examples.h"
@@ -51,16 +50,16 @@ int print_mask(const SetupOptions& options) {
   }
   const MaskReport facts = describe_coverage(group, mask);
   if (facts.entries == mask.size() && !options.weighted) {
-    fmt::print(stderr, "No unweighted mask short of all entries is tight here; try --weighted.\n");
+    print_err("No unweighted mask short of all entries is tight here; try --weighted.\n");
   }
   if (options.json) {
-    fmt::print("{}", format_json(json_of(facts)));
+    print_out("{}", format_json(json_of(facts)));
     return kAsExpected;
   }
-  fmt::print("The mask takes {} of {} entries, and is {}tight under a group of order {}.\n",
-             facts.entries, mask.size(), facts.tight ? "" : "not ", group.order());
+  print_out("The mask takes {} of {} entries, and is {}tight under a group of order {}.\n",
+            facts.entries, mask.size(), facts.tight ? "" : "not ", group.order());
   for (const auto& [count, size] : facts.histogram) {
-    fmt::print("  coverage {}: {} entries\n", count, size);
+    print_out("  coverage {}: {} entries\n", count, size);
   }
   return kAsExpected;
 }
@@ -70,7 +69,7 @@ int write_example(const SetupOptions& options) {
   for (const auto& [name, content] : files_of(example_setup(options.subject))) {
     write_new_file(folder / name, content, options.overwrite);
   }
-  fmt::print("{}\n", (folder / "setup.json").string());
+  print_out("{}\n", (folder / "setup.json").string());
   return kAsExpected;
 }
 

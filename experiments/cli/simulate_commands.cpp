@@ -1,7 +1,6 @@
-#include <fmt/format.h>
-
 #include <memory>
 
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/command.h"
 #include "elipps/experiments/own_data/pairs/simulation.h"
 
@@ -49,7 +48,7 @@ std::vector<Command> simulate_commands() {
        [options](const Invocation&) {
          const SimulatedPairs pairs = simulate_pairs(*options, thread_count(options->threads));
          write_pairs(options->out, pairs, options->overwrite);
-         fmt::print("Wrote {} pairs to {}\n", pairs.count, options->out);
+         print_out("Wrote {} pairs to {}\n", pairs.count, options->out);
          return kAsExpected;
        }}};
 }

@@ -1,5 +1,4 @@
-#include <fmt/format.h>
-
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/cli/pair_options.h"
 #include "elipps/experiments/own_data/training/pair_training.h"
@@ -18,12 +17,12 @@ void warn_if_beaten(const TrainReport& report, const TrainRequest& request) {
   if (!report.validation) return;
   const std::string& first = report.validation->evaluation.candidates[0].name;
   if (first == report.method || method_named(first).network != nullptr) return;
-  fmt::print(stderr,
-             "warning: the untrained method {} beats the network on the held-out pairs; run\n"
-             "  elipps train {} --method best --out {}-best\n"
-             "with the same other options, or add pairs\n",
-             first, request.pairs + (request.targets.empty() ? "" : " " + request.targets),
-             (std::filesystem::path(request.folder) / "").parent_path().string());
+  print_err(
+      "warning: the untrained method {} beats the network on the held-out pairs; run\n"
+      "  elipps train {} --method best --out {}-best\n"
+      "with the same other options, or add pairs\n",
+      first, request.pairs + (request.targets.empty() ? "" : " " + request.targets),
+      (std::filesystem::path(request.folder) / "").parent_path().string());
 }
 
 int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
@@ -42,14 +41,14 @@ int train_on_pairs(const TrainOptions& options, const Invocation& invocation) {
   if (!context.processes.leads()) return kAsExpected;
   const std::filesystem::path model = training.model_file();
   if (outcome == PairTraining::Outcome::already_trained) {
-    fmt::print("Already trained: {}\n", model.string());
+    print_out("Already trained: {}\n", model.string());
     return kAsExpected;
   }
   const TrainReport& report = training.report();
   const std::size_t held_out = report.validation ? report.validation->held_out_pairs.size() : 0;
-  fmt::print("{}Report: {}\nTrained on {} pairs: {}\n", summarize_training(report),
-             (model.parent_path() / "index.html").string(), training.pairs() - held_out,
-             model.string());
+  print_out("{}Report: {}\nTrained on {} pairs: {}\n", summarize_training(report),
+            (model.parent_path() / "index.html").string(), training.pairs() - held_out,
+            model.string());
   std::fflush(stdout);
   warn_if_beaten(report, options.request);
   return kAsExpected;

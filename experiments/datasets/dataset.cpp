@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "elipps/core/error.h"
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/datasets/sources.h"
 
 namespace elipps {
@@ -21,7 +22,7 @@ void Dataset::warn(std::string_view text) {
 
 void print_notes(const Dataset& dataset) {
   for (const std::string& note : dataset.notes) {
-    fmt::print(stderr, "{}{}\n", note.starts_with(kWarningStart) ? "" : "data: ", note);
+    print_err("{}{}\n", note.starts_with(kWarningStart) ? "" : "data: ", note);
   }
 }
 

@@ -32,9 +32,18 @@ std::vector<double> resize_and_transpose(std::span<const double> source, int col
   return result;
 }
 
-void require_unit_range(double low, double high, const std::string& origin) {
+void require_unit_range(std::span<const double> image, const std::string& origin) {
+  const auto [low, high] = std::ranges::minmax(image);
+  if (low == high) throw InputError(fmt::format("{}: is constant ({:g})", origin, low));
   constexpr double kRounding = 1e-3;  // what a resampling or float16 leaves
   if (low >= -kRounding && high <= 1 + kRounding) return;
+  const auto is_outside = [](double value) { return value < -kRounding || value > 1 + kRounding; };
+  if (std::ranges::count_if(image, is_outside) == 1) {  // so the unit is right
+    const auto side = std::lround(std::sqrt(image.size()));
+    const auto stray = std::ranges::find_if(image, is_outside) - image.begin();
+    throw InputError(fmt::format("{}: has {:g} at row {}, column {}, but [0, 1] is expected",
+                                 origin, image[stray], stray / side, stray % side));
+  }
   const char* advice = "scale them";
   if (low < -100 || high > 300) {
     advice = "they look like Hounsfield units: use clip((20 + 0.01998 HU) / 81.35858, 0, 1)";
@@ -54,9 +63,7 @@ std::vector<double> resize_square(std::span<const double> source, int size) {
 
 std::vector<float> prepare_image(std::span<const double> source, int size,
                                  const std::string& origin) {
-  const auto [low, high] = std::minmax_element(source.begin(), source.end());
-  if (*low == *high) throw InputError(fmt::format("{}: is constant ({:g})", origin, *low));
-  require_unit_range(*low, *high, origin);
+  require_unit_range(source, origin);
   const std::vector<double> resized = resize_square(source, size);
   const Mask disc = disc_mask(size);
   std::vector<float> image(resized.size());

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "elipps/core/terminal.h"
+
 namespace elipps {
 
 std::string describe_duration(double seconds) {
@@ -22,7 +24,7 @@ void Progress::report(const std::string& job, long done, long total) {
   own.share = static_cast<double>(done) / static_cast<double>(total);
   if (own.share_at_start < 0) {
     own.share_at_start = own.share;
-    if (done > 0) fmt::print(stderr, "{}: resuming after step {}\n", job, done);
+    if (done > 0) print_err("{}: resuming after step {}\n", job, done);
   }
   const auto now = Clock::now();
   if (now - printed_ < std::chrono::seconds(10)) return;
@@ -38,8 +40,8 @@ void Progress::report(const std::string& job, long done, long total) {
   if (done_here == 0) return;
   printed_ = now;
   const double elapsed = std::chrono::duration<double>(now - started_).count();
-  fmt::print(stderr, "[{:3.0f}%] {} step {}/{}, about {} left\n", 100 * (1 - left / all), job, done,
-             total, describe_duration(elapsed * left / done_here));
+  print_err("[{:3.0f}%] {} step {}/{}, about {} left\n", 100 * (1 - left / all), job, done, total,
+            describe_duration(elapsed * left / done_here));
 }
 
 }  // namespace elipps

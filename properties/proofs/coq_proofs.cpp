@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "elipps/core/io/json/json_file.h"
+#include "elipps/core/memory.h"
 #include "elipps/properties/proofs/proofs.h"
 #include "elipps/properties/proofs/scratch_folder.h"
 
@@ -133,7 +134,10 @@ class CoqProject {
     std::vector<std::string> command = {"coqc", "-q"};
     command.insert(command.end(), options_.begin(), options_.end());
     command.push_back(file);
-    return folder.run(command).value_or(ProgramRun{.messages = "coqc has gone"});
+    ProgramRun run = folder.run(command).value_or(ProgramRun{.messages = "coqc has gone"});
+    if (!run.succeeded && tells_of_shortage(run.messages))
+      throw std::system_error(std::make_error_code(std::errc::not_enough_memory), "coqc");
+    return run;
   }
 
   bool lacks_mathcomp(const ScratchFolder& folder) const {
@@ -226,7 +230,7 @@ ProofJob coq_job(const Sources& sources) {
     try {
       if (!proofs.empty()) obstacle = project.check(records);
     } catch (const std::system_error& error) {
-      obstacle = std::string("Coq could not be started: ") + error.what();
+      obstacle = std::string("Coq could not be run: ") + error.what();
     }
     // A proof that was already refused stays refused.
     for (ProofRecord* record : records) {

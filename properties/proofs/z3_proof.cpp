@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "elipps/core/memory.h"
+
 namespace elipps::claims::symbolic {
 namespace {
 
@@ -135,6 +137,7 @@ CheckedProof check(const Proof& proof, const Maps& maps) {
   } catch (const z3::exception& error) {
     record.reason = error.msg();
   }
+  if (tells_of_shortage(record.reason.value_or(""))) throw std::bad_alloc();
   return {proof.claims, record, trace.sites()};
 }
 

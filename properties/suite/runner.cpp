@@ -3,6 +3,8 @@
 #include <rapidcheck.h>
 #include <rapidcheck/detail/TestListenerAdapter.h>
 
+#include "elipps/core/memory.h"
+
 namespace elipps::claims {
 namespace {
 
@@ -14,7 +16,9 @@ rc::Gen<int> in_range(int low, int high) {
 // The parameters are explicit, so RC_PARAMS can neither change nor empty a run.
 void explore(const Claim& claim, const Trial& blank, const RunOptions& options, int cases,
              ClaimResult& result) {
+  std::exception_ptr shortage;  // RapidCheck would take it for a failing case
   const auto passes = [&](const std::function<int(int, int)>& choose) {
+    if (shortage) return true;
     Trial trial = blank;
     trial.choose = choose;
     const long comparisons = trial.evidence.comparisons;
@@ -23,6 +27,10 @@ void explore(const Claim& claim, const Trial& blank, const RunOptions& options, 
       claim.test(trial);
       if (trial.evidence.comparisons == comparisons) throw std::logic_error("compared nothing");
     } catch (const std::exception& error) {
+      if (is_shortage(error)) {
+        shortage = std::current_exception();
+        return true;
+      }
       // Shrinking moves on only from a failing case, so the last failure is the smallest.
       result.failure = {trial.input, error.what(), trial.exhibit ? trial.exhibit() : "",
                         dynamic_cast<const Violation*>(&error) != nullptr};
@@ -39,6 +47,7 @@ void explore(const Claim& claim, const Trial& blank, const RunOptions& options, 
         return in_range(low, high)(draws.split(), rc::kNominalSize).value();
       });
     }
+    if (shortage) std::rethrow_exception(shortage);
     return;
   }
   const auto property = [&] {
@@ -51,6 +60,7 @@ void explore(const Claim& claim, const Trial& blank, const RunOptions& options, 
   rc::detail::TestListenerAdapter silent;
   rc::detail::checkTestable(property, rc::detail::TestMetadata{}, parameters, silent,
                             std::unordered_map<std::string, rc::detail::Reproduce>());
+  if (shortage) std::rethrow_exception(shortage);
 }
 
 }  // namespace

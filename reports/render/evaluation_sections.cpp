@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "elipps/core/inspection/strays.h"
 #include "elipps/core/io/bytes/png.h"
 #include "elipps/reports/render/chart.h"
 #include "elipps/reports/render/evaluation_text.h"
@@ -84,13 +85,17 @@ std::string ranking_section(const Evaluation& evaluation) {
 std::string pair_section(const PairPictures& pictures, const std::vector<std::string>& names) {
   if (pictures.images.empty()) return "";
   const Image& reference = pictures.truth.empty() ? pictures.images[0] : pictures.truth[0];
-  const double black = std::min(0.0, std::ranges::min(reference.values));
-  const double white = std::ranges::max(reference.values);
+  const auto strays_of = [](const Image& image) {
+    Strays strays = Strays::in_images(image.shape.rows, image.shape.columns);
+    strays.add(image.values);
+    return strays;
+  };
+  const auto [least, white] = std::ranges::minmax(strays_of(reference).clipped(reference.values));
+  const double black = std::min(0.0, least);
   double reach = 0;
   std::string html = "<p>One pair, on one grey scale.";
   if (!pictures.residuals.empty()) {
-    for (const double value : pictures.residuals[0].values)
-      reach = std::max(reach, std::abs(value));
+    reach = strays_of(pictures.residuals[0]).largest();
     html += fmt::format(
         " Below each image is its residual on S, from {:.3g} in black to {:.3g} in white. That of "
         "a good image looks like noise.",

@@ -7,14 +7,18 @@
 #include <map>
 #include <sstream>
 
+#include "elipps/core/printable.h"
+
 namespace elipps::render {
 namespace {
 
 using Lines = std::vector<std::vector<std::string>>;
 
-std::string replaced(std::string_view text, const std::map<std::string, std::string>& forms) {
+// Control codes are spelt out first, since that brings backslashes.
+std::string replaced(std::string_view given, const std::map<std::string, std::string>& forms) {
+  const std::string shown = printable(given);
   std::string result;
-  while (!text.empty()) {
+  for (std::string_view text = shown; !text.empty();) {
     const auto form = std::find_if(forms.begin(), forms.end(),
                                    [&](const auto& pair) { return text.starts_with(pair.first); });
     result += form == forms.end() ? text.substr(0, 1) : form->second;
@@ -66,8 +70,7 @@ std::string html_text(std::string_view text) {
 }
 
 std::string markdown_text(std::string_view text) {
-  std::map<std::string, std::string> forms = {
-      {"\n", " "}, {"\r", " "}, {"<", "&lt;"}, {"&", "&amp;"}};
+  std::map<std::string, std::string> forms = {{"\n", " "}, {"<", "&lt;"}, {"&", "&amp;"}};
   for (const char special : std::string_view("\\`*_[]|#~$")) forms[{special}] = {'\\', special};
   return replaced(text, forms);
 }
@@ -81,8 +84,7 @@ std::string latex_text(std::string_view text) {
                                               {"|", "\\textbar{}"},
                                               {"±", "$\\pm$"},
                                               {"×", "$\\times$"},
-                                              {"\n", " "},
-                                              {"\r", " "}};
+                                              {"\n", " "}};
   for (const char special : std::string_view("&%$#_{}")) forms[{special}] = {'\\', special};
   return replaced(text, forms);
 }
@@ -93,7 +95,7 @@ std::string verdict_badge(std::string_view verdict) {
 }
 
 std::string as_text(const Grid& grid) {
-  const Lines lines = lines_of(grid, [](const std::string& text) { return text; });
+  const Lines lines = lines_of(grid, printable);
   std::vector<std::size_t> widths(grid.header.size());
   for (const auto& line : lines) {
     for (std::size_t i = 0; i < line.size(); ++i)

@@ -10,30 +10,23 @@
 namespace elipps::render {
 namespace {
 
-// XML has no way to write most control characters.
-std::string xml_text(std::string text) {
-  std::erase_if(text,
-                [](unsigned char byte) { return byte < ' ' && byte != '\n' && byte != '\t'; });
-  return html_text(text);
-}
-
 class TestSuite {
  public:
   explicit TestSuite(const char* name) : name_(name) {}
 
   void pass(const std::string& name, const std::string& output) {
-    add(name, fmt::format("<system-out>{}</system-out>", xml_text(output)));
+    add(name, fmt::format("<system-out>{}</system-out>", html_text(output)));
   }
 
   void skip(const std::string& name, const std::string& reason) {
     ++skipped_;
-    add(name, fmt::format(R"(<skipped message="{}"/>)", xml_text(reason)));
+    add(name, fmt::format(R"(<skipped message="{}"/>)", html_text(reason)));
   }
 
   void fail(const std::string& name, const std::string& message, const std::string& details) {
     ++failures_;
-    add(name,
-        fmt::format(R"(<failure message="{}">{}</failure>)", xml_text(message), xml_text(details)));
+    add(name, fmt::format(R"(<failure message="{}">{}</failure>)", html_text(message),
+                          html_text(details)));
   }
 
   std::string xml() const {
@@ -48,7 +41,7 @@ class TestSuite {
   void add(const std::string& name, const std::string& content) {
     ++tests_;
     cases_ += fmt::format("    <testcase classname=\"{}\" name=\"{}\">{}</testcase>\n", name_,
-                          xml_text(name), content);
+                          html_text(name), content);
   }
 
   const char* name_;

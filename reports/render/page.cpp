@@ -3,6 +3,7 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/folders/files.h"
+#include "elipps/core/printable.h"
 #include "elipps/reports/provenance.h"
 #include "elipps/reports/render/evaluation_text.h"
 #include "elipps/reports/render/junit.h"
@@ -237,7 +238,7 @@ void render_folder(const fs::path& folder) {
                      "check.json, and no train.json or evaluate.json");
   }
   if (has_papers_tables || has_claims) page.add("Coverage and bias", method_section());
-  write_atomically(folder / "index.html", page.finish());
+  write_atomically(folder / "index.html", printable(page.finish()));
 }
 
 }  // namespace elipps

@@ -59,3 +59,13 @@ def test_complex_pairs_and_a_stated_deviation():
         package.check_pairs(problem, inputs, targets, deviation=-1)
     with pytest.raises(ValueError, match="49 targets for 50 inputs"):
         package.check_pairs(problem, inputs, targets[1:])
+
+
+def test_a_stray_value_is_named_and_sets_no_scale(pairs):
+    inputs, targets = pairs("random")
+    largest = np.nanmax(inputs)
+    inputs[6, 3, 0] = 1e6
+    report = package.check_pairs(PROBLEM, inputs, targets)
+    assert [one.id for one in report.failures] == ["no_strays"]
+    with pytest.warns(UserWarning, match="sinogram 6 has 1e.06 at angle 3, bin 0"):
+        assert package.fit(PROBLEM, inputs, targets, method="fbp").measurement_scale == largest

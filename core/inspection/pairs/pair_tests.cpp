@@ -12,6 +12,7 @@
 #include "elipps/core/inspection/pairs/frames.h"
 #include "elipps/core/inspection/pairs/invariance.h"
 #include "elipps/core/inspection/pairs/shared_noise.h"
+#include "elipps/core/inspection/strays.h"
 
 namespace elipps::pair_tests {
 namespace {
@@ -272,17 +273,51 @@ std::optional<PairFinding> test_conventions(const Problem& problem, const Pairs&
   return finding;
 }
 
+// Names any stray values, and clips them in `pairs`, since their squares would outweigh all else.
+std::optional<PairFinding> clip_strays(const Problem& problem, Pairs& pairs) {
+  Strays inputs = Strays::in_measurements(problem, pairs.count);
+  Strays targets = inputs;
+  for (std::size_t index = 0; index < pairs.count; ++index) {
+    Pair pair = pairs.at(index, 0);
+    inputs.add(pair.input.readings());
+    std::vector<double>& target = pair.targets.at(0).measurements;
+    for (std::size_t i = 0; i < target.size(); ++i)
+      target[i] *= problem.supervision[i] != 0 ? pairs.scale : 0;
+    targets.add(target);
+  }
+  if (!inputs.any() && !targets.any()) return std::nullopt;
+  pairs.at = [at = pairs.at, inputs, bound = targets.largest() / pairs.scale](std::size_t index,
+                                                                              long epoch) {
+    Pair pair = at(index, epoch);
+    pair.input = {inputs.clipped(pair.input.readings())};
+    for (double& value : pair.targets[0].measurements) value = std::clamp(value, -bound, bound);
+    return pair;
+  };
+  std::string witness = inputs.any() ? "among the inputs, " + inputs.description() : "";
+  if (targets.any())
+    witness +=
+        (inputs.any() ? "; among the targets, " : "among the targets, ") + targets.description();
+  return PairFinding{.id = "no_strays",
+                     .statement = "No value strays far beyond all others",
+                     .outcome = Outcome::failed,
+                     .evidence = "see below",
+                     .witness = witness,
+                     .advice = kStrayAdvice};
+}
+
 }  // namespace
 }  // namespace elipps::pair_tests
 
 namespace elipps {
 
-std::vector<PairFinding> test_pairs(const Problem& problem, const Pairs& pairs,
+std::vector<PairFinding> test_pairs(const Problem& problem, const Pairs& given,
                                     std::optional<double> deviation) {
+  Pairs pairs = given;
+  std::vector<PairFinding> all;
+  if (auto finding = pair_tests::clip_strays(problem, pairs)) all.push_back(std::move(*finding));
   const pair_tests::Sample sample(problem, pairs);
   const pair_tests::Findings found =
       pair_tests::compare_on_overlap(sample, {pairs.dose, deviation});
-  std::vector<PairFinding> all;
   const auto add = [&](const char* id, const char* statement, PairFinding finding) {
     finding.id = id;
     finding.statement = statement;

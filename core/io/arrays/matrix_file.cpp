@@ -13,6 +13,7 @@
 #include "elipps/core/io/arrays/sparse_files.h"
 #include "elipps/core/io/bytes/file_kind.h"
 #include "elipps/core/io/bytes/text_file.h"
+#include "elipps/core/memory.h"
 
 namespace elipps {
 namespace {
@@ -121,6 +122,10 @@ SparseMatrix parse_matrix_market(std::string_view text, const std::string& origi
                                                   : rows * (rows + header.mirror) / 2;
   if (count > SparseMatrix::kMaxEntries) {
     lines.refuse(fmt::format("has more than the limit of {} entries", SparseMatrix::kMaxEntries));
+  }
+  if (!header.dense) {
+    require_memory(static_cast<double>(count * sizeof(MatrixEntry)), origin + ": the matrix",
+                   "give one with fewer entries");
   }
   const auto top_of = [&](int column) {
     return header.mirror == 0 ? 0 : column + (header.mirror < 0);

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "elipps/core/error.h"
+#include "elipps/core/memory.h"
 
 namespace elipps {
 namespace {
@@ -49,8 +50,10 @@ std::size_t inflate_members(std::string_view packed, std::uintmax_t max_bytes,
 
 std::string gunzip(std::string_view packed, std::uintmax_t max_bytes, const std::string& origin) {
   // The stored size wraps at 4 GiB, so a first pass measures before any memory is set aside.
+  const auto size = inflate_members(packed, max_bytes, origin, nullptr);
+  require_memory(static_cast<double>(size), origin + ": unpacking it", "give a smaller file");
   std::string content;
-  content.reserve(inflate_members(packed, max_bytes, origin, nullptr));
+  content.reserve(size);
   inflate_members(packed, max_bytes, origin, &content);
   return content;
 }

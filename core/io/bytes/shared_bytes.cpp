@@ -10,6 +10,7 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/bytes/mapped_pages.h"
+#include "elipps/core/memory.h"
 
 namespace elipps {
 namespace {
@@ -40,7 +41,12 @@ void release_pages(const SharedBytes& bytes) {
 
 SharedBytes map_descriptor(int descriptor, std::size_t size, const std::string& name) {
   void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
-  if (reinterpret_cast<std::intptr_t>(start) == -1) throw cannot_map(name, errno);
+  if (reinterpret_cast<std::intptr_t>(start) == -1) {
+    if (errno != ENOMEM) throw cannot_map(name, errno);
+    throw MemoryShortage(fmt::format(
+        "{}: there is no room in memory to map its {}; raise ulimit -v, or split the file", name,
+        describe_bytes(static_cast<double>(size))));
+  }
   return {{static_cast<const char*>(start), size},
           std::shared_ptr<void>(start, Unmapper{start, size})};
 }

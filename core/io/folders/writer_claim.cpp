@@ -14,6 +14,7 @@
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/folders/descriptor.h"
+#include "elipps/core/terminal.h"
 
 namespace elipps {
 namespace fs = std::filesystem;
@@ -98,8 +99,8 @@ bool is_kept_fresh(const fs::path& claim, const fs::path& own, std::chrono::mill
     const auto latest = last_touch(claim);
     if (latest != first) return latest.has_value();
     if (looks == 20) {  // two beats were missed
-      fmt::print(stderr, "waiting up to {} s to see whether the elipps on {} still writes to {}\n",
-                 patience.count() / 1000, claimant_of(claim).host, claim.parent_path().string());
+      print_err("waiting up to {} s to see whether the elipps on {} still writes to {}\n",
+                patience.count() / 1000, claimant_of(claim).host, claim.parent_path().string());
     }
   }
   return false;
@@ -124,8 +125,8 @@ void keep_fresh(const fs::path& claim, std::chrono::milliseconds beat, std::futu
   while (released.wait_for(beat) == std::future_status::timeout) {
     if (utimensat(AT_FDCWD, claim.c_str(), nullptr, 0) == 0 || errno != ENOENT) continue;
     // Whatever this process wrote next, even while unwinding, could replace its successor's work.
-    fmt::print(stderr, "elipps: {}: was removed, or taken over while this process stood still\n",
-               claim.parent_path().string());
+    print_err("elipps: {}: was removed, or taken over while this process stood still\n",
+              claim.parent_path().string());
     std::_Exit(1);
   }
 }

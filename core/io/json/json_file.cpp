@@ -35,29 +35,62 @@ void append_json(const Json& value, const std::string& indent, std::string& text
   text.append("\n").append(indent).append(value.is_array() ? "]" : "}");
 }
 
+// A pass of its own, since the library's parser with a callback is quadratic in a list's objects.
+class StructureCheck final : public Json::json_sax_t {
+ public:
+  explicit StructureCheck(std::string origin) : origin_(std::move(origin)) {}
+
+  bool start_object(std::size_t /*size*/) override { return open(); }
+  bool start_array(std::size_t /*size*/) override { return open(); }
+  bool end_object() override { return close(); }
+  bool end_array() override { return close(); }
+  bool key(std::string& name) override {
+    constexpr std::size_t kMaxKeys = 4096;  // ordered objects insert in linear time
+    if (!keys_.back().insert(name).second)
+      throw InputError(fmt::format("{}: the key {} appears twice", origin_, on_one_line(name)));
+    if (keys_.back().size() > kMaxKeys)
+      throw InputError(fmt::format("{}: an object has more than {} keys", origin_, kMaxKeys));
+    return true;
+  }
+
+  bool null() override { return true; }
+  bool boolean(bool /*value*/) override { return true; }
+  bool number_integer(number_integer_t /*value*/) override { return true; }
+  bool number_unsigned(number_unsigned_t /*value*/) override { return true; }
+  bool number_float(double /*value*/, const std::string& /*text*/) override { return true; }
+  bool string(std::string& /*value*/) override { return true; }
+  bool binary(binary_t& /*value*/) override { return true; }
+  // The parser meets the same error, and throws it.
+  bool parse_error(std::size_t /*place*/, const std::string& /*token*/,
+                   const Json::exception& /*error*/) override {
+    return false;
+  }
+
+ private:
+  bool open() {
+    constexpr std::size_t kMaxDepth = 64;
+    if (keys_.size() >= kMaxDepth)
+      throw InputError(fmt::format("{}: is nested deeper than {} levels", origin_, kMaxDepth));
+    keys_.emplace_back();
+    return true;
+  }
+  bool close() {
+    keys_.pop_back();
+    return true;
+  }
+
+  std::string origin_;
+  std::vector<std::set<std::string>> keys_;  // of each open object or list
+};
+
 }  // namespace
 
 Json parse_json(std::string_view text, const std::string& origin) {
-  constexpr int kMaxDepth = 64;
-  constexpr std::size_t kMaxKeys = 4096;  // ordered objects insert in linear time
-  std::vector<std::set<std::string>> keys;
-  const auto watch = [&](int depth, Json::parse_event_t event, const Json& parsed) {
-    if (depth > kMaxDepth) {
-      throw InputError(fmt::format("{}: is nested deeper than {} levels", origin, kMaxDepth));
-    }
-    if (event == Json::parse_event_t::object_start) keys.emplace_back();
-    if (event == Json::parse_event_t::object_end) keys.pop_back();
-    if (event != Json::parse_event_t::key) return true;
-    if (!keys.back().insert(parsed.get<std::string>()).second) {
-      throw InputError(fmt::format("{}: the key {} appears twice", origin, parsed.dump()));
-    }
-    if (keys.back().size() > kMaxKeys) {
-      throw InputError(fmt::format("{}: an object has more than {} keys", origin, kMaxKeys));
-    }
-    return true;
-  };
+  StructureCheck check(origin);
+  Json::sax_parse(text, &check, Json::input_format_t::json, /*strict=*/true,
+                  /*ignore_comments=*/true);
   try {
-    return Json::parse(text, watch, /*allow_exceptions=*/true, /*ignore_comments=*/true);
+    return Json::parse(text, nullptr, /*allow_exceptions=*/true, /*ignore_comments=*/true);
   } catch (const Json::exception& error) {
     const std::string_view message = error.what();
     throw InputError(fmt::format("{}: is not valid JSON: {:.300}", origin,

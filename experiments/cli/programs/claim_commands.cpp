@@ -1,8 +1,7 @@
-#include <fmt/format.h>
-
 #include <memory>
 
 #include "elipps/core/error.h"
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 #include "elipps/experiments/cli/publish.h"
 #include "elipps/experiments/paper/paper_suite.h"
@@ -42,10 +41,10 @@ int examine(const std::string& name, const ClaimOptions& options, const Invocati
   const bool only_traces = looks_up && options.out.empty();
   std::size_t done = 0;
   request.on_result = [&](const claims::Claim& claim, const claims::ClaimResult& result) {
-    fmt::print(stderr, "[{}/{}] {}, {}: {}\n", ++done, total,
-               suite.printed.numbers_of(claim.labels).at(0), claim.id, name_of(result.verdict));
+    print_err("[{}/{}] {}, {}: {}\n", ++done, total, suite.printed.numbers_of(claim.labels).at(0),
+              claim.id, name_of(result.verdict));
     if (name == "audit" && done == total && !only_traces) {
-      fmt::print(stderr, "proofs, hypotheses and mutants follow\n");
+      print_err("proofs, hypotheses and mutants follow\n");
     }
   };
   const auto work = [&] {
@@ -54,9 +53,9 @@ int examine(const std::string& name, const ClaimOptions& options, const Invocati
   const ClaimsReport report = only_traces
                                   ? trace_code(suite, request)
                                   : publish_report(options.out, name + ".json", provenance, work);
-  if (looks_up) fmt::print("{}", summarize_code(report, asked));
+  if (looks_up) print_out("{}", summarize_code(report, asked));
   if (only_traces) {
-    for (const std::string& problem : report.problems) fmt::print("Problem: {}\n", problem);
+    for (const std::string& problem : report.problems) print_out("Problem: {}\n", problem);
   }
   return report.problems.empty() ? kAsExpected : kCheckFailed;
 }

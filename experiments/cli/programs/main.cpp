@@ -1,12 +1,12 @@
 // elipps. It runs the commands that need no network itself, and becomes elipps-torch for the
 // others.
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
 
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 
@@ -21,8 +21,8 @@ int become_torch_program(char** argv) {
   if (without_proc) program = argv[0];
   program.replace_filename("elipps-torch");
   execvp(program.c_str(), argv);
-  fmt::print(stderr, "elipps: {}: {}; {} needs this file, so copy it along with elipps\n",
-             program.string(), std::strerror(errno), argv[1]);
+  print_err("elipps: {}: {}; {} needs this file, so copy it along with elipps\n", program.string(),
+            std::strerror(errno), argv[1]);
   return kBadInput;
 }
 #endif

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include "elipps/core/learning/trainer.h"
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 #include "elipps/experiments/cli/publish.h"
@@ -52,14 +53,14 @@ int reproduce_tables(const ReproduceOptions& options, const Invocation& invocati
   const Profile profile = reproduction.profile();
   const std::vector<Run> runs = reproduction.runs(profile);
   if (options.dry) {
-    fmt::print("{}", dry_run(profile, runs, options.machine.context()));
+    print_out("{}", dry_run(profile, runs, options.machine.context()));
     return kAsExpected;
   }
   if (options.out.empty()) throw InputError("--out is required, except with --dry-run");
   reproduce(reproduction, profile, options.machine.join(), [&] {
     if (reproduction.shard.count == 1) return publish_tables(options.out);
-    fmt::print("Finished the {} runs of shard {}. Join all shards with elipps merge.\n",
-               runs.size(), options.shard);
+    print_out("Finished the {} runs of shard {}. Join all shards with elipps merge.\n", runs.size(),
+              options.shard);
   });
   return kAsExpected;
 }

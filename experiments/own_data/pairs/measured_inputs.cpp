@@ -11,7 +11,7 @@
 namespace elipps {
 
 MeasuredInputs::MeasuredInputs(const RecordFile& file, const Problem& problem)
-    : stack_(file, problem, problem.input_set) {
+    : stack_(file, problem, problem.input_set), strays_(Strays::in_measurements(problem, count())) {
   Digest digest;
   for (std::size_t index = 0; index < count(); ++index) {
     const std::vector<double> measured = stack_[index];
@@ -29,7 +29,7 @@ MeasuredInputs::MeasuredInputs(const RecordFile& file, const Problem& problem)
     if (const auto fault = transposition_of(problem, measured)) {
       throw InputError(fmt::format("{} {}", stack_.name_of_pair(index), *fault));
     }
-    largest_ = std::max({largest_, high, -low});
+    strays_.add(measured);
   }
   hash_ = digest.finish();
 }

@@ -1,6 +1,7 @@
 // The inputs y_I of a pair file, checked.
 #pragma once
 
+#include "elipps/core/inspection/strays.h"
 #include "elipps/core/methods/pairs.h"
 #include "elipps/experiments/own_data/pairs/masked_stack.h"
 
@@ -14,14 +15,15 @@ class MeasuredInputs {
 
   const MaskedStack& stack() const { return stack_; }
   std::size_t count() const { return stack_.count(); }
-  double largest() const { return largest_; }  // absolute value
+  const Strays& strays() const { return strays_; }
+  double largest() const { return strays_.largest(); }  // magnitude, without the strays
   const std::string& hash() const { return hash_; }
 
   Input operator[](std::size_t index) const { return {stack_[index]}; }
 
  private:
   MaskedStack stack_;
-  double largest_ = 0;
+  Strays strays_;
   std::string hash_;
 };
 

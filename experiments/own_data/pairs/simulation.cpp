@@ -5,9 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "elipps/core/inspection/strays.h"
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/arrays/array_path.h"
+#include "elipps/core/memory.h"
 #include "elipps/core/problems/grey_images.h"
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/datasets/sources.h"
 #include "elipps/experiments/own_data/setups/check.h"
 
@@ -155,6 +158,23 @@ void measure_copies(const ProblemImages& images, SimulatedPairs& pairs, int thre
   });
 }
 
+// Counts are drawn relative to the largest measurement, so a stray value would set the dose of all.
+void screen_for_strays(const ProblemImages& images, const SimulatedPairs& pairs,
+                       const std::string& source) {
+  const Problem& problem = *pairs.problem;
+  Strays strays = Strays::in_images(problem.image.rows, problem.image.columns);
+  for (std::size_t index = 0; index < images.count; ++index) {
+    const std::vector<float> image = images.image(index);
+    std::vector<double> seen(image.begin(), image.end());
+    for (std::size_t i = 0; i < seen.size(); ++i) seen[i] *= problem.support[i];
+    strays.add(seen);
+  }
+  if (!strays.any()) return;
+  if (pairs.noise.deviation) return print_err("warning: {}: {}\n", source, strays.description());
+  throw InputError(fmt::format("{}: {}; that would set the dose, so mend it or give --deviation",
+                               source, strays.description()));
+}
+
 // The patient of each pair, or else its image. The slices of a single patient count as those of an
 // imported scan do, so that a block of them can be held out.
 std::vector<float> objects_of(const ProblemImages& images, std::size_t pairs) {
@@ -190,6 +210,11 @@ SimulatedPairs simulate_pairs(const Simulation& simulation, int threads) {
     throw InputError(fmt::format("{} pairs of this size exceed {} values; lower --count",
                                  pairs.count, kMaxSimulatedValues));
   }
+  // The truth is encoded while the inputs are, so those two are held twice.
+  const std::size_t held = pairs.count * (3 * entries + 2 * problem.image.values());
+  require_memory(static_cast<double>(held * sizeof(float)),
+                 fmt::format("simulating {} pairs", pairs.count), "lower --count or their size");
+  if (own) screen_for_strays(images, pairs, simulation.source);
   pairs.truth.resize(pairs.count * problem.image.values());
   pairs.input.resize(pairs.count * entries);
   pairs.target.resize(pairs.count * entries);

@@ -10,6 +10,7 @@
 #include "elipps/core/error.h"
 #include "elipps/core/inspection/consistency.h"
 #include "elipps/core/io/folders/files.h"
+#include "elipps/core/memory.h"
 #include "elipps/experiments/own_data/scans/correcting/corrected_scan.h"
 #include "elipps/experiments/own_data/scans/correcting/flat_field.h"
 #include "elipps/experiments/own_data/scans/geometry/fan_beam.h"
@@ -188,6 +189,7 @@ void write_pairs(const PairDesign& design, const BinGrid& grid, const CorrectedS
 
 ScanReport import_scan(const ImportSettings& settings, const Destination& destination,
                        Provenance provenance) {
+  constexpr double kBytesOfSliceValue = 16;  // as it is corrected, and centred
   settings.validate();
   ScanReport report;
   Remarks& remarks = report.remarks;
@@ -200,6 +202,8 @@ ScanReport import_scan(const ImportSettings& settings, const Destination& destin
   CorrectionPlan plan = plan_correction(raw, with_central_rows(settings, raw, remarks), remarks);
   if (listed) plan.angles = listed->radians;
   const int columns = static_cast<int>(plan.columns.count);
+  require_memory(kBytesOfSliceValue * static_cast<double>(raw.views.shape[0]) * columns,
+                 raw.views.name + ": one slice", "take fewer --columns");
   std::optional<double> told_axis;
   if (settings.axis) told_axis = *settings.axis - static_cast<double>(plan.columns.first);
   if (told_axis && !(*told_axis >= 0 && *told_axis <= columns - 1)) {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "elipps/core/problems/problem_memory.h"
 #include "elipps/properties/findings.h"
 #include "elipps/properties/setup_check.h"
 
@@ -149,6 +150,8 @@ Problem draft_with_functions(Setup setup, const ArrayMap& forward, const ArrayMa
 }
 
 CheckReport check_problem(const Problem& problem, Adjoint adjoint) {
+  require_memory_for_problem(problem.image.values() + problem.measurements(),
+                             problem.group.images.order(), kBytesOfCheck);
   SetupParts parts{.forward = on_doubles(problem.forward),
                    .adjoint = on_doubles(problem.adjoint),
                    .initial = on_doubles(problem.initial),

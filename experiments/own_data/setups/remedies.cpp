@@ -104,8 +104,7 @@ class RemedySearch {
     try {
       all.add(generate_group(
           given, largest_stored_order(problem_.image.values() + problem_.measurements())));
-    } catch (
-        const InputError&) {  // NOLINT(bugprone-empty-catch): too many, so the maps stand alone
+    } catch (const GroupTooLarge&) {  // NOLINT(bugprone-empty-catch): the maps then stand alone
     }
     if (!problem_.generators) all.add(permuting_products(setup.named, problem_));
     return all.symmetry();

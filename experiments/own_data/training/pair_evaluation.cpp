@@ -6,6 +6,7 @@
 #include "elipps/core/io/folders/files.h"
 #include "elipps/core/io/models/model_file.h"
 #include "elipps/core/methods/risk.h"
+#include "elipps/core/training/memory_need.h"
 #include "elipps/experiments/own_data/setups/check.h"
 #include "elipps/experiments/own_data/training/reconstruction.h"
 #include "elipps/reports/pair_pictures.h"
@@ -112,6 +113,7 @@ Evaluation evaluate_files(const EvaluateRequest& request, Provenance provenance,
     require_fitting_layout(model.problem->setup, files.layout, request.pairs + ", for " + name);
     if (!request.any_scale)
       require_fitting_scale(model, pairs.scale, files.input.name + ", for " + name);
+    require_memory_to_apply(model, context.execution, name);
     digest.add(encode_model(model));
     candidate.reconstruct = context.reconstructor_of(model);
     candidate.known_pairs = std::ranges::count_if(fingerprints, [&](const std::string& one) {

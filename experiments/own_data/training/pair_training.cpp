@@ -7,7 +7,10 @@
 
 #include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/io/json/json_values.h"
+#include "elipps/core/memory.h"
 #include "elipps/core/methods/risk.h"
+#include "elipps/core/terminal.h"
+#include "elipps/core/training/memory_need.h"
 #include "elipps/experiments/jobs/job.h"
 #include "elipps/experiments/own_data/setups/check.h"
 #include "elipps/reports/pair_pictures.h"
@@ -35,7 +38,7 @@ std::shared_ptr<const Problem> checked_problem(const TrainRequest& request, cons
                                             origin, failures_of(report));
     if (!request.despite_check)
       throw std::runtime_error(failure + "\nGive --force to train anyway.");
-    fmt::print(stderr, "warning: {}\n", failure);
+    print_err("warning: {}\n", failure);
   }
   // A pair's own target belongs to element 0.
   if (problem->group.measurements[0] != SignedPermutation::identity(problem->measurements())) {
@@ -44,12 +47,28 @@ std::shared_ptr<const Problem> checked_problem(const TrainRequest& request, cons
   // The paper's own sector leaves out one view in a few dozen.
   if (const std::size_t left = report.coverage->uncovered_count;
       5 * left > problem->measurements()) {
-    fmt::print(stderr,
-               "warning: {}: the copies of S leave out {} of {} measurements, about which training "
-               "learns nothing\n",
-               origin, left, problem->measurements());
+    print_err(
+        "warning: {}: the copies of S leave out {} of {} measurements, about which training "
+        "learns nothing\n",
+        origin, left, problem->measurements());
   }
   return problem;
+}
+
+void require_memory_to_train(const TrainSettings& settings, const Problem& problem,
+                             std::size_t pairs, const TrainingContext& context) {
+  if (is_best(settings.method) && (settings.validation == 0 || pairs < PairSplit::kFewestPairs))
+    return;                  // it then trains no network
+  const std::size_t batch =  // up to half of the pairs are held out
+      std::min<std::size_t>(settings.training.batch, pairs / 2) / context.processes.size();
+  for (const Method& method : networks_for(settings.method)) {
+    const std::size_t passes = method.trains_averaged() ? problem.group.images.order() : 1;
+    require_memory(bytes_to_train(network_for(method, problem, settings.network).value(),
+                                  problem.image, passes, batch, context.execution),
+                   "training this network",
+                   batch > 1 ? "lower --passes-at-once, --width or the image size"
+                             : "lower --width or the image size");
+  }
 }
 
 // The networks of the best method have one each.
@@ -90,9 +109,9 @@ TrainReport report_of(const Contest& contest) {
 }
 
 void print_held_out_loss(std::string_view method, const ValidationCurve& curve) {
-  fmt::print(stderr, "{} step {}: held-out loss {:.5g}, lowest {:.5g} at step {}\n", method,
-             curve.points.back().step, curve.points.back().loss, curve.best().loss,
-             curve.best().step);
+  print_err("{} step {}: held-out loss {:.5g}, lowest {:.5g} at step {}\n", method,
+            curve.points.back().step, curve.points.back().loss, curve.best().loss,
+            curve.best().step);
 }
 
 }  // namespace
@@ -115,8 +134,7 @@ PairTraining::PairTraining(TrainRequest request)
     method.network != nullptr ? take_first_weights() : unused.push_back("--warm-start");
   }
   if (!unused.empty())
-    fmt::print(stderr, "warning: the method {} has no use for {}\n", method.name,
-               fmt::join(unused, ", "));
+    print_err("warning: the method {} has no use for {}\n", method.name, fmt::join(unused, ", "));
 }
 
 void PairTraining::take_first_weights() {
@@ -172,11 +190,11 @@ Contest PairTraining::contest(const TrainingContext& context) const {
   const bool spares_none = can_validate(wanted) && settings_.validation > 0 &&
                            split_for_validation(pairs, settings_.validation).held_out.empty();
   if (spares_none && context.processes.leads()) {
-    fmt::print(stderr,
-               "note: {}: too few pairs to hold any out, which takes {} pairs of two or more "
-               "objects, so {}\n",
-               request_.pairs, PairSplit::kFewestPairs,
-               is_best(wanted) ? "only the untrained methods are tried" : "it trains on all");
+    print_err(
+        "note: {}: too few pairs to hold any out, which takes {} pairs of two or more "
+        "objects, so {}\n",
+        request_.pairs, PairSplit::kFewestPairs,
+        is_best(wanted) ? "only the untrained methods are tried" : "it trains on all");
   }
   Progress progress;
   const auto job_of = [&](const Method& method) {
@@ -220,6 +238,7 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
     }
     return Outcome::already_trained;
   }
+  require_memory_to_train(settings_, *problem_, stored_.count(), context);
   if (lock) stored_.warn_of_faults();
   context.processes.require_agreement("", "starting");  // all have looked before rank 0 writes
   if (lock) {
@@ -252,7 +271,7 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
   write_pictures(folder_, "train", pictures_of(*problem_, held.scored, held.candidates(context)));
   render_folder(folder_);
   if (trained.defect != Defect::none) {
-    fmt::print(stderr, "warning: the network {}\n", warning_about(trained.defect));
+    print_err("warning: the network {}\n", warning_about(trained.defect));
   }
   return Outcome::trained;
 }

@@ -12,6 +12,8 @@
 #include "elipps/core/io/models/model_file.h"
 #include "elipps/core/io/setups/scan_settings.h"
 #include "elipps/core/problems/grey_images.h"
+#include "elipps/core/terminal.h"
+#include "elipps/core/training/memory_need.h"
 #include "elipps/experiments/jobs/progress.h"
 #include "elipps/experiments/own_data/pairs/measured_inputs.h"
 #include "elipps/experiments/own_data/pairs/pair_files.h"
@@ -26,6 +28,7 @@ std::vector<float> apply_model(const Model& model, const MeasuredInputs& inputs,
   Progress progress;
   progress.expect("reconstructing", 1);
   std::vector<float> images;
+  images.reserve(inputs.count() * model.problem->image.values());
   const std::size_t threads = context.execution.threads;
   for (std::size_t first = 0; first < inputs.count(); first += threads) {
     progress.report("reconstructing", static_cast<long>(first), static_cast<long>(inputs.count()));
@@ -38,17 +41,18 @@ std::vector<float> apply_model(const Model& model, const MeasuredInputs& inputs,
   return images;
 }
 
-// All share one grey scale, from zero to the largest value.
+// All share one grey scale, from zero to the largest value that no stray input has caused.
 void write_previews(const WrittenImages& written, std::span<const float> images,
-                    const ImageShape& shape, bool overwrite) {
+                    const ImageShape& shape, const Strays& strays, bool overwrite) {
   const auto grey = [&](std::size_t index) {
     const std::span<const float> image = images.subspan(index * shape.values(), shape.values());
     return grey_of({shape, {image.begin(), image.end()}}).values;
   };
   double white = -HUGE_VAL;
   for (std::size_t index = 0; index < written.count; ++index) {
-    for (const double value : grey(index)) white = std::max(white, value);
+    if (!strays.are_in(index)) white = std::max(white, std::ranges::max(grey(index)));
   }
+  if (white == -HUGE_VAL) white = std::ranges::max(grey(0));
   for (std::size_t index = 0; index < written.count; ++index) {
     const std::string name = fmt::format("{}-{:04}.png", written.file.stem().string(), index);
     write_new_file(written.file.parent_path() / name,
@@ -84,8 +88,13 @@ WrittenImages reconstruct(const ReconstructRequest& request, const TrainingConte
   require_fitting_layout(problem.setup, files.layout, request.input);
   require_result_fits(
       MaskedStack(files.input, problem, problem.input_set).count() * problem.image.values(),
-      files.input.name);
+      sizeof(float), files.input.name);
+  require_memory_to_apply(model, context.execution, request.model);
   const MeasuredInputs inputs(files.input, problem);
+  if (inputs.strays().any()) {
+    print_err("warning: {}: {}. {}\n", files.input.name, inputs.strays().description(),
+              kStrayAdvice);
+  }
   if (!request.any_scale) require_fitting_scale(model, inputs.largest(), files.input.name);
   const std::vector<float> images = apply_model(model, inputs, context);
 
@@ -97,7 +106,7 @@ WrittenImages reconstruct(const ReconstructRequest& request, const TrainingConte
   write_new_file(written.file,
                  is_tiff ? encode_tiff(problem.image, images) : encode_npy(shape, images),
                  request.overwrite);
-  write_previews(written, images, problem.image, request.overwrite);
+  write_previews(written, images, problem.image, inputs.strays(), request.overwrite);
   return written;
 }
 

@@ -6,6 +6,7 @@
 
 #include "elipps/core/io/bytes/digest.h"
 #include "elipps/core/io/models/model_file.h"
+#include "elipps/core/terminal.h"
 
 namespace elipps {
 namespace {
@@ -110,17 +111,19 @@ std::vector<PairFinding> StoredPairs::findings() const {
 }
 
 void StoredPairs::warn_of_faults() const {
+  if (!targets_ && inputs_.strays().any())
+    print_err("warning: {}: {}. {}\n", name_, inputs_.strays().description(), kStrayAdvice);
   for (const PairFinding& finding : findings()) {
     if (!finding.advice.empty())
-      fmt::print(stderr, "warning: {}: {}. {}\n", name_, finding.witness, finding.advice);
+      print_err("warning: {}: {}. {}\n", name_, finding.witness, finding.advice);
   }
 }
 
 Pairs StoredPairs::pairs() const {
-  const auto pair = [this](std::size_t index, long) {
+  const auto pair = [this, scale = inputs_.largest()](std::size_t index, long) {
     if (!targets_) return Pair{inputs_[index]};
     std::vector<double> target = (*targets_)[index];
-    for (double& value : target) value /= inputs_.largest();
+    for (double& value : target) value /= scale;
     return Pair{inputs_[index], {{0, std::move(target)}}};
   };
   return {.count = count(), .at = pair, .scale = inputs_.largest(), .objects = objects_};

@@ -5,11 +5,13 @@
 #include <chrono>
 #include <ctime>
 
+#include "elipps/core/memory.h"
 #include "elipps/core/parallel.h"
 #include "elipps/core/protocol/workload.h"
 #include "elipps/experiments/jobs/progress.h"
 #include "elipps/experiments/paper/running/costs.h"
 #include "elipps/experiments/paper/running/study.h"
+#include "elipps/experiments/paper/running/study_memory.h"
 
 namespace elipps {
 namespace {
@@ -103,6 +105,7 @@ std::string dry_run(const Profile& profile, const std::vector<Run>& runs,
   const int concurrent =
       concurrent_runs(std::ranges::count_if(runs, has_network), shared.execution, 1);
   const TrainingContext of_one = share_of(shared, concurrent);
+  require_memory_for_runs(profile, runs, profile.subset.train, 0, 1, of_one);  // it takes a step
   CostMeter meter(of_one);
 
   double seconds = starting;
@@ -140,11 +143,12 @@ std::string dry_run(const Profile& profile, const std::vector<Run>& runs,
       "\nThe last column is the work of making examples: their noise and their start.\n"
       "Measured on phantoms ({}, {} threads a run, and {} that prepare batches).\n"
       "Estimated time: {} ({:.1f} seconds) with {} runs at a time.\n"
-      "Estimated memory: {:.2f} GB, of which {:.2f} GB are cached examples.\n",
+      "Estimated memory: {:.2f} GB, of which {:.2f} GB are cached examples.\n"
+      "This process may use {} ({}).\n",
       of_one.execution.device, of_one.execution.threads, of_one.feed_thread_count(),
       describe_duration(seconds), seconds, concurrent,
       (bytes_before + stored_values * sizeof(float) + concurrent * bytes_of_run) / 1e9,
-      concurrent * cache_bytes / 1e9);
+      concurrent * cache_bytes / 1e9, describe_bytes(memory_limit().bytes), memory_limit().source);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - began;
   const double core_share = (processor_seconds() - starting) / elapsed.count();
   if (meter.uses_processor_time() && core_share < 0.85) {

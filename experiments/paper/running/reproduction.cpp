@@ -1,12 +1,26 @@
 #include "elipps/experiments/paper/running/reproduction.h"
 
-#include <fmt/format.h>
-
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/jobs/job.h"
 #include "elipps/experiments/paper/running/study.h"
+#include "elipps/experiments/paper/running/study_memory.h"
 #include "elipps/experiments/paper/sensitivity/choice_effects.h"
 
 namespace elipps {
+namespace {
+
+void require_memory_for_rest(const Profile& profile, std::vector<Run> runs,
+                             const PreparedSplit& train, const StudyFolder& folder,
+                             const TrainingContext& context) {
+  std::erase_if(runs, [&](const Run& run) { return folder.has(run); });
+  std::size_t bytes = 0;
+  for (const std::vector<float>& one : train.measurements) bytes += one.size() * sizeof(float);
+  require_memory_for_runs(profile, runs, train.measurements.size(), static_cast<double>(bytes),
+                          concurrent_runs(runs.size(), context.execution, context.processes.size()),
+                          context);
+}
+
+}  // namespace
 
 Profile Reproduction::profile() const {
   return out.empty() ? profile_for(request) : StudyFolder(out).profile_to_run(request);
@@ -21,6 +35,7 @@ void reproduce(const Reproduction& reproduction, const Profile& profile, Trainin
   const StudyFolder folder(reproduction.out);
   const auto lock = lock_if_leading(reproduction.out, context.processes);
   const PreparedData data = prepare_data(reproduction.data, profile, context.execution.threads);
+  require_memory_for_rest(profile, reproduction.runs(profile), data.train, folder, context);
   Provenance provenance = reproduction.invocation;
   provenance.settings = profile.settings;
   provenance.data_hash = data.hash;
@@ -48,7 +63,7 @@ void study_choices(const Reproduction& base, std::vector<std::string> only,
     Reproduction varied = base;
     varied.request = choice.request;
     varied.out = base.out / choice.id;
-    if (lock) fmt::print(stderr, "[{}/{}] {}\n", tables.size() + 1, choices.size(), choice.title);
+    if (lock) print_err("[{}/{}] {}\n", tables.size() + 1, choices.size(), choice.title);
     reproduce(varied, varied.profile(), context, [&] {
       tables.push_back(read_tables_report(varied.out / "tables.json"));
       if (tables.size() == 1) require_same_run(file, tables[0].provenance);

@@ -12,6 +12,7 @@
 #include "elipps/core/parallel.h"
 #include "elipps/core/protocol/run_fit.h"
 #include "elipps/core/protocol/workload.h"
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/jobs/job.h"
 
 namespace elipps {
@@ -70,9 +71,9 @@ void fit_and_store(const Profile& profile, const Run& run, const PreparedData& d
   if (is_fitted) write_atomically(folder.model_of(run), encode_model(fitted.model));
   folder.store(result, *latest, scorer.averaged(fitted.model));
   if (fitted.defect != Defect::none) {
-    fmt::print(stderr, "warning: {} {}\n", run.id(), warning_about(fitted.defect));
+    print_err("warning: {} {}\n", run.id(), warning_about(fitted.defect));
   }
-  if (is_fitted) fmt::print(stderr, "finished {}: {:.2f} dB\n", run.id(), mean_of(latest->psnr));
+  if (is_fitted) print_err("finished {}: {:.2f} dB\n", run.id(), mean_of(latest->psnr));
 }
 
 }  // namespace
@@ -95,7 +96,7 @@ void run_study(const Profile& profile, const std::vector<Run>& runs, const Prepa
   std::string names;
   for (const Run& run : runs) {
     if (folder.has(run)) {
-      if (shared.processes.leads()) fmt::print(stderr, "reusing {}\n", run.id());
+      if (shared.processes.leads()) print_err("reusing {}\n", run.id());
     } else if (run.method.network != nullptr) {
       pending.push_back(run);
       names += run.id();

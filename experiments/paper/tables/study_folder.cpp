@@ -9,6 +9,7 @@
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/folders/files.h"
 #include "elipps/core/io/json/json_values.h"
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/paper/tables/table_report.h"
 
 namespace elipps {
@@ -79,10 +80,10 @@ Profile StudyFolder::profile_to_run(const ProfileRequest& request) const {
   if (!started(request, read_report(file))) return profile_for(request);
   Profile planned = as_planned(profile_for(request, stored.settings, file.string()), plan);
   if (!same_values(completed_profile(planned.settings), settings_for(request))) {
-    fmt::print(stderr,
-               "This folder continues with the settings in its plan.json, which an earlier release "
-               "chose.\nChoose another --out for today's \"{}\".\n",
-               request.base);
+    print_err(
+        "This folder continues with the settings in its plan.json, which an earlier release "
+        "chose.\nChoose another --out for today's \"{}\".\n",
+        request.base);
   }
   return planned;
 }

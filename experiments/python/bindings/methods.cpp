@@ -1,4 +1,5 @@
 // The table of methods, `fit` and the starts. Networks stay in Python, which takes their steps.
+#include "elipps/core/inspection/strays.h"
 #include "elipps/core/methods/risk.h"
 #include "elipps/core/training/feeder.h"
 #include "elipps/core/training/fit.h"
@@ -142,6 +143,15 @@ std::vector<double> start_images(const BoundProblem& bound, const std::string& n
   return each(inputs, threads);
 }
 
+// The scale of the inputs, and what is to be said of the stray values that do not set it.
+std::pair<double, std::string> scale_of(const BoundProblem& bound, std::span<const double> inputs) {
+  const std::size_t size = bound.problem.measurements();
+  Strays strays = Strays::in_measurements(bound.problem, inputs.size() / size);
+  for (std::size_t first = 0; first < inputs.size(); first += size)
+    strays.add(inputs.subspan(first, size));
+  return {strays.largest(), strays.any() ? strays.description() : ""};
+}
+
 }  // namespace
 
 void bind_methods(py::module_& module) {
@@ -169,6 +179,7 @@ void bind_methods(py::module_& module) {
         return std::pair(dose.photons, dose.attenuation);
       },
       "counts"_a, "single_scan"_a, "scale"_a);
+  module.def("scale_of", scale_of, kWithoutGil, "problem"_a, "inputs"_a);
   module.def("fit", fit_arrays, "problem"_a, "inputs"_a, "targets"_a, "scale"_a, "dose"_a,
              "method"_a, "settings"_a, "learner"_a, "threads"_a);
   module.def("start_images", start_images, kWithoutGil, "problem"_a, "start"_a, "parameters"_a,

@@ -1,4 +1,6 @@
+#include "elipps/core/memory.h"
 #include "elipps/core/metrics/image_quality.h"
+#include "elipps/core/printable.h"
 #include "elipps/core/symmetry/mask_design.h"
 #include "elipps/experiments/python/bindings/convert.h"
 #include "elipps/properties/setup_check.h"
@@ -72,6 +74,8 @@ void bind_laws(py::module_& module) {
   module.def(
       "place", [](const ArrayLayout& layout, std::size_t entry) { return layout.place(entry); },
       "layout"_a, "entry"_a);
+  module.def("printable", printable, "text"_a);
+  module.def("tells_of_shortage", tells_of_shortage, "message"_a);
   module.attr("no_theorem") = kNoTheorem;
   module.def("theorem_title", theorem_title, "label"_a);
 }
@@ -85,7 +89,12 @@ PYBIND11_MODULE(_core, module) {
     try {
       if (thrown) std::rethrow_exception(std::move(thrown));
     } catch (const InputError& error) {
-      PyErr_SetString(PyExc_ValueError, error.what());
+      PyErr_SetString(PyExc_ValueError, printable(error.what()).c_str());
+    } catch (const std::bad_alloc& error) {
+      PyErr_SetString(PyExc_MemoryError, describe_shortage(error).c_str());
+    } catch (const std::system_error& error) {
+      if (!is_shortage(error)) throw;
+      PyErr_SetString(PyExc_MemoryError, describe_shortage(error).c_str());
     }
   });
   bind_groups(module);

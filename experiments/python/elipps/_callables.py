@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Array, Shape, as_numbers, is_tensor, real_form
+from ._shortage import may_refuse, raise_if_shortage
 
 Function = Callable[[Any], Any]
 Layout = tuple[Shape, bool]  # of a flat vector, and whether its first axis is the two parts
@@ -172,6 +173,7 @@ class FlatFunction:
                     result = function(argument)
                 break
             except Exception as error:
+                raise_if_shortage(error)
                 refusals.append((self.form, error))
         else:
             raise with_notes(refusals, swapped_axes_note(function, refusals, sample))
@@ -241,7 +243,7 @@ def swapped_axes_note(function: Function, refusals: Refusals, sample: Array) -> 
     for form, _ in refusals:
         shape = form.shape[:-2] + form.shape[:-3:-1]
         if shape != form.shape:
-            with contextlib.suppress(Exception):
+            with may_refuse():
                 function(replace(form, shape=shape).argument(sample))
                 return f"It accepts shape {shape} in place of {form.shape}: its axes are swapped."
     return ""
@@ -264,7 +266,8 @@ def on_complex_arrays(
         warnings.simplefilter("always")
         try:
             flat = FlatFunction(function, shape, None, device, takes_complex=True)
-        except Exception:
+        except Exception as error:
+            raise_if_shortage(error)
             return None
     discards = any("imaginary" in str(one.message) for one in caught)
     return None if discards and not may_discard else flat
@@ -274,7 +277,8 @@ def on_shape(function: Function, shape: Shape, dtype: Any, device: Any) -> FlatF
     """Without a dtype, on real arrays if the function takes any, and otherwise on complex ones."""
     try:
         return FlatFunction(function, shape, dtype, device, takes_complex=is_complex_dtype(dtype))
-    except Exception:
+    except Exception as error:
+        raise_if_shortage(error)
         if dtype is None and (flat := on_complex_arrays(function, shape, device)):
             return flat
         raise
@@ -303,7 +307,8 @@ def on_action_shape(
 
     try:
         flat = FlatFunction(function, shape[is_complex:], dtype, device, takes_complex=is_complex)
-    except Exception:
+    except Exception as error:
+        raise_if_shortage(error)
         if joined := on_parts_joined():
             return joined
         raise

@@ -13,7 +13,13 @@ from . import _core
 from ._arrays import Array, as_numbers, doubles, real_form
 from ._evaluation import Comparison, Evaluation, Score
 from ._fit import require_usable
-from ._measurements import fingerprints_of, measured_pairs, object_numbers, require_scale
+from ._measurements import (
+    fingerprints_of,
+    largest_of,
+    measured_pairs,
+    object_numbers,
+    require_scale,
+)
 from ._model import is_model, load_model
 from ._problem import Problem
 
@@ -74,7 +80,7 @@ def for_library(
         if is_model(candidate):
             require_same_measurements(candidate.problem, problem)
             if not any_scale:  # once for all inputs, since the library hands over a few at a time
-                require_scale(measured, candidate.measurement_scale)
+                require_scale(largest_of(measured, problem, None), candidate.measurement_scale)
             shape, keywords = candidate.problem.measurement_shape, {"any_scale": True}
             known = sum(map(set(candidate.fitted_inputs).__contains__, fingerprints_of(measured)))
 
@@ -135,7 +141,8 @@ def evaluate(
     given = [
         for_library(name, one, problem, measured, any_scale) for name, one in with_names(candidates)
     ]
-    scale = float(np.abs(measured).max())
+    largest_of(wanted, problem, "targets")
+    scale = largest_of(measured, problem)
     found = _core.evaluate(problem._core, measured, wanted, scale, given, clean, numbers, loss)
     for warning in found["warnings"]:
         warnings.warn(warning, stacklevel=2)

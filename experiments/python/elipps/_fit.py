@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Array, seed_from
 from ._dose import Dose
-from ._measurements import fingerprints_of, measured_inputs, unpacked
+from ._measurements import fingerprints_of, largest_of, measured_inputs, unpacked
 from ._methods import METHODS, Method, Tuning
 from ._model import Model, torch_part
 from ._problem import Problem, check_setup
@@ -144,7 +144,8 @@ def fit(
     wanted = measured_targets(targets, problem, parts, len(measured))
     if not (report := check_setup(problem)):
         warnings.warn(f"no theorem of the paper covers this problem: {report!r}", stacklevel=2)
-    scale, threads = float(np.abs(measured).max()), problem._threads
+    largest_of(wanted, problem, "targets")
+    scale, threads = largest_of(measured, problem), problem._threads
     fitted = _core.fit(
         problem._core, measured, wanted, scale, dose, method, settings, learner, threads
     )

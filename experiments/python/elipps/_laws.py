@@ -64,11 +64,11 @@ class Check:
     def __str__(self) -> str:
         if self.holds:
             return f"{self._verdict()}. {self.caveat}" if self.caveat else self._verdict()
-        return f"{self._verdict()}: {self.witness}. {self.cause}".rstrip()
+        return _core.printable(f"{self._verdict()}: {self.witness}. {self.cause}".rstrip())
 
     def __repr__(self) -> str:  # short, since pytest cuts it at 240 characters
         detail = self.caveat if self.holds else self.cause or self.witness
-        return f"<{self._verdict()}{detail and ': '}{detail}>"
+        return _core.printable(f"<{self._verdict()}{detail and ': '}{detail}>")
 
 
 def with_caveat(check: Check, caveat: str) -> Check:

@@ -1,10 +1,12 @@
 """A user's measurements, in any layout that the program reads, and with the program's checks."""
 
 import hashlib
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _core
 from ._arrays import Array, as_numbers, real_form
 from ._problem import Problem
 
@@ -56,7 +58,7 @@ def measured_inputs(values: ArrayLike, problem: Problem, scale: float | None = N
         if fault := problem._core.layout_fault(one):
             raise ValueError(f"input {index} {fault}")
     if scale is not None and measured.size > 0:
-        require_scale(measured, scale)
+        require_scale(largest_of(measured, problem), scale)
     return measured
 
 
@@ -83,9 +85,16 @@ def object_numbers(objects: ArrayLike | None, count: int) -> list[int]:
     return [int(number) for number in np.unique(ids, return_inverse=True)[1]]
 
 
-def require_scale(measured: Array, scale: float) -> None:
+def largest_of(measured: Array, problem: Problem, name: str | None = "inputs") -> float:
+    """The largest magnitude that is no stray value. With a `name`, it warns of any that is."""
+    largest, strays = _core.scale_of(problem._core, measured)
+    if strays and name:
+        warnings.warn(f"among the {name}, {strays}", stacklevel=3)
+    return largest
+
+
+def require_scale(largest: float, scale: float) -> None:
     # Patients differ by a factor of two or so; other units differ by far more.
-    largest = np.abs(measured).max()
     if not scale / 8 <= largest <= scale * 4:
         raise ValueError(
             f"the input reaches {largest:.4g}, but the model was trained on inputs that reach "

@@ -3,12 +3,11 @@
 import math
 import warnings
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._dose import Dose
-from ._measurements import measured_pairs, object_numbers
+from ._measurements import largest_of, measured_pairs, object_numbers
 from ._problem import Problem, report_on
 from ._report import CheckReport
 
@@ -38,7 +37,7 @@ def check_pairs(
     if deviation is not None and not 0 <= deviation < math.inf:
         raise ValueError(f"the deviation must be finite and not negative, but is {deviation}")
     measured, wanted = measured_pairs(inputs, targets, problem)
-    ids, scale = object_numbers(objects, len(measured)), float(np.abs(measured).max())
+    ids, scale = object_numbers(objects, len(measured)), largest_of(measured, problem, None)
     found = _core.check_pairs(problem._core, measured, wanted, scale, ids, dose, deviation)
     report = report_on(problem, *found)
     if (position := report["invariant_inputs"]).advice:

@@ -134,7 +134,7 @@ class CheckReport:
         lines += ["", self.conclusion]
         lines += [f"{one.id}: {one.witness}. {one.advice}" for one in self.conditions if one.advice]
         lines += [f"remedies[{index}]: {one.text}" for index, one in enumerate(self.remedies)]
-        return "\n".join(lines)
+        return _core.printable("\n".join(lines))
 
     def __repr__(self) -> str:  # short, since pytest cuts it at 240 characters
         if self.theorem is not None:

@@ -69,6 +69,8 @@ def read_tensor_file(file: str) -> tuple[str, dict[str, Array]]:
                 view: Array = np.ndarray(shape, "<f4", member(f"data/{key}"), 4 * offset, steps)
                 tensors[name] = view.copy()
             checksum = checksum_of(metadata, tensors)
+        except MemoryError:
+            raise
         except Exception as error:
             raise ValueError(fault) from error
     if checksum != stored:

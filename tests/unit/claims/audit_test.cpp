@@ -53,6 +53,15 @@ TEST_F(SmallSuite, PassesWhenSound) {
   EXPECT_TRUE(report.claims.at(0).code.value().at(0).ran.value());
 }
 
+TEST_F(SmallSuite, GivesNoVerdictWhenMemoryRunsOut) {
+  const auto run_out = [](auto&&...) -> double { throw std::bad_alloc(); };
+  suite.mutants = {mutant("greedy", "", &Implementation::psnr, run_out)};
+  EXPECT_THROW(audit(suite, {}), std::bad_alloc);
+  suite.mutants = {off_by(1)};
+  suite.code.psnr.function = run_out;
+  EXPECT_THROW(audit(suite, {}), std::bad_alloc);
+}
+
 TEST_F(SmallSuite, FailsOnATaggedFunctionThatNoClaimRuns) {
   suite.sources["core/a.cpp"] =
       "\n// @paper thm:one\nvoid f() {\n}\n// @paper thm:one\nvoid g() {\n}\n";

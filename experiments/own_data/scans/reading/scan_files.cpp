@@ -122,15 +122,16 @@ std::vector<Series> series_of(const Paths& files, const fs::path& folder) {
   const auto words_in = [&](const Series& series) {
     return words_of(series.files[0].lexically_relative(folder).replace_extension().string());
   };
+  std::map<std::pair<std::string, long>, std::size_t> holders;  // of a word, at least so often
+  for (const auto& entry : by_pattern) {
+    std::map<std::string, long> times;
+    for (const std::string& word : words_in(entry.second)) ++holders[{word, ++times[word]}];
+  }
   std::vector<Series> all;
   for (auto [pattern, series] : by_pattern) {
     const std::vector<std::string> words = words_in(series);
     for (const std::string& word : words) {
-      const bool shared = std::all_of(by_pattern.begin(), by_pattern.end(), [&](const auto& other) {
-        const std::vector<std::string> others = words_in(other.second);
-        return std::count(others.begin(), others.end(), word) >=
-               std::count(words.begin(), words.end(), word);
-      });
+      const bool shared = holders[{word, std::ranges::count(words, word)}] == by_pattern.size();
       if (!shared) series.role = std::max(series.role, role_of_word(word));
     }
     all.push_back(series);

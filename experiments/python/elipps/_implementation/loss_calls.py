@@ -1,6 +1,5 @@
 """A user's loss, as a function of a flat image and a flat target."""
 
-import contextlib
 import importlib
 import math
 import sys
@@ -12,6 +11,7 @@ import numpy as np
 
 from .._arrays import Array, Shape, as_numbers, is_tensor
 from .._problem import Problem
+from .._shortage import may_refuse, raise_if_shortage
 from .forms import SINGLE, image_batch_shape, rounding_of
 
 Loss = Callable[[Any, Any], Any]
@@ -76,6 +76,7 @@ class LossCalls:
                 result = self.raw(*self.sample)
                 break
             except Exception as error:
+                raise_if_shortage(error)
                 refusals.append((self.forms, error))
         else:
             first = refusals[0][1]
@@ -109,7 +110,7 @@ class LossCalls:
         return target
 
     def takes_numpy(self) -> bool:
-        with contextlib.suppress(Exception):
+        with may_refuse():
             forms = (Form(one.shape, one.dtype) for one in self.forms)
             self.loss(*(form.of(one) for form, one in zip(forms, self.sample, strict=True)))
             return True
@@ -126,12 +127,9 @@ class LossCalls:
                 result = self.loss(leaf.clone(), self.forms[1].of(target))
                 if result.requires_grad:
                     (gradient,) = torch.autograd.grad(result.real.sum(), leaf, allow_unused=True)
-            except (
-                RuntimeError,
-                ValueError,
-                TypeError,
-            ):  # as from .numpy(), or an A without adjoint
-                return None
+            except (RuntimeError, ValueError, TypeError) as error:
+                raise_if_shortage(error)
+                return None  # as from .numpy(), or an A without adjoint
         if gradient is None:
             return None if self.takes_numpy() else self.no_image
         return as_numbers(gradient, "the gradient").astype(float).ravel()

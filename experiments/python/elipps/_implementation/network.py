@@ -11,6 +11,7 @@ import torch
 from .._arrays import Array
 from .._problem import Problem
 from .._report import Condition
+from .._shortage import may_refuse
 from .forms import SINGLE, image_batch_shape
 from .network_causes import Asymmetry, cause_of
 from .network_copy import WEIGHT_DRAWS, Buffers, NetworkCopy
@@ -116,20 +117,20 @@ class NetworkTest:
             found = self.asymmetry(images, elements)
         if found.is_fault and self.network.dtype != torch.float64:
             # A deep or a discontinuous network may magnify its rounding.
-            with contextlib.suppress(Exception), self.network.in_double_precision():
+            with may_refuse(), self.network.in_double_precision():
                 if self.asymmetry(images, [found.worst_element]).error <= self.tolerance:
                     found = self.asymmetry(images, elements)
         if found.is_fault:
             if not self.is_small:
                 found = self.asymmetry(images, self.all_elements)
-            with contextlib.suppress(Exception):
+            with may_refuse():
                 alone = self.asymmetry(images[:1], [found.worst_element])
                 found.needs_batch = alone.error <= self.tolerance and len(found.wrong_images) > 1
         return found
 
     def trial_in_law(self, id: str, images: Array) -> Condition:
         """For a module that draws random numbers."""
-        with contextlib.suppress(Exception):
+        with may_refuse():
             self.network(images[:1])
             images = images[:1]
         count, positions = 64 if self.is_small else 32, [None, *self.generators]

@@ -12,6 +12,7 @@ import torch
 from torch import Tensor, nn
 
 from .._arrays import Array, as_numbers
+from .._shortage import raise_if_shortage
 
 # Each is a gain for fresh weights, or None to stay near the given ones, and whether they lean
 # to the positive. The later ones are there to wake what the first two leave dead or saturated.
@@ -188,7 +189,8 @@ class NetworkCopy:
             probe = torch.tensor(np.random.default_rng(0).normal(size=output.shape[1:])).to(output)
             along = ((output[0] - output[1]) * probe).sum() / math.sqrt(probe.numel())
             gradients = torch.autograd.grad(along, list(weights.values()), allow_unused=True)
-        except RuntimeError:
+        except RuntimeError as error:
+            raise_if_shortage(error)
             return None
         return {
             name: float(gradient.norm() * weight.detach().abs().mean())
