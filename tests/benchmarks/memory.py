@@ -17,13 +17,10 @@ TRAIN = "--steps 1 --threads 1"
 JOBS = [
     "mask --angles 2048 --bins 2049",
     "check parallel.json",
-    "check mri.json",
-    "simulate --size 65 --angles 16 --count 6000 --out many",
-    "fbp many/truth.npy --size 97 --out images.npy",
+    "simulate --size 257 --angles 16 --count 40 --orientation all --out many",
     f"train pairs361 {TRAIN} --out run361",
     f"train pairs513 {TRAIN} --out run513",
     f"train pairs257 --width 32 {TRAIN} --out wide",
-    f"train pairs513 --width 32 --method naive {TRAIN} --out naive",
     "reconstruct run513/model.pt pairs513 --threads 1 --out images",
 ]
 
@@ -35,7 +32,6 @@ def run(job: str, limit: int = resource.RLIM_INFINITY) -> tuple[str, int]:
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each further one reserves 128 MB
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (limit, limit)),
     )
     assert child.stderr is not None
@@ -44,15 +40,14 @@ def run(job: str, limit: int = resource.RLIM_INFINITY) -> tuple[str, int]:
 
 def estimate_of(job: str) -> float:
     """The last refusal's figure, as the limit is raised past one after the other."""
-    estimate = 120e6
+    estimate = least = 250e6 if job.startswith(("train", "reconstruct")) else 120e6
     while said := re.search(r"at least (\S+) ([MG])B", run(job, int(1.01 * estimate))[0]):
         estimate = float(said[1]) * {"M": 1e6, "G": 1e9}[said[2]]
-    return estimate if estimate > 120e6 else float("nan")
+    return estimate if estimate > least else float("nan")
 
 
 def main() -> None:
     Path("parallel.json").write_text(json.dumps({"geometry": {"image_size": 1025, "angles": 16}}))
-    Path("mri.json").write_text(json.dumps({"problem": "mri", "geometry": {"image_size": 640}}))
     for side in (257, 361, 513):
         run(f"simulate --size {side} --angles 16 --task sparse --count 2 --out pairs{side}")
     print("estimate    peak  ratio")

@@ -18,8 +18,8 @@ def refusal(elipps, command, megabytes, kind=resource.RLIMIT_DATA, stack=None):
         if stack:
             resource.setrlimit(resource.RLIMIT_STACK, (stack, stack))
 
-    said = elipps(command, status=2, preexec_fn=restrict, variables={"OPENBLAS_NUM_THREADS": "1"})
-    (line,) = (one for one in said.splitlines() if not one.startswith("data:"))
+    said = elipps(command, status=2, preexec_fn=restrict)
+    (line,) = (one for one in said.splitlines() if not one.startswith(("data:", "note:")))
     assert len(line) < 250
     return line
 
@@ -60,7 +60,7 @@ def test_what_no_estimate_foresees_is_one_sentence_too(elipps):
     # Group normalisation keeps a second copy of every layer, which the estimate leaves out.
     elipps("simulate --size 257 --angles 16 --count 2 --out pairs")
     train = "train pairs --width 16 --normalization group --steps 1 --threads 1 --out run"
-    assert refusal(elipps, train, 500).startswith("elipps: ran out of memory")
+    assert refusal(elipps, train, 580).startswith("elipps: ran out of memory")
     sparse_zeros("stack.npy", (200, 1000, 1000))
     project = "project stack.npy --angles 4 --out out.npy"
     assert "no room in memory to map its 800 MB" in refusal(

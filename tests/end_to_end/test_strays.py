@@ -38,7 +38,7 @@ def test_a_model_has_the_scales_of_the_other_values(elipps, copies):
     said = elipps.messages("train spoilt --method tv --out run")
     assert "sinogram 5 has 1e+06 at angle 4, bin 1" in said
     sound, found = settings_of("sound/model.pt"), settings_of("run/model.pt")
-    assert found["measurement_scale"] == np.nanmax(np.load("clean/input.npy"))
+    assert found["sinogram_scale"] == np.nanmax(np.load("clean/input.npy"))
     # One pair less moves the best weight a little. The stray value would move it a thousandfold.
     assert found["parameters"] == pytest.approx(sound["parameters"], rel=0.5)
 
@@ -99,4 +99,4 @@ def test_the_centre_of_k_space_is_no_stray(elipps, count):
     Path("setup.json").write_text('{"problem": "mri", "geometry": {"image_size": 16}}')
     elipps("simulate flat.npy --setup setup.json --out pairs")
     assert "stray" not in elipps.messages("train pairs --method fbp --out run")
-    assert settings_of("run/model.pt")["measurement_scale"] > 14  # 16 times a pixel
+    assert settings_of("run/model.pt")["sinogram_scale"] > 14  # 16 times a pixel

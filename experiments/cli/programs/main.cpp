@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdlib>
 #include <cstring>
 #include <filesystem>
 
@@ -20,6 +21,7 @@ int become_torch_program(char** argv) {
   std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", without_proc);
   if (without_proc) program = argv[0];
   program.replace_filename("elipps-torch");
+  setenv("OPENBLAS_NUM_THREADS", "1", 0);  // each further one would take 128 MB, and never work
   execvp(program.c_str(), argv);
   print_err("elipps: {}: {}; {} needs this file, so copy it along with elipps\n", program.string(),
             std::strerror(errno), argv[1]);
