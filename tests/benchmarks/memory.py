@@ -40,7 +40,8 @@ def run(job: str, limit: int = resource.RLIM_INFINITY) -> tuple[str, int]:
 
 def estimate_of(job: str) -> float:
     """The last refusal's figure, as the limit is raised past one after the other."""
-    estimate = least = 250e6 if job.startswith(("train", "reconstruct")) else 120e6
+    # The first limit leaves room for the program itself.
+    estimate = least = {"train": 350e6, "reconstruct": 250e6}.get(job.split()[0], 120e6)
     while said := re.search(r"at least (\S+) ([MG])B", run(job, int(1.01 * estimate))[0]):
         estimate = float(said[1]) * {"M": 1e6, "G": 1e9}[said[2]]
     return estimate if estimate > least else float("nan")
