@@ -1,12 +1,13 @@
 // elipps. It runs the commands that need no network itself, and becomes elipps-torch for the
 // others.
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdlib>
 #include <cstring>
 #include <filesystem>
 
+#include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/cli/programs/network_commands.h"
 
@@ -20,9 +21,10 @@ int become_torch_program(char** argv) {
   std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", without_proc);
   if (without_proc) program = argv[0];
   program.replace_filename("elipps-torch");
+  setenv("OPENBLAS_NUM_THREADS", "1", 0);  // each further one would take 128 MB, and never work
   execvp(program.c_str(), argv);
-  fmt::print(stderr, "elipps: {}: {}; {} needs this file, so copy it along with elipps\n",
-             program.string(), std::strerror(errno), argv[1]);
+  print_err("elipps: {}: {}; {} needs this file, so copy it along with elipps\n", program.string(),
+            std::strerror(errno), argv[1]);
   return kBadInput;
 }
 #endif

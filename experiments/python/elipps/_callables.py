@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Array, Shape, as_numbers, is_tensor, real_form
+from ._shortage import may_refuse, raise_if_shortage
 from ._threads import caught_warnings, on_this_thread
 
 Function = Callable[[Any], Any]
@@ -172,6 +173,7 @@ class FlatFunction:
                     result = function(argument)
                 break
             except Exception as error:
+                raise_if_shortage(error)
                 refusals.append((self.form, error))
         else:
             raise with_notes(refusals, swapped_axes_note(function, refusals, sample))
@@ -241,7 +243,7 @@ def swapped_axes_note(function: Function, refusals: Refusals, sample: Array) -> 
     for form, _ in refusals:
         shape = form.shape[:-2] + form.shape[:-3:-1]
         if shape != form.shape:
-            with contextlib.suppress(Exception):
+            with may_refuse():
                 function(replace(form, shape=shape).argument(sample))
                 return f"It accepts shape {shape} in place of {form.shape}: its axes are swapped."
     return ""
@@ -263,7 +265,8 @@ def on_complex_arrays(
     with caught_warnings() as caught:
         try:
             flat = FlatFunction(function, shape, None, device, takes_complex=True)
-        except Exception:
+        except Exception as error:
+            raise_if_shortage(error)
             return None
     discards = any("imaginary" in text for text in caught)
     return None if discards and not may_discard else flat
@@ -273,7 +276,8 @@ def on_shape(function: Function, shape: Shape, dtype: Any, device: Any) -> FlatF
     """Without a dtype, on real arrays if the function takes any, and otherwise on complex ones."""
     try:
         return FlatFunction(function, shape, dtype, device, takes_complex=is_complex_dtype(dtype))
-    except Exception:
+    except Exception as error:
+        raise_if_shortage(error)
         if dtype is None and (flat := on_complex_arrays(function, shape, device)):
             return flat
         raise
@@ -302,7 +306,8 @@ def on_action_shape(
 
     try:
         flat = FlatFunction(function, shape[is_complex:], dtype, device, takes_complex=is_complex)
-    except Exception:
+    except Exception as error:
+        raise_if_shortage(error)
         if joined := on_parts_joined():
             return joined
         raise

@@ -11,6 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from .._arrays import Array, as_numbers
+from .._shortage import raise_if_shortage
 from .._threads import caught_warnings, on_this_thread
 
 # Each is a gain for fresh weights, or None to stay near the given ones, and whether they lean
@@ -190,7 +191,8 @@ class NetworkCopy:
             probe = torch.tensor(np.random.default_rng(0).normal(size=output.shape[1:])).to(output)
             along = ((output[0] - output[1]) * probe).sum() / math.sqrt(probe.numel())
             gradients = torch.autograd.grad(along, list(weights.values()), allow_unused=True)
-        except RuntimeError:
+        except RuntimeError as error:
+            raise_if_shortage(error)
             return None
         return {
             name: float(gradient.norm() * weight.detach().abs().mean())
