@@ -51,7 +51,7 @@ int start(int argc, char** argv) {
 #else
   for (const Heading& heading : {kReproduce, kSensitivity}) {
     if (argc < 2 || std::string_view(argv[1]) != heading.name) continue;
-    fmt::print(stderr, "elipps: {} needs LibTorch, which this build lacks\n", heading.name);
+    print_err("elipps: {} needs LibTorch, which this build lacks\n", heading.name);
     return kBadInput;
   }
   leading = claim_commands();
