@@ -61,6 +61,7 @@ PairPictures pictures_of(const Problem& problem, const Pairs& pairs,
 
 void write_pictures(const std::filesystem::path& folder, const std::string& report,
                     const PairPictures& pictures) {
+  remove_drafts(folder / "pictures");
   for (const auto& [ending, member] : kPictureStacks) {
     const std::filesystem::path file = folder / "pictures" / (report + ending);
     const std::vector<Image>& stack = pictures.*member;

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <optional>
 
 #include "elipps/core/call_trace.h"
 #include "elipps/core/error.h"
+#include "elipps/core/io/folders/stop_signal.h"
 #include "elipps/core/learning/checkpoint.h"
 #include "elipps/core/learning/distributed/c10d_link.h"
 #include "elipps/core/learning/distributed/replicas.h"
@@ -13,6 +15,9 @@
 
 namespace elipps {
 namespace {
+
+// A stop waits for a long step or scoring only in proportion to the work that it would lose.
+constexpr double kWaitPerUnsavedSecond = 1.0 / 40;
 
 Diverged divergence(const TrainingContext& context, const std::string& symptom) {
   return Diverged(context.name + " diverged: " + symptom + "; lower the learning rate");
@@ -122,6 +127,8 @@ TrainingResult train(const Training& plan, const TrainingContext& context) {
                  .first_step = progress.step});
   const auto loss_of_first_batch = [&] { return summed(learner.loss(feeder.batch_at(0))); };
 
+  std::optional<StopGrace> grace;
+  if (keeps_checkpoint) grace.emplace();
   auto saved_at = Clock::now();
   const auto goes_on = [&] {
     return progress.step < schedule.steps && !progress.validation.has_stalled();
@@ -131,6 +138,7 @@ TrainingResult train(const Training& plan, const TrainingContext& context) {
     const double own_wish = context.stop_requested && context.stop_requested() ? 1 : 0;
     const bool stopping = summed(own_wish) > 0;
     const std::chrono::duration<double> unsaved = Clock::now() - saved_at;
+    if (grace) grace->ask_for(stopping ? HUGE_VAL : kWaitPerUnsavedSecond * unsaved.count());
     if (keeps_checkpoint && processes.leads() &&
         (stopping || unsaved.count() >= context.checkpoint_seconds)) {
       save_checkpoint(plan, context, network, learner, progress);

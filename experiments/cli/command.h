@@ -14,7 +14,6 @@ namespace elipps::cli {
 inline constexpr int kAsExpected = 0;
 inline constexpr int kCheckFailed = 1;
 inline constexpr int kBadInput = 2;  // also what an escaping InputError gives
-inline constexpr int kInterrupted = 130;
 
 struct Option {
   std::string name;  // "--out", or "IMAGE" for a positional argument

@@ -1,17 +1,10 @@
 #include "elipps/experiments/cli/machine_options.h"
 
-#include <atomic>
-#include <csignal>
-
 #include "elipps/core/error.h"
+#include "elipps/core/io/folders/stop_signal.h"
 #include "elipps/core/training/example_cache.h"
 
 namespace elipps::cli {
-namespace {
-
-std::atomic<bool> stop_signalled = false;  // a signal handler can reach nothing but a global
-
-}  // namespace
 
 void MachineOptions::declare(std::vector<Option>& options, bool trains) {
   options.push_back({"--device", "cpu (default), cuda or cuda:N", &device});
@@ -54,14 +47,9 @@ TrainingContext MachineOptions::join() const {
   TrainingContext context = this->context();
   const Launch launch = launch_from_environment();
   if (launch.size > 1 && !threads) context.execution.threads = 1;  // ranks share a machine's cores
-  std::signal(SIGPIPE, SIG_IGN);  // a dead rank must end in a message
+  set_stop_message("interrupted; the same command continues from what was last stored");
   if (launch.size > 1) context.processes = engine.join_ranks(launch, context.execution.device);
-  struct sigaction action {};
-  action.sa_handler = [](int) { stop_signalled = true; };
-  action.sa_flags = SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
-  sigaction(SIGTERM, &action, nullptr);
-  context.stop_requested = [] { return stop_signalled.load(); };
+  context.stop_requested = stop_was_signalled;
   return context;
 }
 

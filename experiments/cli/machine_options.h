@@ -18,7 +18,7 @@ struct MachineOptions {
   void declare(std::vector<Option>& options, bool trains);
   TrainingContext context() const;  // of this process alone
 
-  // Joins the launcher's job, if there is one, and turns SIGINT and SIGTERM into a stop request.
+  // Joins the launcher's job, if there is one, and lets a signal ask for a last checkpoint.
   TrainingContext join() const;
 };
 

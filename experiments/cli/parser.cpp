@@ -1,13 +1,14 @@
 #include <CLI/CLI.hpp>
 #include <charconv>
-#include <csignal>
 #include <filesystem>
 #include <iostream>
 #include <type_traits>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/folders/stop_signal.h"
 #include "elipps/core/training/context.h"
 #include "elipps/experiments/cli/command.h"
+#include "elipps/experiments/cli/standard_streams.h"
 #include "elipps/reports/provenance.h"
 
 namespace elipps::cli {
@@ -82,18 +83,22 @@ int run(const Program& program, int argc, char** argv) {
 }
 
 int complain(const std::exception& error, int status) {
+  // A signal may have caused the error, by ending a child or a rank.
+  { const WithoutStop stops_if_due; }
   std::cerr << "elipps: " << error.what() << '\n';
-  return status;
+  return stop_was_signalled() ? kStatusAfterStop : status;
 }
 
 }  // namespace
 
 int run_program(const Program& program, int argc, char** argv) {
-  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails a write, as a full disk does
   try {
-    return run(program, argc, argv);
+    return with_checked_streams([&] {
+      heed_stop_signals();
+      return run(program, argc, argv);
+    });
   } catch (const Interrupted& error) {
-    return complain(error, kInterrupted);
+    return complain(error, kStatusAfterStop);
   } catch (const InputError& error) {
     return complain(error, kBadInput);
   } catch (const std::filesystem::filesystem_error& error) {

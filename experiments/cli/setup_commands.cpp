@@ -6,6 +6,7 @@
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/folders/files.h"
 #include "elipps/core/io/setups/setup_file.h"
+#include "elipps/core/io/setups/setup_folder.h"
 #include "elipps/core/symmetry/mask_design.h"
 #include "elipps/experiments/cli/command.h"
 #include "elipps/experiments/own_data/setups/check.h"
@@ -67,9 +68,9 @@ int print_mask(const SetupOptions& options) {
 
 int write_example(const SetupOptions& options) {
   const std::filesystem::path folder(options.out);
-  for (const auto& [name, content] : files_of(example_setup(options.subject))) {
-    write_new_file(folder / name, content, options.overwrite);
-  }
+  DraftSet drafts(options.overwrite);
+  add_setup_folder(drafts, folder, example_setup(options.subject));
+  drafts.commit();
   fmt::print("{}\n", (folder / "setup.json").string());
   return kAsExpected;
 }

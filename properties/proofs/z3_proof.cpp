@@ -13,6 +13,7 @@ class Solver {
   Solver(z3::context& context, unsigned step_limit) : solver_(context, z3::solver::simple()) {
     z3::params limits(context);
     limits.set("rlimit", step_limit);
+    limits.set("ctrl_c", false);  // or Z3 takes the signal for itself, and the proof fails
     solver_.set(limits);
   }
 

@@ -7,16 +7,21 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <charconv>
+#include <csignal>
 #include <fstream>
 #include <iterator>
 #include <system_error>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/folders/draft_set.h"
 #include "elipps/core/io/folders/writer_claim.h"
 
 namespace elipps {
 namespace fs = std::filesystem;
 namespace {
+
+constexpr std::string_view kDraftEnding = ".elipps-draft";
 
 InputError system_failure(const fs::path& path, std::string_view action, int code) {
   return InputError(fmt::format("{}: cannot {}: {}", path.string(), action,
@@ -49,12 +54,14 @@ std::string read_file(const fs::path& file, std::uintmax_t max_bytes) {
 
 Draft::Draft(const fs::path& destination)
     : destination_(destination),
-      path_(fmt::format("{}.{}.elipps-draft", destination.string(), getpid())) {
+      path_(fmt::format("{}.{}{}", destination.string(), getpid(), kDraftEnding)),
+      removal_([this] { unlink(path_.c_str()); }) {
   // Renaming over a device or a pipe would replace it.
   std::error_code unreadable;
   if (fs::exists(destination, unreadable) && !fs::is_regular_file(destination, unreadable)) {
     throw InputError(destination.string() + ": cannot write: it is not a regular file");
   }
+  const WithoutStop whole;
   create_folder(destination.parent_path());
   descriptor_ = open(path_.c_str(), O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
   if (descriptor_ < 0) fail("write");
@@ -95,11 +102,15 @@ void Draft::require_no_other_result() const {
                    ": exists with other content; choose another --out or pass --overwrite");
 }
 
+void Draft::finish() {
+  if (descriptor_ < 0) return;
+  if (fsync(descriptor_) != 0 || close(std::exchange(descriptor_, -1)) != 0) fail("write");
+}
+
 void Draft::commit() {
-  if (fsync(descriptor_) != 0 || close(std::exchange(descriptor_, -1)) != 0 ||
-      rename(path_.c_str(), destination_.c_str()) != 0) {
-    fail("write");
-  }
+  finish();
+  const WithoutStop whole;
+  if (rename(path_.c_str(), destination_.c_str()) != 0) fail("write");
 }
 
 void write_atomically(const fs::path& file, std::string_view bytes) {
@@ -109,20 +120,34 @@ void write_atomically(const fs::path& file, std::string_view bytes) {
 }
 
 void write_new_file(const fs::path& file, std::string_view bytes, bool overwrite) {
-  std::error_code unreadable;
-  if (!overwrite && fs::is_regular_file(file, unreadable) &&
-      (fs::file_size(file) != bytes.size() || read_file(file, bytes.size()) != bytes)) {
-    throw InputError(fmt::format(
-        "{}: exists with other content; choose another name or pass --overwrite", file.string()));
-  }
-  write_atomically(file, bytes);
+  DraftSet drafts(overwrite);
+  drafts.add(file, bytes);
+  drafts.commit();
 }
 
 void remove_drafts(const fs::path& folder) {
   std::error_code absent;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder, absent)) {
-    if (entry.path().extension() == ".elipps-draft") fs::remove(entry.path());
+    if (entry.path().extension() == kDraftEnding) fs::remove(entry.path());
   }
+}
+
+bool names_dead_process(std::string_view text) {
+  pid_t process = 0;
+  std::from_chars(text.data(), text.data() + text.size(), process);
+  return process > 0 && kill(process, 0) != 0 && errno == ESRCH;
+}
+
+std::vector<DeadDraft> dead_drafts(const fs::path& folder) {
+  std::vector<DeadDraft> dead;
+  std::error_code absent;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, absent)) {
+    const fs::path stem = entry.path().stem();
+    if (entry.path().extension() != kDraftEnding || !stem.has_extension()) continue;
+    const std::string writer = stem.extension().string().substr(1);
+    if (names_dead_process(writer)) dead.push_back({entry.path(), stem.stem(), writer});
+  }
+  return dead;
 }
 
 bool supports_flock(const fs::path& file) {
@@ -139,6 +164,7 @@ FolderLock::FolderLock(const fs::path& folder) {
     throw InputError(fmt::format("{}: another elipps is writing here", folder.string()));
   }
   claim_ = std::make_unique<WriterClaim>(folder);
+  for (const DeadDraft& draft : dead_drafts(folder)) unlink(draft.file.c_str());
 }
 
 FolderLock::~FolderLock() = default;

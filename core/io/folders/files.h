@@ -7,8 +7,10 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "elipps/core/io/folders/descriptor.h"
+#include "elipps/core/io/folders/stop_signal.h"
 
 namespace elipps {
 
@@ -16,7 +18,7 @@ namespace elipps {
 std::string read_file(const std::filesystem::path& file, std::uintmax_t max_bytes);
 
 // A file on its way to `destination`, under a name that remove_drafts knows. Destruction removes
-// it.
+// it, and so does a stop.
 class Draft {
  public:
   explicit Draft(const std::filesystem::path& destination);
@@ -30,6 +32,8 @@ class Draft {
 
   // Throws InputError if the destination exists with other content.
   void require_no_other_result() const;
+  // Brings it to the disk and closes it, after which `commit` is quick and needs no space.
+  void finish();
   // Replaces the destination atomically.
   void commit();
 
@@ -37,7 +41,8 @@ class Draft {
   [[noreturn]] void fail(const char* action) const;
 
   std::filesystem::path destination_, path_;
-  int descriptor_;
+  int descriptor_ = -1;
+  OnStop removal_;
 };
 
 // After a crash or a full disk at any moment, `file` has its old or its new content.
@@ -50,6 +55,16 @@ void write_new_file(const std::filesystem::path& file, std::string_view bytes, b
 // Removes the drafts that a killed process left in a folder. Needs the lock.
 void remove_drafts(const std::filesystem::path& folder);
 
+// True if no process on this machine has the number with which `text` begins.
+bool names_dead_process(std::string_view text);
+
+struct DeadDraft {
+  std::filesystem::path file;
+  std::filesystem::path destination_name;
+  std::string writer;  // a process number that is free on this machine
+};
+std::vector<DeadDraft> dead_drafts(const std::filesystem::path& folder);
+
 // False where flock fails for another reason than a rival, as on some Lustre, NFS and DVS mounts.
 bool supports_flock(const std::filesystem::path& file);
 
@@ -57,7 +72,7 @@ class WriterClaim;
 
 // Makes this process the only writer of a folder, which it creates, until destruction or death.
 // It takes flock where there is one, and always a WriterClaim, since another machine may mount the
-// same folder without flock, or with one that holds on that machine alone.
+// same folder without flock, or with one that holds on that machine alone. It removes dead drafts.
 class FolderLock {
  public:
   explicit FolderLock(const std::filesystem::path& folder);

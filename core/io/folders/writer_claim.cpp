@@ -6,11 +6,11 @@
 
 #include <cerrno>
 #include <csignal>
-#include <cstdlib>
 #include <fstream>
 #include <optional>
 #include <random>
 #include <sstream>
+#include <tuple>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/folders/descriptor.h"
@@ -105,6 +105,16 @@ bool is_kept_fresh(const fs::path& claim, const fs::path& own, std::chrono::mill
   return false;
 }
 
+// The folder in which the claim was made still has it, but lacks our own, and so is another one.
+bool is_copied(const fs::path& claim, const fs::path& own) {
+  std::string original;
+  if (fs::is_regular_file(claim)) std::getline(std::ifstream(claim), original, '\0');
+  std::error_code unreadable;
+  return fs::path(original).filename() == claim.filename() && fs::exists(original, unreadable) &&
+         !fs::exists(fs::path(original).replace_filename(own.filename()), unreadable) &&
+         !unreadable;
+}
+
 void remove_dead_claims(const fs::path& folder, const fs::path& own,
                         std::chrono::milliseconds patience) {
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
@@ -112,7 +122,8 @@ void remove_dead_claims(const fs::path& folder, const fs::path& own,
     if (!name.string().starts_with(kClaimPrefix) || name == own.filename()) continue;
     const Claimant other = claimant_of(name);
     const auto runs = other.machine == claimant_of(own).machine ? runs_here(other) : std::nullopt;
-    if (runs ? *runs : is_kept_fresh(entry.path(), own, patience)) {
+    if (!is_copied(entry.path(), own) &&
+        (runs ? *runs : is_kept_fresh(entry.path(), own, patience))) {
       throw InputError(fmt::format("{}: another elipps is writing here (process {} on {})",
                                    folder.string(), other.pid, other.host));
     }
@@ -124,9 +135,9 @@ void keep_fresh(const fs::path& claim, std::chrono::milliseconds beat, std::futu
   while (released.wait_for(beat) == std::future_status::timeout) {
     if (utimensat(AT_FDCWD, claim.c_str(), nullptr, 0) == 0 || errno != ENOENT) continue;
     // Whatever this process wrote next, even while unwinding, could replace its successor's work.
-    fmt::print(stderr, "elipps: {}: was removed, or taken over while this process stood still\n",
-               claim.parent_path().string());
-    std::_Exit(1);
+    stop_process(claim.parent_path().string() +
+                     ": was removed, or taken over while this process stood still",
+                 1);
   }
 }
 
@@ -136,13 +147,7 @@ WriterClaim::WriterClaim(const fs::path& folder, std::chrono::milliseconds patie
   const Claimant self = this_claimant();
   file_ = fs::absolute(folder) /
           fmt::format("{}{}+{}+{}+{}", kClaimPrefix, self.machine, self.pid, self.start, self.host);
-  const Descriptor created(open(file_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
-  if (created < 0) {
-    const int code = errno;
-    throw InputError(folder.string() +
-                     (code == EEXIST ? ": another elipps is writing here"
-                                     : ": cannot write: " + std::generic_category().message(code)));
-  }
+  create(folder.string());
   try {
     heartbeat_ =
         std::thread(keep_fresh, file_, patience / kBeatsInPatience, released_.get_future());
@@ -151,6 +156,19 @@ WriterClaim::WriterClaim(const fs::path& folder, std::chrono::milliseconds patie
     release();
     throw;
   }
+}
+
+void WriterClaim::create(const std::string& folder) {
+  const WithoutStop whole;
+  const Descriptor created(open(file_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+  if (created < 0) {
+    const int code = errno;
+    throw InputError(folder + (code == EEXIST
+                                   ? ": another elipps is writing here"
+                                   : ": cannot write: " + std::generic_category().message(code)));
+  }
+  removal_.emplace([this] { unlink(file_.c_str()); });
+  std::ignore = write(created, file_.c_str(), file_.native().size());  // an empty claim holds too
 }
 
 WriterClaim::~WriterClaim() { release(); }

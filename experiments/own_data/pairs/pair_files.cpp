@@ -8,10 +8,10 @@
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/arrays/array_path.h"
 #include "elipps/core/io/bytes/digest.h"
-#include "elipps/core/io/folders/files.h"
 #include "elipps/core/io/json/json_values.h"
 #include "elipps/core/io/settings/setting.h"
 #include "elipps/core/io/setups/scan_settings.h"
+#include "elipps/core/io/setups/setup_folder.h"
 
 namespace elipps {
 
@@ -125,6 +125,14 @@ std::string description_of(const SimulatedPairs& pairs, bool has_setup_folder) {
   return format_json(json);
 }
 
+// Whether an earlier simulation wrote its set-up beside this description.
+bool names_setup_folder(const fs::path& description) {
+  if (!fs::is_regular_file(description)) return false;
+  const Json json =
+      Json::parse(read_file(description, kMaxJsonBytes), nullptr, /*allow_exceptions=*/false);
+  return json.contains("simulation") && json.value("setup", Json()).is_string();
+}
+
 Shape stacked(std::size_t count, Shape shape) {
   shape.insert(shape.begin(), count);
   return shape;
@@ -206,35 +214,36 @@ void write_pairs(const fs::path& destination, const SimulatedPairs& pairs, bool 
   const Shape shape = stacked(
       pairs.count, problem.has_views ? problem.measurement_shape : Shape{problem.measurements()});
   const std::string truth = encode_npy(stacked(pairs.count, problem.image.axes()), pairs.truth);
+  std::optional<FolderLock> lock;
+  DraftSet drafts(overwrite);
   if (names_hdf5(destination)) {
     std::map<std::string, std::span<const float>> datasets = {{"input", pairs.input},
                                                               {"target", pairs.target}};
     if (!pairs.objects.empty()) datasets["objects"] = pairs.objects;
-    write_new_file(
-        destination,
-        encode_hdf5(shape, datasets, kAttribute, description_of(pairs, /*has_setup_folder=*/false)),
-        overwrite);
-    return write_new_file(fs::path(destination).replace_extension(".truth.npy"), truth, overwrite);
+    const fs::path truth_file = fs::path(destination).replace_extension(".truth.npy");
+    drafts.add(destination, encode_hdf5(shape, datasets, kAttribute,
+                                        description_of(pairs, /*has_setup_folder=*/false)));
+    drafts.add(truth_file, truth);
+    if (overwrite) drafts.retire(truth_file);  // not even a kill leaves it beside other pairs
+    return drafts.commit();
   }
-  // The description goes first: another simulation's is then refused before any array is touched.
-  const FolderLock lock(destination);
-  write_new_file(destination / "pairs.json", description_of(pairs, /*has_setup_folder=*/true),
-                 overwrite);
+  lock.emplace(destination);
+  drafts.add(destination / "pairs.json", description_of(pairs, /*has_setup_folder=*/true));
   if (problem.setup.has_own_parts()) {
-    for (const auto& [name, content] : files_of(problem.setup)) {
-      write_new_file(destination / kSetupFolder / name, content, overwrite);
-    }
+    add_setup_folder(drafts, destination / kSetupFolder, problem.setup);
+  } else if (names_setup_folder(destination / "pairs.json")) {
+    retire_setup_folder(drafts, destination / kSetupFolder);
   }
-  if (overwrite) {  // these are never left beside other inputs
-    fs::remove(destination / "target.npy");
-    fs::remove(destination / "objects.npy");
+  if (overwrite) {  // not even a kill leaves these beside other inputs
+    drafts.retire(destination / "target.npy");
+    drafts.retire(destination / "objects.npy");
   }
   if (!pairs.objects.empty())
-    write_new_file(destination / "objects.npy", encode_npy({pairs.count}, pairs.objects),
-                   overwrite);
-  write_new_file(destination / "truth.npy", truth, overwrite);
-  write_new_file(destination / "input.npy", encode_npy(shape, pairs.input), overwrite);
-  write_new_file(destination / "target.npy", encode_npy(shape, pairs.target), overwrite);
+    drafts.add(destination / "objects.npy", encode_npy({pairs.count}, pairs.objects));
+  drafts.add(destination / "truth.npy", truth);
+  drafts.add(destination / "input.npy", encode_npy(shape, pairs.input));
+  drafts.add(destination / "target.npy", encode_npy(shape, pairs.target));
+  drafts.commit();
 }
 
 }  // namespace elipps

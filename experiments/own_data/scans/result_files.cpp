@@ -1,6 +1,9 @@
 #include "elipps/experiments/own_data/scans/result_files.h"
 
 #include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
 
 #include "elipps/core/error.h"
 
@@ -28,6 +31,22 @@ void ResultFiles::require_same_import(const Provenance& provenance) const {
       file.string(), difference));
 }
 
+// Earlier pairs must not outlive their import, nor any part of them meet our inputs.
+void ResultFiles::remove_earlier_result() const {
+  const fs::path file = folder_ / "scan.json";
+  const bool had_pairs = fs::exists(file) && Json::parse(read_file(file, kMaxJsonBytes), nullptr,
+                                                         /*allow_exceptions=*/false)
+                                                 .contains("pairs");
+  const fs::path pairs = folder_ / "pairs";
+  const bool has_pairs = std::ranges::any_of(
+      arrays_, [&](const Draft& draft) { return draft.path().parent_path() == pairs; });
+  fs::remove(file);
+  if (!had_pairs && !has_pairs) return;
+  for (const char* name : {"target.npy", "input.npy", "objects.npy", "truth.npy", "pairs.json"})
+    fs::remove(pairs / name);
+  rmdir(pairs.c_str());  // only if it is empty
+}
+
 void ResultFiles::add(const std::string& name, std::string_view bytes) {
   files_.emplace_back(folder_ / name).write(0, std::as_bytes(std::span(bytes)));
 }
@@ -47,15 +66,11 @@ void ResultFiles::commit(const Json& report, const Provenance& provenance) {
   if (!overwrite_) {
     require_same_import(provenance);
     for (const Draft* draft : drafts) draft->require_no_other_result();
-  } else if (fs::exists(file)) {
-    // The earlier import's pairs must not outlive it, nor its targets meet our inputs.
-    const Json earlier =
-        Json::parse(read_file(file, kMaxJsonBytes), nullptr, /*allow_exceptions=*/false);
-    fs::remove(file);
-    for (const char* name : {"target.npy", "input.npy", "objects.npy", "pairs.json"}) {
-      if (earlier.contains("pairs")) fs::remove(folder_ / "pairs" / name);
-    }
   }
+  for (Draft* draft : drafts) draft->finish();
+  last.finish();
+  const WithoutStop together;
+  if (overwrite_) remove_earlier_result();
   for (Draft* draft : drafts) draft->commit();
   last.commit();
 }

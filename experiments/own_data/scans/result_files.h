@@ -22,6 +22,7 @@ class ResultFiles {
 
  private:
   void require_same_import(const Provenance& provenance) const;
+  void remove_earlier_result() const;
 
   std::filesystem::path folder_;
   bool overwrite_;

@@ -142,6 +142,7 @@ Evaluation evaluate_files(const EvaluateRequest& request, Provenance provenance,
   if (!lock) return evaluation;
   write_pictures(folder, "evaluate",
                  pictures_of(problem, pairs, evaluation.ranked(candidates), settings.truth));
+  const WithoutStop together;
   write_json_file(folder / "evaluate.json", json_of(provenance, evaluation));
   render_folder(folder);
   return evaluation;

@@ -218,6 +218,10 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
     if (!fs::exists(report_file)) {
       throw InputError(request_.folder + ": holds a model of unknown origin; choose another --out");
     }
+    if (lock) {  // a kill or a full disk may have come just after the model
+      remove_checkpoints();
+      if (!fs::exists(folder_ / "index.html")) render_folder(folder_);
+    }
     return Outcome::already_trained;
   }
   if (lock) stored_.warn_of_faults();
@@ -246,11 +250,15 @@ PairTraining::Outcome PairTraining::run(Provenance provenance, TrainingContext c
     trained.model.fitted_inputs.assign(distinct.begin(), distinct.end());
   }
   report_ = report_of(held);
-  write_json_file(report_file, json_of(provenance, report_));
-  write_atomically(model_file(), encode_model(trained.model));
-  remove_checkpoints();
   write_pictures(folder_, "train", pictures_of(*problem_, held.scored, held.candidates(context)));
-  render_folder(folder_);
+  const std::string model = encode_model(trained.model);
+  {
+    const WithoutStop together;
+    write_json_file(report_file, json_of(provenance, report_));
+    write_atomically(model_file(), model);
+    remove_checkpoints();
+    render_folder(folder_);
+  }
   if (trained.defect != Defect::none) {
     fmt::print(stderr, "warning: the network {}\n", warning_about(trained.defect));
   }

@@ -8,7 +8,7 @@
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/arrays/result_limit.h"
 #include "elipps/core/io/bytes/png.h"
-#include "elipps/core/io/folders/files.h"
+#include "elipps/core/io/folders/draft_set.h"
 #include "elipps/core/io/models/model_file.h"
 #include "elipps/core/io/setups/scan_settings.h"
 #include "elipps/core/problems/grey_images.h"
@@ -38,9 +38,24 @@ std::vector<float> apply_model(const Model& model, const MeasuredInputs& inputs,
   return images;
 }
 
+std::filesystem::path preview_of(const WrittenImages& written, std::size_t index) {
+  return written.file.parent_path() /
+         fmt::format("{}-{:04}.png", written.file.stem().string(), index);
+}
+
+// Those of a longer stack. A user may have taken some away, or named a file x-2024.png.
+void retire_further_previews(DraftSet& drafts, const WrittenImages& written) {
+  constexpr std::size_t kLongestGap = 100;
+  for (std::size_t index = written.count, last = index; index <= last + kLongestGap; ++index) {
+    if (!std::filesystem::exists(preview_of(written, index))) continue;
+    drafts.retire(preview_of(written, index));
+    last = index;
+  }
+}
+
 // All share one grey scale, from zero to the largest value.
-void write_previews(const WrittenImages& written, std::span<const float> images,
-                    const ImageShape& shape, bool overwrite) {
+void add_previews(DraftSet& drafts, const WrittenImages& written, std::span<const float> images,
+                  const ImageShape& shape) {
   const auto grey = [&](std::size_t index) {
     const std::span<const float> image = images.subspan(index * shape.values(), shape.values());
     return grey_of({shape, {image.begin(), image.end()}}).values;
@@ -50,9 +65,7 @@ void write_previews(const WrittenImages& written, std::span<const float> images,
     for (const double value : grey(index)) white = std::max(white, value);
   }
   for (std::size_t index = 0; index < written.count; ++index) {
-    const std::string name = fmt::format("{}-{:04}.png", written.file.stem().string(), index);
-    write_new_file(written.file.parent_path() / name,
-                   encode_png(grey(index), shape.columns, 0, white), overwrite);
+    drafts.add(preview_of(written, index), encode_png(grey(index), shape.columns, 0, white));
   }
 }
 
@@ -94,10 +107,12 @@ WrittenImages reconstruct(const ReconstructRequest& request, const TrainingConte
   if (!is_tiff && written.file.extension() != ".npy") written.file /= "images.npy";
   Shape shape = problem.image.axes();
   if (inputs.stack().has_stack_axis()) shape.insert(shape.begin(), inputs.count());
-  write_new_file(written.file,
-                 is_tiff ? encode_tiff(problem.image, images) : encode_npy(shape, images),
-                 request.overwrite);
-  write_previews(written, images, problem.image, request.overwrite);
+  DraftSet drafts(request.overwrite);
+  drafts.add(written.file,
+             is_tiff ? encode_tiff(problem.image, images) : encode_npy(shape, images));
+  add_previews(drafts, written, images, problem.image);
+  retire_further_previews(drafts, written);
+  drafts.commit();
   return written;
 }
 

@@ -95,7 +95,9 @@ void run_study(const Profile& profile, const std::vector<Run>& runs, const Prepa
   std::string names;
   for (const Run& run : runs) {
     if (folder.has(run)) {
-      if (shared.processes.leads()) fmt::print(stderr, "reusing {}\n", run.id());
+      if (!shared.processes.leads()) continue;
+      fmt::print(stderr, "reusing {}\n", run.id());
+      folder.remove_checkpoints(run);  // a kill may have come just after its result
     } else if (run.method.network != nullptr) {
       pending.push_back(run);
       names += run.id();

@@ -3,12 +3,15 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <cmath>
 #include <set>
 
 #include "elipps/core/error.h"
 #include "elipps/core/io/arrays/array_file.h"
 #include "elipps/core/io/folders/files.h"
 #include "elipps/core/io/json/json_values.h"
+#include "elipps/core/io/models/model_file.h"
+#include "elipps/core/metrics/image_quality.h"
 #include "elipps/experiments/paper/tables/table_report.h"
 
 namespace elipps {
@@ -28,13 +31,14 @@ Profile as_planned(Profile profile, const PlanReport& plan) {
   return profile;
 }
 
-// A run's file, if it has a score for each test image.
-RunReport read_finished_run(const fs::path& file, std::size_t images) {
+// A run's file, if it is that run's and has a score for each test image.
+RunReport read_finished_run(const fs::path& file, const Run& run, std::size_t images) {
   RunReport stored = read_run_report(file);
   const auto is_whole = [&](const ImageScores& scores) {
     return scores.psnr.size() == images && scores.ssim.size() == images;
   };
-  if (!is_whole(stored.scores) || !is_whole(stored.averaged_scores.value_or(stored.scores))) {
+  if (stored.run.id() != run.id() || !is_whole(stored.scores) ||
+      !is_whole(stored.averaged_scores.value_or(stored.scores))) {
     throw InputError(file.string() + ": is not this run's result; delete it to run again");
   }
   return stored;
@@ -47,6 +51,31 @@ void require_same_study(const fs::path& file, Provenance provenance) {
   if (same_values(completed_profile(stored), completed_profile(provenance.settings)))
     provenance.settings = stored;
   require_same_run(file, provenance);
+}
+
+// Empty if there is no such file.
+std::vector<double> read_picture(const fs::path& file, const ImageShape& shape) {
+  if (!fs::exists(file)) return {};
+  const RecordFile picture = open_npy(file);
+  if (picture.shape != Shape{std::size_t(shape.rows), std::size_t(shape.columns)}) {
+    throw InputError(fmt::format("{}: has shape {}, but the images are {} by {}", file.string(),
+                                 describe(picture.shape), shape.rows, shape.columns));
+  }
+  return picture.finite_matrix(0);
+}
+
+// A .npy file has no checksum, but the run recorded this picture's score.
+void check_picture(const fs::path& file, const ImageScores& scores, const Profile& profile,
+                   const std::vector<double>& truth) {
+  constexpr double kRounding = 1e-6;  // float32 moves a value in [0, 1] by at most 3e-8
+  const std::vector<double> picture = read_picture(file, image_shape_of(profile.setup));
+  if (picture.empty() || truth.empty()) return;
+  const double range = profile.unit_metric_range ? 1 : value_range(truth);
+  const auto error_at = [&](double score) { return range * std::pow(10, -score / 20); };
+  if (std::abs(error_at(psnr(truth, picture, range)) - error_at(scores.psnr.at(0))) > kRounding) {
+    throw InputError(file.string() +
+                     ": does not give its run's PSNR against truth.npy, so one of them is damaged");
+  }
 }
 
 void copy_if_present(const fs::path& from, const fs::path& to) {
@@ -87,15 +116,23 @@ Profile StudyFolder::profile_to_run(const ProfileRequest& request) const {
   return planned;
 }
 
-void StudyFolder::claim(const ProfileRequest& request, const Profile& profile,
-                        const Provenance& provenance, const PreparedData& data) const {
-  require_same_study(folder_ / "plan.json", provenance);
-  require_same_study(folder_ / "tables.json", provenance);
+void StudyFolder::require_plan_for_runs() const {
   if (!fs::exists(folder_ / "plan.json") && fs::exists(folder_ / "runs")) {
     throw InputError(folder_.string() +
                      ": has runs but no plan.json to say what they are; choose another --out");
   }
+}
+
+void StudyFolder::remove_all_drafts() const {
   for (const char* part : {"", "runs", "pictures"}) remove_drafts(folder_ / part);
+}
+
+void StudyFolder::claim(const ProfileRequest& request, const Profile& profile,
+                        const Provenance& provenance, const PreparedData& data) const {
+  require_same_study(folder_ / "plan.json", provenance);
+  require_same_study(folder_ / "tables.json", provenance);
+  require_plan_for_runs();
+  remove_all_drafts();
   if (!fs::exists(folder_ / "plan.json")) {
     PlanReport plan{.request = std::make_optional(request.recorded()), .data = data.summary};
     if (!profile.training.image_scale) plan.scales_images = true;
@@ -118,9 +155,28 @@ void StudyFolder::store(RunReport result, const Scores& scores,
     result.averaged_scores = {averaged->psnr, averaged->ssim};
     write_picture(picture_of(run.id() + "-averaged"), averaged->first_image);
   }
+  const WithoutStop together;
   write_json_file(result_of(run), json_of(result));
+  remove_checkpoints(run);
+}
+
+void StudyFolder::remove_checkpoints(const Run& run) const {
   fs::remove(checkpoint_of(run));
   for (std::size_t stage = 0; fs::remove(warm_start_of(run, stage));) ++stage;
+}
+
+// The tables need neither models nor pictures, so a user may have left those behind.
+void StudyFolder::check_files_of(const Run& run, const RunReport& result, const Profile& profile,
+                                 const std::vector<double>& truth) const {
+  if (fs::exists(model_of(run))) {
+    read_model(model_of(run));
+  } else if (run.method.learns_from != LearnsFrom::nothing) {
+    fmt::print(stderr, "warning: {}: is missing, so the merged folder lacks this model\n",
+               model_of(run).string());
+  }
+  check_picture(picture_of(run.id()), result.scores, profile, truth);
+  check_picture(picture_of(run.id() + "-averaged"), result.averaged_scores.value_or(result.scores),
+                profile, truth);
 }
 
 void StudyFolder::merge(const std::vector<std::string>& shards) const {
@@ -138,17 +194,20 @@ void StudyFolder::merge(const std::vector<std::string>& shards) const {
   }
   require_same_study(folder_ / "plan.json", planned);
   require_same_study(folder_ / "tables.json", planned);
+  require_plan_for_runs();
 
   std::vector<std::pair<Run, StudyFolder>> found;
   std::vector<std::string> missing;
   std::optional<std::string> commit;
   const Profile profile = parse_profile(planned.settings, shards[0]);
+  const fs::path truth_file = StudyFolder(shards[0]).picture_of("truth");
+  const std::vector<double> truth = read_picture(truth_file, image_shape_of(profile.setup));
   for (const Run& run : runs_of(profile, planned.seeds.at(0), profile.seeds)) {
     std::optional<RunReport> first;
     for (const std::string& shard : shards) {
       const StudyFolder source(shard);
       if (!source.has(run)) continue;
-      const RunReport result = read_run_report(source.result_of(run));
+      const RunReport result = read_finished_run(source.result_of(run), run, plan.data.test.images);
       if (!commit) commit = result.commit;
       // Shards that one release started may have been finished by a later one.
       const bool foreign = result.commit != commit && starting_commits.size() > 1;
@@ -156,7 +215,10 @@ void StudyFolder::merge(const std::vector<std::string>& shards) const {
         throw InputError(source.result_of(run).string() +
                          ": does not match the other shards: another commit, or other numbers");
       }
-      if (!first) found.emplace_back(run, source);
+      if (!first) {
+        source.check_files_of(run, result, profile, truth);
+        found.emplace_back(run, source);
+      }
       first = result;
     }
     if (!first) missing.push_back(run.id());
@@ -166,8 +228,9 @@ void StudyFolder::merge(const std::vector<std::string>& shards) const {
         fmt::format("a shard is missing or unfinished: no folder has these {} runs: {:.300}",
                     missing.size(), fmt::format("{}", fmt::join(missing, ", "))));
   }
+  remove_all_drafts();
   write_json_file(folder_ / "plan.json", json_of(planned, plan));
-  copy_if_present(StudyFolder(shards[0]).picture_of("truth"), picture_of("truth"));
+  copy_if_present(truth_file, picture_of("truth"));
   for (const auto& [run, source] : found) {
     for (const std::string& name : {run.id(), run.id() + "-averaged"}) {
       copy_if_present(source.picture_of(name), picture_of(name));
@@ -191,7 +254,7 @@ void StudyFolder::write_tables(Provenance provenance) const {
                   .test_patients = data.test_patients};
   TablesReport tables{.data = data};
   for (const Run& run : runs_of(profile, provenance.seeds.at(0), profile.seeds)) {
-    tables.runs.push_back(read_finished_run(result_of(run), data.test.images));
+    tables.runs.push_back(read_finished_run(result_of(run), run, data.test.images));
     results.runs[run.id()] = run_result_from(tables.runs.back());
   }
   tables.departures = departures_from_paper(profile, /*learned=*/true);

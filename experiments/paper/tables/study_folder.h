@@ -33,14 +33,20 @@ class StudyFolder {
   std::filesystem::path warm_start_of(const Run& run, std::size_t stage) const;
   // `result` brings the run and how its fit went.
   void store(RunReport result, const Scores& scores, const std::optional<Scores>& averaged) const;
+  void remove_checkpoints(const Run& run) const;
 
-  // Copies in the runs of all shards. Throws InputError if they disagree or leave a run out.
+  // Copies in the runs of all shards. Throws InputError, and writes nothing, if they disagree,
+  // leave a run out or hold a damaged file.
   void merge(const std::vector<std::string>& shards) const;
 
   // Writes tables.json from the stored runs. `provenance` supplies what the plan does not fix.
   void write_tables(Provenance provenance) const;
 
  private:
+  void require_plan_for_runs() const;
+  void remove_all_drafts() const;
+  void check_files_of(const Run& run, const RunReport& result, const Profile& profile,
+                      const std::vector<double>& truth) const;
   std::filesystem::path result_of(const Run& run) const;
   std::filesystem::path picture_of(const std::string& name) const;
 
