@@ -12,10 +12,10 @@ namespace elipps::cli {
 void print_summary(const CheckReport& report);
 void print_summary(const ClaimsReport& report);
 
-// Renders the page of the file's folder, and says where both are.
+// Says where the file and its folder's page are.
 void announce(const std::filesystem::path& file);
 
-// Prints the summary of the tables.json that was just written, and renders the folder's page.
+// Renders the page of the tables.json that was just written, and prints its summary.
 void publish_tables(const std::filesystem::path& folder);
 void publish_sensitivity(const std::filesystem::path& folder);  // the same, of sensitivity.json
 
@@ -32,7 +32,11 @@ auto publish_report(const std::filesystem::path& folder, const std::string& file
     require_same_run(file, provenance);
   }
   auto report = work();
-  if (lock) write_json_file(file, json_of(provenance, report));
+  if (lock) {
+    const WithoutStop together;  // or an earlier run's page would stay beside this report
+    write_json_file(file, json_of(provenance, report));
+    render_folder(folder);
+  }
   print_summary(report);
   if (lock) announce(file);
   return report;
