@@ -96,6 +96,19 @@ def elipps(tmp_path, monkeypatch):
         child.kill()
 
 
+@pytest.fixture(scope="session")
+def preloading(tmp_path_factory):
+    """Compiles C functions, and gives the variables under which they replace the system's."""
+
+    def compile_mock(source):
+        library = tmp_path_factory.mktemp("mock") / "mock.so"
+        compile_c = ["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", library]
+        subprocess.run(compile_c, input=source, text=True, check=True)
+        return {"LD_PRELOAD": str(library)}
+
+    return compile_mock
+
+
 @pytest.fixture
 def real_data(elipps):
     """Links the public CT data, which is not part of the repository, to ./real."""

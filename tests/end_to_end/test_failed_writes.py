@@ -5,7 +5,6 @@ import itertools
 import os
 import shutil
 import signal
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -35,11 +34,9 @@ IMPORT = "import scan.npy --values line-integrals --range 180 --end-point no --a
 
 
 @pytest.fixture(scope="module")
-def failing_at(tmp_path_factory):
-    library = tmp_path_factory.mktemp("mock") / "fsync.so"
-    compile_c = ["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", library]
-    subprocess.run(compile_c, input=MOCK, text=True, check=True)
-    return lambda call: {"LD_PRELOAD": str(library), "FAILING_CALL": str(call)}
+def failing_at(preloading):
+    variables = preloading(MOCK)
+    return lambda call: variables | {"FAILING_CALL": str(call)}
 
 
 @pytest.fixture

@@ -222,7 +222,7 @@ def test_an_unclear_or_damaged_folder_is_named(elipps):
     elipps.refuses(command, "p7.tif", "colour")
     Path("scan/p7.tif").write_bytes(Path("scan/p8.tif").read_bytes()[:-20])
     elipps.refuses(command, "p7.tif", "cannot be read")
-    assert [file.name for file in Path("out").iterdir()] == [".lock"]
+    assert not Path("out").exists()
     Path("scan/p7.tif").unlink()
     assert "skips before scan/p8.tif" in warnings_of(elipps, command)
     elipps.refuses("import scan/p* --flats scan/dark* --darks scan/flat* --out x", "--flats")

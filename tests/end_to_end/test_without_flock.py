@@ -1,7 +1,6 @@
 """File systems that refuse flock, mocked by a preloaded library."""
 
 import os
-import subprocess
 import time
 from pathlib import Path
 
@@ -21,12 +20,10 @@ REMOTE_CLAIM = Path("pairs/.writer+another-boot+7+100+node2")
 
 
 @pytest.fixture(scope="module")
-def refusing(tmp_path_factory):
+def refusing(preloading):
     """Gives the variables under which flock fails with an errno."""
-    library = tmp_path_factory.mktemp("mock") / "flock.so"
-    compile_c = ["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", library]
-    subprocess.run(compile_c, input=MOCK, text=True, check=True)
-    return lambda errno: {"LD_PRELOAD": str(library), "FLOCK_ERRNO": str(errno)}
+    variables = preloading(MOCK)
+    return lambda errno: variables | {"FLOCK_ERRNO": str(errno)}
 
 
 @pytest.mark.parametrize("errno", [ENOLCK, ENOSYS, ENOTSUPP])

@@ -11,6 +11,12 @@ namespace elipps::scans {
 
 namespace fs = std::filesystem;
 
+ResultFiles::NewFolder::~NewFolder() {
+  std::error_code absent;
+  if (std::distance(fs::directory_iterator(path, absent), {}) != 1) return;
+  if (fs::remove(path / ".lock", absent)) fs::remove(path, absent);
+}
+
 ResultFiles::ResultFiles(const fs::path& folder, bool overwrite, Provenance provenance)
     : folder_(folder),
       overwrite_(overwrite),

@@ -24,10 +24,7 @@ class ResultFiles {
   // An import that is refused leaves no empty folder of its own making.
   struct NewFolder {
     std::filesystem::path path;  // empty if it was there before
-    ~NewFolder() {
-      std::error_code holds_files;
-      std::filesystem::remove(path, holds_files);
-    }
+    ~NewFolder();
   };
 
   void require_same_import(const Provenance& provenance) const;
