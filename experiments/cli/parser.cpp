@@ -1,6 +1,5 @@
 #include <CLI/CLI.hpp>
 #include <charconv>
-#include <csignal>
 #include <cstdlib>
 #include <filesystem>
 #include <iostream>
@@ -8,10 +7,12 @@
 #include <type_traits>
 
 #include "elipps/core/error.h"
+#include "elipps/core/io/folders/stop_signal.h"
 #include "elipps/core/memory.h"
 #include "elipps/core/terminal.h"
 #include "elipps/core/training/context.h"
 #include "elipps/experiments/cli/command.h"
+#include "elipps/experiments/cli/standard_streams.h"
 #include "elipps/reports/provenance.h"
 
 namespace elipps::cli {
@@ -89,8 +90,11 @@ int run(const Program& program, int argc, char** argv) {
 }
 
 int complain(const std::exception& error, int status) {
+  // A signal may have caused the error, by ending a child or a rank.
+  { const WithoutStop stops_if_due; }
   const bool ran_out = is_shortage(error);
   std::cerr << "elipps: " << printable(ran_out ? describe_shortage(error) : error.what()) << '\n';
+  if (stop_was_signalled()) return kStatusAfterStop;
   return ran_out ? kBadInput : status;
 }
 
@@ -112,12 +116,14 @@ void explain_shortage_at_termination() {
 }  // namespace
 
 int run_program(const Program& program, int argc, char** argv) {
-  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails a write, as a full disk does
   explain_shortage_at_termination();
   try {
-    return run(program, argc, argv);
+    return with_checked_streams([&] {
+      heed_stop_signals();
+      return run(program, argc, argv);
+    });
   } catch (const Interrupted& error) {
-    return complain(error, kInterrupted);
+    return complain(error, kStatusAfterStop);
   } catch (const InputError& error) {
     return complain(error, kBadInput);
   } catch (const std::filesystem::filesystem_error& error) {

@@ -97,7 +97,9 @@ void run_study(const Profile& profile, const std::vector<Run>& runs, const Prepa
   std::string names;
   for (const Run& run : runs) {
     if (folder.has(run)) {
-      if (shared.processes.leads()) print_err("reusing {}\n", run.id());
+      if (!shared.processes.leads()) continue;
+      print_err("reusing {}\n", run.id());
+      folder.remove_checkpoints(run);  // a kill may have come just after its result
     } else if (run.method.network != nullptr) {
       pending.push_back(run);
       names += run.id();
