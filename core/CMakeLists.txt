@@ -5,6 +5,9 @@ find_package(hwy REQUIRED)
 elipps_library(core *.cpp symmetry/*.cpp tomography/*.cpp tomography/*/*.cpp metrics/*.cpp)
 elipps_highway_source(tomography/kernels/lane_kernels.cpp tomography/kernels/fan_kernels.cpp)
 target_link_libraries(elipps_core PRIVATE fmt::fmt hwy::hwy Threads::Threads)
+if(APPLE)
+  target_compile_definitions(elipps_core PRIVATE _REENTRANT)  # declares lgamma_r
+endif()
 
 if(ELIPPS_BUILD_PROGRAM)
   # Apart from the installed library, which then needs no Eigen.

@@ -17,6 +17,10 @@ set(c10d_definitions "")
 set(c10d_include_folders "")
 set(c10d ${TORCH_INSTALL_PREFIX}/include/torch/csrc/distributed/c10d)
 
+if(APPLE)  # the ranks of one machine meet through calls that only Linux has
+  return()
+endif()
+
 # A wheel holds Gloo's code, but not the headers that c10d's own include.
 find_path(ELIPPS_GLOO_INCLUDE_DIR gloo/algorithm.h HINTS ${TORCH_INSTALL_PREFIX}/include)
 if(NOT ELIPPS_GLOO_INCLUDE_DIR OR NOT EXISTS ${c10d}/ProcessGroupGloo.hpp)

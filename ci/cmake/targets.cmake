@@ -13,6 +13,15 @@ function(elipps_configure target)
                                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
                                            $<$<BOOL:${ELIPPS_WARNINGS_AS_ERRORS}>:-Werror>)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    # The kernels keep vectors in arrays and structs, which SVE's vectors of unknown size cannot be
+    # in. Every processor with SVE also has NEON.
+    target_compile_definitions(${target} PRIVATE
+                               "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+    # As on x86-64: a · b + c rounds twice unless a kernel fuses it, and char has a sign.
+    target_compile_options(${target} PRIVATE -ffp-contract=off -fsigned-char)
+    target_compile_options(${target} PRIVATE -Wno-psabi)  # notes on how GCC 9 passed arguments
+  endif()
 endfunction()
 
 # elipps_library(NAME PATTERN...): the static library elipps::NAME from the matching sources.

@@ -145,6 +145,9 @@ RecordFile parse_npy_records(const SharedBytes& file, const std::string& name) {
   if (type == std::end(kNpyTypes)) {
     throw InputError(name + ": holds objects, text or dates, but numbers are needed");
   }
+  if (sizeof(long double) != 16 && (code == "f16" || code == "c32")) {
+    throw InputError(name + ": holds long doubles, which this machine lacks; save it as float64");
+  }
   RecordFile records{.name = name,
                      .shape = without_unit_axes(header.shape(), RecordFile::kMaxAxes),
                      .is_complex = code[0] == 'c',

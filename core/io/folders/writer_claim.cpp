@@ -77,8 +77,12 @@ std::optional<std::chrono::nanoseconds> last_touch(const fs::path& claim) {
   const Descriptor opened(open(claim.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
   struct stat status {};
   if ((opened < 0 ? stat(claim.c_str(), &status) : fstat(opened, &status)) != 0) return {};
-  return std::chrono::seconds(status.st_mtim.tv_sec) +
-         std::chrono::nanoseconds(status.st_mtim.tv_nsec);
+#ifdef __APPLE__
+  const timespec touched = status.st_mtimespec;
+#else
+  const timespec touched = status.st_mtim;
+#endif
+  return std::chrono::seconds(touched.tv_sec) + std::chrono::nanoseconds(touched.tv_nsec);
 }
 
 // Nothing if /proc hides the process, as it may another user's.

@@ -47,7 +47,7 @@ StoredTensor tensor_from(const nlohmann::json& call, std::string_view storage) {
   const std::string_view bytes = storage.substr(call.at(1).get<std::size_t>() * sizeof(float));
   StoredTensor tensor{call.at(2).get<std::vector<std::int64_t>>()};
   std::size_t size = sizeof(float);
-  for (const std::int64_t extent : tensor.shape) size = std::min(size * extent, bytes.size() + 1);
+  for (const std::size_t extent : tensor.shape) size = std::min(size * extent, bytes.size() + 1);
   if (size > bytes.size()) throw std::out_of_range("a tensor is larger than its storage");
   tensor.values.resize(size / sizeof(float));
   if (size > 0) std::memcpy(tensor.values.data(), bytes.data(), size);

@@ -1,5 +1,7 @@
 #include "elipps/core/learning/distributed/local_meeting.h"
 
+#ifdef ELIPPS_GLOO  // which is built on Linux only
+
 #include <poll.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
@@ -125,3 +127,5 @@ Descriptor share_file_among_ranks(const Launch& launch) {
 }
 
 }  // namespace elipps
+
+#endif

@@ -29,7 +29,7 @@ struct Tile {
     }
   }
 
-  HWY_INLINE void clear() {
+  HWY_INLINE Tile() {
     for_each([](auto& sum, int, int) HWY_ATTR { sum = hn::Zero(Tag()); });
   }
 
@@ -58,7 +58,6 @@ HWY_NOINLINE HWY_FLATTEN void multiply_tile(const Product& product, std::span<co
                                             int row, int panel, int column_in_panel) {
   const Tag d;
   Tile<Tag, kRows, kVectors> tile;
-  tile.clear();
   for (Term term : terms) {
     term.left += row * term.row_stride;
     term.right += panel * term.panel_scale + column_in_panel;
@@ -123,7 +122,6 @@ HWY_INLINE int multiply_rows(const ProductStack& stack, Term term, float* out, i
   out += first * out_stride;
   for (; first + kRows <= end; first += kRows) {
     Tile<Tag, kRows, kVectors> tile;
-    tile.clear();
     tile.template add<kRowStride>(term);
     if (accumulate) {
       tile.for_each([&](auto& sum, int m, int n)

@@ -19,6 +19,12 @@ using Narrow = hn::CappedTag<float, kColumnMultiple>;
 using Wide = hn::CappedTag<float, 2 * kColumnMultiple>;
 template <class Vector, int kSize>
 struct Line {
+  // Written out: GCC compiles an implicit constructor without the instruction set's attributes,
+  // and then cannot inline that of NEON's vectors into it.
+  HWY_INLINE Line() {}
+  template <class... Rest>
+  HWY_INLINE Line(Vector first, Rest... rest) : at{first, rest...} {}
+
   Vector at[kSize];
 };
 constexpr int kPatchSide = 6;

@@ -2,9 +2,11 @@
 
 #include <ATen/Parallel.h>
 #include <dlfcn.h>
-#include <malloc.h>
 #include <sys/mman.h>
 #include <torch/version.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include <cmath>
 #include <cstdlib>
@@ -70,6 +72,7 @@ void require_device(const std::string& device) {
 }
 
 void prepare_process_for_training() {
+#ifdef __GLIBC__
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, -1);
   mallopt(M_ARENA_MAX, 1);  // other arenas hold at most 64 MB in one piece
@@ -79,6 +82,7 @@ void prepare_process_for_training() {
     madvise(space, 1024 * kHugePage, MADV_HUGEPAGE);
     std::free(space);
   }
+#endif
   at::set_num_threads(1);
   if (void* setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
     reinterpret_cast<void (*)(int)>(setter)(1);

@@ -17,7 +17,11 @@ namespace {
 double peak_bytes() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
+#ifdef __APPLE__
+  return static_cast<double>(usage.ru_maxrss);
+#else
   return 1024.0 * static_cast<double>(usage.ru_maxrss);
+#endif
 }
 
 double processor_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
