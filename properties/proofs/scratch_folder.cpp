@@ -13,6 +13,8 @@
 
 #include "elipps/core/io/folders/files.h"
 
+extern char** environ;  // which no header of macOS declares
+
 namespace elipps::claims {
 namespace {
 

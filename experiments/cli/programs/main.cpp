@@ -2,6 +2,9 @@
 // others.
 #include <fmt/format.h>
 #include <unistd.h>
+#ifdef __APPLE__
+#include <libproc.h>
+#endif
 
 #include <cerrno>
 #include <cstring>
@@ -14,11 +17,22 @@ namespace elipps::cli {
 namespace {
 
 #ifdef ELIPPS_HAS_TORCH_PROGRAM
+// This program's file, even if it was started through a link. Empty if the system does not say.
+std::filesystem::path own_file() {
+#ifdef __APPLE__
+  char file[PROC_PIDPATHINFO_MAXSIZE] = {};
+  proc_pidpath(getpid(), file, sizeof file);
+  return file;
+#else
+  std::error_code without_proc;
+  return std::filesystem::read_symlink("/proc/self/exe", without_proc);
+#endif
+}
+
 // Returns only if that fails.
 int become_torch_program(char** argv) {
-  std::error_code without_proc;
-  std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", without_proc);
-  if (without_proc) program = argv[0];
+  std::filesystem::path program = own_file();
+  if (program.empty()) program = argv[0];
   program.replace_filename("elipps-torch");
   execvp(program.c_str(), argv);
   fmt::print(stderr, "elipps: {}: {}; {} needs this file, so copy it along with elipps\n",
