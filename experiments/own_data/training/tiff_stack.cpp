@@ -25,7 +25,7 @@ struct TiffInMemory {
   }
   static tmsize_t write(thandle_t handle, void* from, tmsize_t size) {
     auto& [bytes, place] = of(handle);
-    bytes.resize(std::max(bytes.size(), place + size));
+    bytes.resize(std::max<std::size_t>(bytes.size(), place + size));
     std::memcpy(&bytes[place], from, size);
     place += size;
     return size;
