@@ -25,7 +25,7 @@ jobs:
   arm-emulated:
     runs-on: ubuntu-latest
     container: debian:12
-    timeout-minutes: 90
+    timeout-minutes: 120
     steps:
       - uses: actions/checkout@v7
       - run: ci/arm
