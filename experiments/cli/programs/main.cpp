@@ -1,6 +1,9 @@
 // elipps. It runs the commands that need no network itself, and becomes elipps-torch for the
 // others.
 #include <unistd.h>
+#ifdef __APPLE__
+#include <libproc.h>
+#endif
 
 #include <cerrno>
 #include <cstdlib>
@@ -15,11 +18,22 @@ namespace elipps::cli {
 namespace {
 
 #ifdef ELIPPS_HAS_TORCH_PROGRAM
+// This program's file, even if it was started through a link. Empty if the system does not say.
+std::filesystem::path own_file() {
+#ifdef __APPLE__
+  char file[PROC_PIDPATHINFO_MAXSIZE] = {};
+  proc_pidpath(getpid(), file, sizeof file);
+  return file;
+#else
+  std::error_code without_proc;
+  return std::filesystem::read_symlink("/proc/self/exe", without_proc);
+#endif
+}
+
 // Returns only if that fails.
 int become_torch_program(char** argv) {
-  std::error_code without_proc;
-  std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", without_proc);
-  if (without_proc) program = argv[0];
+  std::filesystem::path program = own_file();
+  if (program.empty()) program = argv[0];
   program.replace_filename("elipps-torch");
   setenv("OPENBLAS_NUM_THREADS", "1", 0);  // each further one would take 128 MB, and never work
   execvp(program.c_str(), argv);
