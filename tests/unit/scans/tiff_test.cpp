@@ -100,8 +100,10 @@ TEST_F(Tiff, WhatIsNoGreyFrameIsRefused) {
   EXPECT_THAT(open, refuses("cannot be read as a TIFF"));
   write_tiff<std::uint16_t>("a.tif", {1, 2, 2}, {.samples = 2});
   EXPECT_THAT(open, refuses("2 samples a pixel"));
-  write_tiff<long double>("a.tif", {1, 2, 2});
-  EXPECT_THAT(open, refuses("128-bit samples"));
+  if constexpr (sizeof(long double) == 16) {  // not on Apple's processors
+    write_tiff<long double>("a.tif", {1, 2, 2});
+    EXPECT_THAT(open, refuses("128-bit samples"));
+  }
   write_tiff<float>("a.tif", {1, 1, 65537});
   EXPECT_THAT(open, refuses("past the limit"));
 }
