@@ -25,7 +25,7 @@ jobs:
   arm-emulated:
     runs-on: ubuntu-latest
     container: debian:12
-    timeout-minutes: 120
+    timeout-minutes: 180
     steps:
       - uses: actions/checkout@v7
       - run: ci/arm
