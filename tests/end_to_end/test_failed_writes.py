@@ -186,14 +186,20 @@ def test_merge_refuses_damaged_files_before_it_writes(elipps):
         (f"runs/{run}.json", lambda data: data[:-100]),
         (f"runs/{run}.json", lambda data: other),
         (f"pictures/{run}.npy", lambda data: data[:-100]),
-        (f"pictures/{run}.npy", lambda data: flipped(data, centre)),
-        ("pictures/truth.npy", lambda data: flipped(data, centre)),
     ]:
         file = Path("whole", name)
         sound = file.read_bytes()
         file.write_bytes(damage(sound))
         elipps.refuses("merge whole --out out", file.name)
         assert not contents()
+        file.write_bytes(sound)
+    assert "warning" not in elipps.messages("merge whole --out sound")
+    for name in run, "truth":
+        file = Path(f"whole/pictures/{name}.npy")
+        sound = file.read_bytes()
+        file.write_bytes(flipped(sound, centre))
+        said = elipps.messages(f"merge whole --out {name}")
+        assert f"{run}.npy: does not give its run's PSNR" in said
         file.write_bytes(sound)
     Path(f"whole/runs/{run}.pt").unlink()
     assert f"{run}.pt: is missing" in elipps.messages("merge whole --out out")

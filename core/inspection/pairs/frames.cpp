@@ -71,13 +71,14 @@ void add_frames_of_plane(const Sample& sample, std::vector<Frame>& frames) {
     return flat % rows * columns + flat / rows;
   });
   add("transposed", [=](std::size_t row, std::size_t column) { return column * rows + row; });
-  const auto [top, bottom] = span_of_supervision(sample.problem, down);
-  const auto [left, right] = span_of_supervision(sample.problem, across);
-  add("transposed within S", [=, top = top, left = left, height = bottom - top + 1,
-                              width = right - left + 1](std::size_t row, std::size_t column) {
-    const std::size_t flat = (row - top) * width + column - left;
-    return (top + flat % height) * columns + left + flat / height;
-  });
+  const auto [first_row, last_row] = span_of_supervision(sample.problem, down);
+  const auto [first_column, last_column] = span_of_supervision(sample.problem, across);
+  add("transposed within S",
+      [=, top = first_row, left = first_column, height = last_row - first_row + 1,
+       width = last_column - first_column + 1](std::size_t row, std::size_t column) {
+        const std::size_t flat = (row - top) * width + column - left;
+        return (top + flat % height) * columns + left + flat / height;
+      });
   for (const std::size_t odd : {0, 1}) {
     add("shifted by half of each axis (fftshift)", [=](std::size_t row, std::size_t column) {
       return (row + (rows + odd) / 2) % rows * columns + (column + (columns + odd) / 2) % columns;

@@ -64,27 +64,32 @@ void require_same_study(const fs::path& file, Provenance provenance) {
 }
 
 // Empty if there is no such file.
-std::vector<double> read_picture(const fs::path& file, const ImageShape& shape) {
+std::vector<double> read_picture(const fs::path& file) {
   if (!fs::exists(file)) return {};
   const RecordFile picture = open_npy(file);
-  if (picture.shape != Shape{std::size_t(shape.rows), std::size_t(shape.columns)}) {
-    throw InputError(fmt::format("{}: has shape {}, but the images are {} by {}", file.string(),
-                                 describe(picture.shape), shape.rows, shape.columns));
+  if (picture.shape.size() != 2) {
+    throw InputError(
+        fmt::format("{}: has shape {}, and is no picture", file.string(), describe(picture.shape)));
   }
   return picture.finite_matrix(0);
 }
 
-// A .npy file has no checksum, but the run recorded this picture's score.
+// A .npy file has no checksum, but the run recorded this picture's score. No table rests on a
+// picture, so one that can be read does not stop the merge.
 void check_picture(const fs::path& file, const ImageScores& scores, const Profile& profile,
                    const std::vector<double>& truth) {
   constexpr double kRounding = 1e-6;  // float32 moves a value in [0, 1] by at most 3e-8
-  const std::vector<double> picture = read_picture(file, image_shape_of(profile.setup));
+  const std::vector<double> picture = read_picture(file);
   if (picture.empty() || truth.empty()) return;
+  if (picture.size() != truth.size())
+    throw InputError(file.string() + ": has another size than truth.npy");
   const double range = profile.unit_metric_range ? 1 : value_range(truth);
   const auto error_at = [&](double score) { return range * std::pow(10, -score / 20); };
   if (std::abs(error_at(psnr(truth, picture, range)) - error_at(scores.psnr.at(0))) > kRounding) {
-    throw InputError(file.string() +
-                     ": does not give its run's PSNR against truth.npy, so one of them is damaged");
+    print_err(
+        "warning: {}: does not give its run's PSNR against truth.npy, so one of the three was "
+        "changed\n",
+        file.string());
   }
 }
 
@@ -211,7 +216,7 @@ void StudyFolder::merge(const std::vector<std::string>& shards) const {
   std::optional<std::string> commit;
   const Profile profile = parse_profile(planned.settings, shards[0]);
   const fs::path truth_file = StudyFolder(shards[0]).picture_of("truth");
-  const std::vector<double> truth = read_picture(truth_file, image_shape_of(profile.setup));
+  const std::vector<double> truth = read_picture(truth_file);
   for (const Run& run : runs_of(profile, planned.seeds.at(0), profile.seeds)) {
     std::optional<RunReport> first;
     for (const std::string& shard : shards) {
