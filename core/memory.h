@@ -25,6 +25,7 @@ std::optional<double> control_group_limit(const std::filesystem::path& root = "/
 // It is no InputError, which a check may take for a fault of the set-up. Python sees a MemoryError.
 class MemoryShortage : public std::bad_alloc {
  public:
+  // NOLINTNEXTLINE(bugprone-throw-keyword-missing): the member only holds the text
   explicit MemoryShortage(const std::string& sentence) : sentence_(sentence) {}
   const char* what() const noexcept override { return sentence_.what(); }
 

@@ -50,4 +50,4 @@ def test_all_that_is_public_has_a_docstring(module):
 
 def test_one_version_everywhere():
     assert importlib.metadata.version("elipps") == elipps.__version__
-    assert f"\nversion: {elipps.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"project(elipps VERSION {elipps.__version__} " in (ROOT / "CMakeLists.txt").read_text()

@@ -58,22 +58,36 @@ class Reports : public testing::Test {
   fs::path folder = fs::temp_directory_path() / ("elipps-reports-" + std::to_string(getpid()));
 };
 
+// Release 0.1 recorded no device and no precision. All of its stored reports are from the CPU.
+Json as_release_one(Json report) {
+  Json& provenance = report["provenance"];
+  EXPECT_EQ(provenance["device"], "cpu");
+  EXPECT_EQ(provenance["precision"], "exact");
+  provenance.erase("device");
+  provenance.erase("precision");
+  return report;
+}
+
 TEST_F(Reports, AreWrittenAsTheyWereStored) {
   const auto expect_same = [](const char* name, auto read) {
     const auto [provenance, report] = read(kFixtures / name);
-    EXPECT_EQ(format_json(json_of(provenance, report)), content_of(kFixtures / name)) << name;
+    EXPECT_EQ(format_json(as_release_one(json_of(provenance, report))),
+              content_of(kFixtures / name))
+        << name;
   };
   expect_same("study/check.json", read_check_report);
   expect_same("study/verify.json", read_claims_report);
   expect_same("study/plan.json", read_plan_report);
   expect_same("stopped/train.json", read_train_report);
   const auto [provenance, audit] = read_claims_report(kFixtures / "audited/audit.json");
-  EXPECT_EQ(json_of(provenance, audit), read_json_file(kFixtures / "audited/audit.json"));
+  EXPECT_EQ(as_release_one(json_of(provenance, audit)),
+            read_json_file(kFixtures / "audited/audit.json"));
   for (const fs::path& file :
        {kFixtures / "finished/tables.json",
         fs::path(ELIPPS_SOURCE_DIR) / "reports/reference/quick/tables.json"}) {
     const StoredTables tables = read_tables_report(file);
-    EXPECT_TRUE(format_json(json_of(tables.provenance, tables)) == content_of(file)) << file;
+    EXPECT_TRUE(format_json(as_release_one(json_of(tables.provenance, tables))) == content_of(file))
+        << file;
   }
 }
 
