@@ -190,26 +190,33 @@ def discs(folder: Path) -> str:
         for row in report["methods"]
         for column, text in (
             ("error on held-out views, %", over_discs(row["held_out"], 100)),
-            ("PSNR against the full scan, dB", over_discs(row["psnr"])),
+            ("PSNR against the full FBP, dB", over_discs(row["psnr"])),
+            ("against the fitted image, dB", over_discs(row["psnr_fitted"])),
             ("place by `evaluate`", str(report["ranking"].index(row["method"]) + 1)),
         )
     )
     return table("method", entries)
 
 
-def disc_lead(folder: Path, method: str, other: str) -> str:
-    """By how many dB one method's PSNR exceeds another's, disc by disc."""
+def disc_error(folder: Path, method: str) -> str:
+    """One method's error on the held-out views, in percent."""
+    rows = {row["method"]: row for row in read(folder, "discs", "discs.json")["methods"]}
+    return f"{100 * rows[method]['held_out']['mean']:.2f}"
+
+
+def disc_lead(folder: Path, score: str, method: str, other: str) -> str:
+    """By how many dB one method's `score` exceeds another's, disc by disc."""
     signs = {(other, method): 1, (method, other): -1}
     for one in read(folder, "discs", "discs.json")["differences"]:
         if sign := signs.get((one["first"], one["second"])):
-            return interval(sign * one["psnr"]["mean"], one["psnr"]["low"], one["psnr"]["high"])
+            return interval(sign * one[score]["mean"], one[score]["low"], one[score]["high"])
     raise ValueError(f"the discs do not compare {method} with {other}")
 
 
 def disc_agreement(folder: Path, score: str) -> str:
     """In how many pairs of methods the loss on S prefers the one with the better `score`."""
     pairs = read(folder, "discs", "discs.json")["differences"]
-    sign = -1 if score == "psnr" else 1
+    sign = 1 if score == "held_out" else -1
     agreed = sum(sign * one[score]["mean"] * one["loss_on_s"]["mean"] > 0 for one in pairs)
     return f"{agreed} of {len(pairs)}"
 
@@ -228,6 +235,7 @@ WRITERS: list[Callable[..., str]] = [
     margin,
     sensitivity,
     discs,
+    disc_error,
     disc_lead,
     disc_agreement,
     disc_misfit,
