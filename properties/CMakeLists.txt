@@ -31,7 +31,7 @@ foreach(folder ${folders})
   file(GLOB sources ${folder}/*.cpp)
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
-elipps_optimize_lightly(elipps_claims)
+target_compile_options(elipps_claims PRIVATE -O1)  # also under the sanitizers, since its oracles compute
 target_link_libraries(elipps_claims PUBLIC elipps::laws elipps::reports
                                     PRIVATE Eigen3::Eigen rapidcheck fmt::fmt ${ELIPPS_Z3_LIBRARY})
 target_include_directories(elipps_claims SYSTEM PUBLIC ${ELIPPS_Z3_INCLUDE_DIR})

@@ -34,8 +34,11 @@ function(elipps_library name)
 endfunction()
 
 # For code that only orchestrates: it builds twice as fast and runs no slower.
+# A second argument replaces -O1. Under the sanitizers, optimising it takes longer than its tests.
 function(elipps_optimize_lightly target)
-  target_compile_options(${target} PRIVATE -O1)
+  set(level ${ARGN} -O1)
+  list(GET level 0 level)
+  target_compile_options(${target} PRIVATE $<IF:$<BOOL:${ELIPPS_SANITIZE}>,-O0,${level}>)
 endfunction()
 
 # Highway compiles a kernel file once for each instruction set by including it again.

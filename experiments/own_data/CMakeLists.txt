@@ -12,7 +12,7 @@ elipps_optimize_lightly(elipps_pairs)
 target_link_libraries(elipps_pairs PUBLIC elipps::data elipps::setup elipps::pair_tests PRIVATE fmt::fmt)
 
 elipps_library(scans scans/*.cpp scans/*/*.cpp)
-target_compile_options(elipps_scans PRIVATE -O2)
+elipps_optimize_lightly(elipps_scans -O2)
 target_link_libraries(elipps_scans PUBLIC elipps::reports PRIVATE fmt::fmt elipps::hdf5 elipps::tiff)
 
 elipps_library(training training/*.cpp)
