@@ -1,6 +1,7 @@
 #include "elipps/core/terminal.h"
 #include "elipps/experiments/cli/machine_options.h"
 #include "elipps/experiments/cli/pair_options.h"
+#include "elipps/experiments/cli/publish.h"
 #include "elipps/experiments/own_data/training/pair_evaluation.h"
 #include "elipps/reports/render/render.h"
 
@@ -21,10 +22,7 @@ int rank_candidates(const EvaluateOptions& options, const Invocation& invocation
                      options.machine.context());
   for (const std::string& warning : evaluation.warnings) print_err("warning: {}\n", warning);
   print_out("{}", summarize_evaluation(evaluation));
-  if (const std::filesystem::path folder = request.folder; !folder.empty()) {
-    print_out("Reports: {}\n     and {}\n", (folder / "evaluate.json").string(),
-              (folder / "index.html").string());
-  }
+  if (!request.folder.empty()) announce(std::filesystem::path(request.folder) / "evaluate.json");
   return kAsExpected;
 }
 

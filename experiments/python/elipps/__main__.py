@@ -1,7 +1,6 @@
 """`python -m elipps` becomes the program that the package carries, which has no LibTorch."""
 
 import os
-import signal
 import sys
 from pathlib import Path
 
@@ -19,7 +18,6 @@ def main() -> int:
             file=sys.stderr,
         )
         return BAD_USAGE
-    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # the program would inherit Python's choice
     try:
         os.execv(program, [str(program), *sys.argv[1:]])
     except OSError as error:
