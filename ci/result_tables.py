@@ -26,6 +26,7 @@ METHODS = {
     "elipps_tv": "ELIPPS on TV",
     "supervised": "Supervised",
     "supervised_tta": "Supervised + TTA",
+    "supervised_tv": "Supervised on TV",
 }
 # What a cell's table, loss and variant add to the title of its row.
 SUFFIXES = {
@@ -39,6 +40,7 @@ SUFFIXES = {
     "weighted_mask": ", weighted mask",
     "thinning": ", one thinned scan",
     "bias_corrected": ", bias-corrected target",
+    "fresh_targets": ", not augmented, fresh target noise",
 }
 # The README's rows: the title there, the reference, and the row's title in that reference.
 HEADLINE = [

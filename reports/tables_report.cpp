@@ -17,7 +17,7 @@ std::string_view name_of(CellVerdict verdict) {
 
 static Table last_value(Table) { return Table::extra; }
 static Task last_value(Task) { return Task::sparse; }
-static Variant last_value(Variant) { return Variant::bias_corrected; }
+static Variant last_value(Variant) { return Variant::fresh_targets; }
 static Metric last_value(Metric) { return Metric::ssim; }
 static CellVerdict last_value(CellVerdict) { return CellVerdict::not_run; }
 static ConclusionVerdict last_value(ConclusionVerdict) { return ConclusionVerdict::contradicted; }
@@ -50,6 +50,7 @@ static void fields(Fields& field, RunHistory& history) {
   field("loss", history.loss, Null::is_nan);
   field("psnr", history.psnr);
   field("ssim", history.ssim);
+  field.unless_empty("held_out_loss", history.held_out_loss);
 }
 
 static void fields(Fields& field, ImageScores& scores) {

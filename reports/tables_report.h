@@ -46,6 +46,7 @@ struct RunHistory {
   std::vector<double> loss;
   std::vector<double> psnr;
   std::vector<double> ssim;
+  std::vector<double> held_out_loss;  // on S; empty unless the profile holds images out
 };
 
 // Each list has an entry for each test image.

@@ -21,6 +21,8 @@ std::span<const Method> named_methods() {
       {"splitting", "Splitting", &kInitialImage, &kUNet, always, rest_of_input},
       {"elipps_tv", "ELIPPS on TV", &kTotalVariationWithInitial, &kUNet, always, supervision,
        kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true},
+      {"supervised_tv", "Supervised on TV", &kTotalVariationWithInitial, &kUNet, always, everything,
+       kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true},
   };
   return kMethods;
 }

@@ -43,6 +43,7 @@ std::vector<Conclusion> all_conclusions() {
   const Term ramp{Table::extra, ours.method.with(kRampLoss)};
   const Term variation{Table::extra, method_named("tv")};
   const Term on_variation{Table::extra, method_named("elipps_tv")};
+  const Term with_both{Table::extra, on_variation.method.with(kRampLoss)};
   return {{"beats_naive", "ELIPPS beats naive training", {ours, -plain_naive}},
           {"beats_naive_tta", "ELIPPS beats naive + TTA", {ours, -averaged_naive}},
           {"close_to_supervised",
@@ -96,6 +97,19 @@ std::vector<Conclusion> all_conclusions() {
           {.id = "network_improves_tv",
            .statement = "ELIPPS on TV beats total variation",
            .terms = {on_variation, -variation},
+           .in_paper = false},
+          {.id = "tv_and_ramp_help",
+           .statement = "ELIPPS on TV with the ramp loss beats ELIPPS",
+           .terms = {with_both, -ours},
+           .in_paper = false},
+          {.id = "close_to_supervised_on_tv",
+           .statement = "On TV with the ramp loss, ELIPPS is at most 0.5 dB behind supervised",
+           .terms = {with_both, -Term{Table::extra, method_named("supervised_tv").with(kRampLoss)}},
+           .threshold = -kCloseMargin,
+           .in_paper = false},
+          {.id = "fresh_targets_help",
+           .statement = "Without augmentation, fresh noise in the targets improves ELIPPS",
+           .terms = {{.table = Table::extra, .variant = Variant::fresh_targets}, -ablated},
            .in_paper = false}};
 }
 
@@ -114,14 +128,15 @@ std::vector<Row> rows_for(const Protocol& protocol, const std::vector<Term>& ter
   return found;
 }
 
-// Paired by seed and image.
+// Paired by image, and by the seeds that all rows have.
 SeedsByImages paired_difference(const Results& results, const std::vector<Term>& terms,
                                 const std::vector<Row>& rows) {
-  SeedsByImages total;
+  SeedsByImages total(results.seeds.size());
   for (std::size_t term = 0; term < terms.size(); ++term) {
     const SeedsByImages scores = results.scores(rows[term], Metric::psnr);
-    total.resize(scores.size(), std::vector<double>(scores[0].size()));
-    for (std::size_t seed = 0; seed < scores.size(); ++seed) {
+    total.resize(std::min(total.size(), scores.size()));
+    for (std::size_t seed = 0; seed < total.size(); ++seed) {
+      total[seed].resize(scores[0].size());
       for (std::size_t i = 0; i < scores[0].size(); ++i)
         total[seed][i] += terms[term].factor * scores[seed][i];
     }
@@ -140,7 +155,7 @@ TrainingRecord training_behind(const Results& results, const Row& row) {
     record.epochs += workload_of(*stage, row.source, results.training_images).epochs();
   }
   std::vector<double> changes;
-  for (const std::uint64_t seed : results.seeds) {
+  for (const std::uint64_t seed : results.seeds_of(row)) {
     const RunResult& run = results.run_of(row, seed);
     changes.push_back(late_change(run.monitored_steps, run.monitored_psnr));
     record.defective |= run.defective;
@@ -159,11 +174,11 @@ std::vector<JudgedConclusion> judge_conclusions(const Results& results) {
     for (const Task task : results.protocol.tasks) {
       const std::vector<Row> rows = rows_for(results.protocol, conclusion.terms, task);
       if (rows.empty()) continue;
+      const SeedsByImages differences = paired_difference(results, conclusion.terms, rows);
       Grounds grounds{
-          .interval = interval_over_seeds_and_patients(
-              paired_difference(results, conclusion.terms, rows), results.test_patients),
+          .interval = interval_over_seeds_and_patients(differences, results.test_patients),
           .threshold = conclusion.threshold,
-          .seeds = results.seeds.size(),
+          .seeds = differences.size(),
           .real_images = results.real_images};
       for (const Row& row : rows) {
         if (row.method.network != nullptr)

@@ -1,6 +1,7 @@
 // What the paper's Experiments section prescribes, and the ways in which a run may depart from it.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -63,6 +64,13 @@ struct Protocol {
   std::vector<std::string> extra;  // groups of rows that the paper lacks, from `extra_names`
   // Trainings on coarser grids, which come first and hand on their weights.
   std::vector<Protocol> warm_start;
+  // The runs of the other tables take at most so many of the first seeds. Left empty, they take
+  // all.
+  std::optional<int> seeds_outside_main;
+
+  int seeds_of(Table table, int seeds) const {
+    return table == Table::main ? seeds : std::min(seeds, seeds_outside_main.value_or(seeds));
+  }
 
   // Those, and then this protocol's own.
   std::vector<const Protocol*> stages() const {

@@ -7,6 +7,11 @@
 
 namespace elipps {
 
+std::span<const std::uint64_t> Results::seeds_of(const Row& row) const {
+  return std::span(seeds).first(
+      protocol.seeds_of(row.source.table, static_cast<int>(seeds.size())));
+}
+
 const RunResult& Results::run_of(const Row& row, std::uint64_t seed) const {
   Run run = row.source;
   run.seed = seed;
@@ -15,7 +20,7 @@ const RunResult& Results::run_of(const Row& row, std::uint64_t seed) const {
 
 SeedsByImages Results::scores(const Row& row, Metric metric) const {
   SeedsByImages all;
-  for (const std::uint64_t seed : seeds) {
+  for (const std::uint64_t seed : seeds_of(row)) {
     const RunResult& result = run_of(row, seed);
     if (row.averaged() && !result.averaged) {
       throw InputError(row.source.id() + " has no scores with averaging");

@@ -28,6 +28,7 @@ struct Results {
   std::vector<std::int64_t> test_patients;  // empty if they are not known
   std::map<std::string, RunResult> runs;    // by id
 
+  std::span<const std::uint64_t> seeds_of(const Row& row) const;
   const RunResult& run_of(const Row& row, std::uint64_t seed) const;
   SeedsByImages scores(const Row& row, Metric metric) const;
 };

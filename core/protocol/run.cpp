@@ -35,11 +35,14 @@ std::vector<ExtraRow> extra_rows() {
                                 {"ramp", with_ramp("elipps")},
                                 {"ramp_baselines", with_ramp("supervised")},
                                 {"ramp_baselines", with_ramp("supervised_tta")},
+                                {"ramp_tv", with_ramp("elipps_tv")},
+                                {"ramp_tv", with_ramp("supervised_tv")},
                                 {"random_orientation", ours, Variant::random_orientation},
                                 {"weighted_mask", ours, Variant::weighted_mask},
                                 {"thinning", method_named("fbp"), Variant::thinning},
                                 {"thinning", ours, Variant::thinning},
-                                {"bias_corrected", ours, Variant::bias_corrected}};
+                                {"bias_corrected", ours, Variant::bias_corrected},
+                                {"fresh_targets", ours, Variant::fresh_targets}};
   for (const Method& method : named_methods()) {
     if (!lists(papers_methods(), method) &&
         std::ranges::count(rows, method, &ExtraRow::method) == 0)
@@ -55,8 +58,9 @@ std::string_view name_of(Table table) {
 }
 
 std::string_view name_of(Variant variant) {
-  return std::array{"none", "random_orientation", "weighted_mask", "thinning", "bias_corrected"}.at(
-      static_cast<std::size_t>(variant));
+  return std::array{"none",     "random_orientation", "weighted_mask",
+                    "thinning", "bias_corrected",     "fresh_targets"}
+      .at(static_cast<std::size_t>(variant));
 }
 
 std::string Run::id() const {
@@ -110,7 +114,8 @@ std::vector<Run> runs_of(const Protocol& protocol, std::uint64_t first_seed, int
     for (const Row& row : rows_of(protocol)) {
       Run run = row.source;
       run.seed = first_seed + repeat;
-      if (row.scheduled && !lists(runs, run)) runs.push_back(run);
+      if (row.scheduled && repeat < protocol.seeds_of(run.table, seeds) && !lists(runs, run))
+        runs.push_back(run);
     }
   }
   // Runs without a network take little time; apart from the others, they do not unbalance shards.

@@ -11,7 +11,14 @@
 
 namespace elipps {
 
-enum class Variant { none, random_orientation, weighted_mask, thinning, bias_corrected };
+enum class Variant {
+  none,
+  random_orientation,
+  weighted_mask,
+  thinning,
+  bias_corrected,
+  fresh_targets
+};
 
 // As profiles and reports spell them.
 std::string_view name_of(Table table);
@@ -26,9 +33,9 @@ struct Run {
   std::uint64_t seed = 0;
 
   std::string id() const;
-  bool augmented() const {
-    return table != Table::ablation && variant != Variant::random_orientation;
-  }
+  // It sees the objects as they stand, on the schedule of the table without augmentation.
+  bool upright() const { return table == Table::ablation || variant == Variant::fresh_targets; }
+  bool augmented() const { return !upright() && variant != Variant::random_orientation; }
   bool operator==(const Run&) const = default;
 };
 
@@ -48,7 +55,7 @@ std::vector<std::string> extra_names();
 
 std::vector<Row> rows_of(const Protocol& protocol);
 
-// Each run once, for `seeds` seeds from `first_seed` on.
+// Each run once, for as many of `seeds` seeds from `first_seed` on as its table takes.
 std::vector<Run> runs_of(const Protocol& protocol, std::uint64_t first_seed, int seeds);
 
 }  // namespace elipps

@@ -53,6 +53,7 @@ class PairMaker {
     const std::uint64_t draw = fresh_noise_ ? epoch : 0;
     if (fused_) return orbit(index, draw);
     if (run_.augmented()) return pair(index / group().order(), index % group().order(), draw);
+    if (run_.variant == Variant::fresh_targets) return with_fresh_target(index, draw, epoch);
     const bool turned = run_.variant == Variant::random_orientation;
     return pair(
         index, turned ? Random(run_.seed, "orientation", {index}).below(group().order()) : 0, draw);
@@ -86,6 +87,14 @@ class PairMaker {
     return {{std::move(measured.input), scanner_.scale()}, {{0, widened(measured.target)}}};
   }
 
+  // The input is that of the table without augmentation, so that the two differ in nothing else.
+  Pair with_fresh_target(std::size_t object, std::uint64_t draw, std::uint64_t epoch) const {
+    Pair fresh = pair(object, 0, draw);
+    Random random(run_.seed, "fresh target, " + std::string(name_of(run_.task)), {object, epoch});
+    fresh.targets = {{0, widened(scanner_.measure_target(train_->measurements[object], random))}};
+    return fresh;
+  }
+
   // @paper prop:orbit
   Pair orbit(std::size_t object, std::uint64_t draw) const {
     note_call();
@@ -93,7 +102,9 @@ class PairMaker {
     for (std::size_t element = 1; element < group().order(); ++element) {
       Random random = noise(object, element, draw);
       const std::vector<float> clean = group()[element](train_->measurements[object]);
-      all.targets.push_back({element, widened(scanner_.measure_target(clean, random))});
+      all.targets.push_back({element, widened(run_.method.learns_from == LearnsFrom::everything
+                                                  ? scanner_.normalized(clean)
+                                                  : scanner_.measure_target(clean, random))});
     }
     return all;
   }
@@ -113,8 +124,10 @@ Pairs pairs_of(const Protocol& protocol, const Run& run, const PreparedSplit& tr
   note_call();
   const Workload work = workload_of(protocol, run, train.measurements.size());
   const PairMaker maker(protocol, run, train, work.fused());
-  Pairs pairs{
-      .count = work.examples, .at = maker, .scale = train.scale, .fixed = !protocol.fresh_noise};
+  Pairs pairs{.count = work.examples,
+              .at = maker,
+              .scale = train.scale,
+              .fixed = !protocol.fresh_noise && run.variant != Variant::fresh_targets};
   if (!protocol.noise_deviation) pairs.dose = dose_of(maker.acquisition(), train.scale);
   if (follows_fused_step(protocol, run)) {
     pairs.order = [work, order = protocol.group_order, seed = run.seed](long epoch) {
@@ -122,6 +135,16 @@ Pairs pairs_of(const Protocol& protocol, const Run& run, const PreparedSplit& tr
     };
   }
   return pairs;
+}
+
+Pairs held_out_pairs(const Protocol& protocol, const Run& run, const PreparedSplit& held_out) {
+  const auto pair = [&held_out, run, scanner = scanner_for(protocol, run, held_out)](
+                        std::size_t object, long) {
+    Random random(run.seed, "held-out noise, " + std::string(name_of(run.task)), {object});
+    NoisyPair measured = scanner.measure(held_out.measurements[object], random);
+    return Pair{{std::move(measured.input), held_out.scale}, {{0, widened(measured.target)}}};
+  };
+  return {.count = held_out.measurements.size(), .at = pair, .scale = held_out.scale};
 }
 
 Fitted fit_run(const Protocol& protocol, const Run& run, const PreparedSplit& train,

@@ -10,6 +10,9 @@ namespace elipps {
 // ℓ is element ℓ of image o. Otherwise, and in the fused step, pair o is image o.
 Pairs pairs_of(const Protocol& protocol, const Run& run, const PreparedSplit& train);
 
+// One noisy pair (y_I, y_S) of each object as it stands, whatever the run learns from.
+Pairs held_out_pairs(const Protocol& protocol, const Run& run, const PreparedSplit& held_out);
+
 // On the protocol's own grid, without its warm start.
 Fitted fit_run(const Protocol& protocol, const Run& run, const PreparedSplit& train,
                const TrainingContext& context, NamedTensors first_weights = {});

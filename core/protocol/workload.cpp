@@ -13,7 +13,7 @@ double Workload::epochs() const {
 Workload workload_of(const Protocol& protocol, const Run& run, std::size_t training_images) {
   note_call();
   const TrainingSettings& training = protocol.training;
-  const bool as_ablation = training.same_pairs ? run.table == Table::ablation : !run.augmented();
+  const bool as_ablation = training.same_pairs ? run.upright() : !run.augmented();
   const bool fused = training.fused_step && run.method.trains_averaged() && run.augmented();
   std::size_t pairs_per_step = training.batch;
   if (training.equal_passes) {

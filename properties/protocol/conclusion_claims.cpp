@@ -44,7 +44,12 @@ std::vector<StatedConclusion> stated_conclusions() {
       {"beats_tv", 0, {ours, {-1, "extra/tv"}}},
       {"beats_splitting", 0, {ours, {-1, "extra/splitting"}}},
       {"tv_start_helps", 0, {{1, "extra/elipps_tv"}, {-1, "main/elipps"}}},
-      {"network_improves_tv", 0, {{1, "extra/elipps_tv"}, {-1, "extra/tv"}}}};
+      {"network_improves_tv", 0, {{1, "extra/elipps_tv"}, {-1, "extra/tv"}}},
+      {"tv_and_ramp_help", 0, {{1, "extra/elipps_tv/ramp"}, {-1, "main/elipps"}}},
+      {"close_to_supervised_on_tv",
+       -0.5,
+       {{1, "extra/elipps_tv/ramp"}, {-1, "extra/supervised_tv/ramp"}}},
+      {"fresh_targets_help", 0, {{1, "extra/elipps/fresh_targets"}, {-1, "ablation/elipps"}}}};
 }
 
 Row row_named(const Protocol& protocol, const std::string& name, Task task) {
@@ -75,6 +80,15 @@ Results random_results(Trial& trial) {
   return results;
 }
 
+// Those for which the row's run was made.
+std::vector<std::uint64_t> seeds_run(const Results& results, const Row& row) {
+  std::vector<std::uint64_t> made;
+  for (Run run = row.source; run.seed < 10; ++run.seed) {
+    if (results.runs.contains(run.id())) made.push_back(run.seed);
+  }
+  return made;
+}
+
 double mean_psnr_of(const Results& results, const Row& row) {
   return mean_of(means_over_seeds(results.scores(row, Metric::psnr)));
 }
@@ -94,10 +108,10 @@ void expect_record(Trial& trial, const TrainingRecord& found, const Results& res
   const Schedule schedule = training_of(results.protocol, on_initial, split).schedule;
   double change = 0;
   bool defective = false;
-  for (const std::uint64_t seed : results.seeds) {
+  const std::vector<std::uint64_t> seeds = seeds_run(results, row);
+  for (const std::uint64_t seed : seeds) {
     const RunResult& run = results.run_of(row, seed);
-    change +=
-        (run.monitored_psnr[3] - run.monitored_psnr[1]) / static_cast<double>(results.seeds.size());
+    change += (run.monitored_psnr[3] - run.monitored_psnr[1]) / static_cast<double>(seeds.size());
     defective |= run.defective;
   }
   const Row fbp = row_named(results.protocol, "main/fbp", row.source.task);
@@ -123,7 +137,8 @@ void expect_conclusion(Trial& trial, const JudgedConclusion& found, const Stated
   for (std::size_t term = 0; term < stated.terms.size(); ++term) {
     const Row row = row_named(results.protocol, stated.terms[term].row, found.task);
     const SeedsByImages scores = results.scores(row, Metric::psnr);
-    for (std::size_t seed = 0; seed < scores.size(); ++seed) {
+    while (differences.size() > seeds_run(results, row).size()) differences.pop_back();
+    for (std::size_t seed = 0; seed < differences.size(); ++seed) {
       for (std::size_t i = 0; i < scores[seed].size(); ++i)
         differences[seed][i] += stated.terms[term].factor * scores[seed][i];
     }
@@ -133,8 +148,7 @@ void expect_conclusion(Trial& trial, const JudgedConclusion& found, const Stated
   trial.expect_equal(Values{grounds.interval.mean, grounds.interval.low, grounds.interval.high},
                      Values{expected.mean, expected.low, expected.high},
                      found.id + ": the interval");
-  trial.expect(grounds.seeds == results.seeds.size() &&
-                   grounds.real_images == results.real_images &&
+  trial.expect(grounds.seeds == differences.size() && grounds.real_images == results.real_images &&
                    found.verdict.outcome == judge(grounds).outcome &&
                    found.verdict.reasons == judge(grounds).reasons,
                found.id + " is judged on these grounds");

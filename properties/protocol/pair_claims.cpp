@@ -57,6 +57,13 @@ PlainScans prescribed_pair(const Protocol& protocol, const Run& run, const Prepa
                             (run.method.name == "elipps" || training.same_pairs);
   PlainScans pair = scans_of(clean, element, shares_input ? Mask(lattice.size()) : lattice);
   if (shares_input) pair.input = turn(scans_of(split.measurements[image], 0, lattice).input);
+  if (run.variant == Variant::fresh_targets) {
+    const Random random(run.seed, fmt::format("fresh target, {}", name_of(run.task)),
+                        {image, static_cast<std::uint64_t>(epoch)});
+    pair.target = plain_scans(protocol, run, clean, split.scale, Mask(lattice.size()),
+                              sector_for(protocol, run), random)
+                      .target;
+  }
   if (run.method.name == "supervised") {
     for (std::size_t i = 0; i < clean.size(); ++i) pair.target[i] = clean[i] / split.scale;
   }
@@ -153,7 +160,7 @@ void augmentation(Trial& trial) {
     for (const auto first : {times.begin(), times.begin() + 8}) {
       const bool is_right = std::count(first, first + 8, 1) == (takes_all_copies(run) ? 8 : 1) &&
                             *std::max_element(first, first + 8) == 1 &&
-                            (run.table != Table::ablation || *first == 1);
+                            (run.variant == Variant::random_orientation || *first == 1);
       trial.expect(is_right,
                    fmt::format("{} sees the prescribed copies of an image; it sees them {} times",
                                run.id(), fmt::join(first, first + 8, ", ")));

@@ -110,8 +110,8 @@ void schedules(Trial& trial) {
   for (const Run& run : pick_runs(trial)) {
     const Training training = trial.code.training(protocol, run, split);
     const bool fused = takes_fused_step(protocol, run);
-    const bool like_main =
-        takes_all_copies(run) || (run.table == Table::extra && settings.same_pairs);
+    const bool like_main = takes_all_copies(run) ||
+                           (run.variant == Variant::random_orientation && settings.same_pairs);
     std::size_t pairs =
         like_main ? settings.batch : settings.ablation_batch.value_or(settings.batch);
     if (settings.equal_passes)

@@ -92,15 +92,19 @@ constexpr ListedRow kListedRows[] = {
     {"ramp", "extra elipps", "extra-{}-elipps-ramp-seed{}"},
     {"ramp_baselines", "extra supervised", "extra-{}-supervised-ramp-seed{}"},
     {"ramp_baselines", "extra supervised_tta", "extra-{}-supervised-ramp-seed{}"},
+    {"ramp_tv", "extra elipps_tv", "extra-{}-elipps_tv-ramp-seed{}"},
+    {"ramp_tv", "extra supervised_tv", "extra-{}-supervised_tv-ramp-seed{}"},
     {"random_orientation", "extra elipps", "extra-{}-elipps-random_orientation-seed{}"},
     {"weighted_mask", "extra elipps", "extra-{}-elipps-weighted_mask-seed{}"},
     {"thinning", "extra fbp", "extra-{}-fbp-thinning-seed{}"},
     {"thinning", "extra elipps", "extra-{}-elipps-thinning-seed{}"},
     {"bias_corrected", "extra elipps", "extra-{}-elipps-bias_corrected-seed{}"},
+    {"fresh_targets", "extra elipps", "extra-{}-elipps-fresh_targets-seed{}"},
     {"tuned_fbp", "extra tuned_fbp", "extra-{}-tuned_fbp-seed{}"},
     {"tv", "extra tv", "extra-{}-tv-seed{}"},
     {"splitting", "extra splitting", "extra-{}-splitting-seed{}"},
-    {"elipps_tv", "extra elipps_tv", "extra-{}-elipps_tv-seed{}"}};
+    {"elipps_tv", "extra elipps_tv", "extra-{}-elipps_tv-seed{}"},
+    {"supervised_tv", "extra supervised_tv", "extra-{}-supervised_tv-seed{}"}};
 
 void table_rows(Trial& trial) {
   Protocol protocol = pick_protocol(trial);
@@ -125,7 +129,10 @@ void table_rows(Trial& trial) {
         return fmt::format(fmt::runtime(listed.run), name_of(task), seed);
       };
       expected_rows.push_back(fmt::format("{} {}", listed.row, id(0)));
-      for (int seed = first_seed; seed < first_seed + seeds; ++seed) expected_runs.insert(id(seed));
+      const int most =
+          id(0).starts_with("main") ? seeds : protocol.seeds_outside_main.value_or(seeds);
+      for (int repeat = 0; repeat < seeds && repeat < most; ++repeat)
+        expected_runs.insert(id(first_seed + repeat));
     }
   }
   std::vector<std::string> rows;
@@ -138,7 +145,7 @@ void table_rows(Trial& trial) {
   for (const Run& run : trial.code.runs(protocol, first_seed, seeds)) runs.push_back(run.id());
   trial.expect(
       std::is_permutation(runs.begin(), runs.end(), expected_runs.begin(), expected_runs.end()),
-      "each of those runs is made once for each seed");
+      "each of those runs is made once for each seed that its table takes");
 }
 
 void table_cells(Trial& trial) {

@@ -17,7 +17,8 @@ Protocol pick_protocol(Trial& trial) {
       .tasks = {Task::detector, Task::sparse},
       .tables = {Table::main, Table::ablation},
       .extra = {"supervised_tta", "ramp", "ramp_baselines", "random_orientation", "weighted_mask",
-                "thinning", "bias_corrected", "tuned_fbp", "tv", "splitting", "elipps_tv"}};
+                "thinning", "bias_corrected", "fresh_targets", "tuned_fbp", "tv", "splitting",
+                "elipps_tv", "supervised_tv", "ramp_tv"}};
   protocol.training = {.optimizer = {trial.flip("soap") ? OptimizerKind::soap : OptimizerKind::adam,
                                      0.5 * trial.pick("2 clip", 1, 4)},
                        .learning_rate = 1e-3 * trial.pick("1000 rate", 1, 9),
@@ -34,6 +35,8 @@ Protocol pick_protocol(Trial& trial) {
   if (const int batch = trial.pick("ablation batch", 0, 3); batch > 0) {
     protocol.training.ablation_batch = batch;
   }
+  if (const int seeds = trial.pick("seeds outside the main table", 0, 2); seeds > 0)
+    protocol.seeds_outside_main = seeds;
   return protocol;
 }
 
@@ -48,7 +51,8 @@ std::vector<Run> pick_runs(Trial& trial, bool with_fbp) {
     runs.push_back({Table::ablation, task, method, none, seed});
     runs.push_back({Table::extra, task, method.with(kRampLoss), none, seed});
   }
-  for (const Variant variant : {random_orientation, weighted_mask, thinning, bias_corrected}) {
+  for (const Variant variant :
+       {random_orientation, weighted_mask, thinning, bias_corrected, fresh_targets}) {
     runs.push_back({Table::extra, task, method_named("elipps"), variant, seed});
   }
   if (with_fbp) {
@@ -87,12 +91,14 @@ long rounded_up(std::size_t count, std::size_t portion) {
 
 bool takes_all_copies(const Run& run) {
   return run.table == Table::main ||
-         (run.table == Table::extra && run.variant != Variant::random_orientation);
+         (run.table == Table::extra && run.variant != Variant::random_orientation &&
+          run.variant != Variant::fresh_targets);
 }
 
 bool takes_fused_step(const Protocol& protocol, const Run& run) {
   return protocol.training.fused_step &&
-         (run.method.name.starts_with("elipps") || run.method.name == "splitting") &&
+         (run.method.name.starts_with("elipps") || run.method.name == "splitting" ||
+          run.method.name == "supervised_tv") &&
          takes_all_copies(run);
 }
 

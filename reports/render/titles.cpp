@@ -45,8 +45,12 @@ std::string method_title(const Profile& settings, const Method& method, Variant 
   if (const std::size_t place = title.find("{}"); place != title.npos)
     title.replace(place, 2, words_for(settings).baseline);
   if (method.loss != kPlainLoss) title += ", " + std::string(method.loss.name) + " loss";
-  return title + std::array{"", ", one random orientation", ", weighted mask", ", one thinned scan",
-                            ", bias-corrected target"}
+  return title + std::array{"",
+                            ", one random orientation",
+                            ", weighted mask",
+                            ", one thinned scan",
+                            ", bias-corrected target",
+                            ", not augmented, fresh target noise"}
                      .at(static_cast<std::size_t>(variant));
 }
 

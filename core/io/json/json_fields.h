@@ -67,6 +67,12 @@ class Fields {
     if (value) (*this)(key, *value, null);
   }
 
+  // A list that is left out when it is empty.
+  template <class T>
+  void unless_empty(const char* key, std::vector<T>& values) {
+    if (written_ != nullptr ? !values.empty() : stored_->contains(key)) (*this)(key, values);
+  }
+
   template <class T>
   void required_if(bool condition, const char* key, std::optional<T>& value) {
     if (written_ == nullptr && condition) stored_at(key);

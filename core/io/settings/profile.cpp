@@ -149,12 +149,12 @@ std::vector<Protocol> parse_warm_start(const SettingsReader& training, const Pro
 
 std::vector<Setting> settings_of(Profile& profile) {
   std::vector<Setting> all = dose_of(profile);
-  all.insert(
-      all.end(),
-      {{"data", "train", number_in(profile.subset.train, 1, 1'000'000)},
-       {"data", "test", number_in(profile.subset.test, 1, 1'000'000)},
-       {"data", "order", word_for(profile.subset.sort_by_patient, {"stored", "patient"})},
-       {"data", "score_on", word_for(profile.scores_on_validation, {"test", "validation"})}});
+  all.insert(all.end(),
+             {{"data", "train", number_in(profile.subset.train, 1, 1'000'000)},
+              {"data", "test", number_in(profile.subset.test, 1, 1'000'000)},
+              {"data", "order", word_for(profile.subset.sort_by_patient, {"stored", "patient"})},
+              {"data", "score_on", word_for(profile.scores_on_validation, {"test", "validation"})},
+              {"data", "held_out", number_in(profile.held_out, 0, 1'000'000)}});
   for (const auto& more :
        {training_settings(profile.network, profile.training), conventions_of(profile)}) {
     all.insert(all.end(), more.begin(), more.end());
@@ -174,8 +174,8 @@ Profile outline_of(const Json& settings) {
 std::vector<std::string> keys_in(Profile outline, const std::string& section) {
   std::vector<std::string> keys;
   if (section.empty()) {
-    keys = {"name",        "geometry", "dose",  "data",   "network", "training",
-            "conventions", "seeds",    "tasks", "tables", "extra",   "problem"};
+    keys = {"name",  "geometry", "dose",   "data",  "network", "training",          "conventions",
+            "seeds", "tasks",    "tables", "extra", "problem", "seeds_outside_main"};
     if (outline.problem == kOwnSetup) keys.emplace_back("setup");
   } else if (section == "geometry" && outline.problem != kOwnSetup) {
     keys = {"image_size", "stride"};
@@ -192,7 +192,8 @@ std::vector<std::string> keys_in(Profile outline, const std::string& section) {
 }
 
 Profile parse_profile(const Json& settings, const std::string& origin, const std::string& place) {
-  const Json complete = overlaid({{"training", {{"image_scale", 1}}}}, completed_profile(settings));
+  const Json complete = overlaid({{"data", {{"held_out", 0}}}, {"training", {{"image_scale", 1}}}},
+                                 completed_profile(settings));
   Profile profile = outline_of(complete);
   profile.settings = settings;
   const SettingsReader top(complete, origin, keys_in(profile, ""), place);
@@ -204,6 +205,8 @@ Profile parse_profile(const Json& settings, const std::string& origin, const std
   top.read("problem", profile.problem, problems);
   top.read("name", profile.name);
   top.read("seeds", profile.seeds, 1, 100);
+  if (top.has("seeds_outside_main"))
+    top.read("seeds_outside_main", profile.seeds_outside_main.emplace(), 1, 100);
   parse_rows(top, profile);
 
   const SettingsReader geometry = section("geometry");

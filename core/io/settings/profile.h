@@ -19,6 +19,8 @@ struct Profile : Protocol {
   Subset subset;
   bool scores_on_validation = false;
   int seeds = 0;
+  // At least so many training images are never trained on, and the history has their loss on S.
+  int held_out = 0;
 
   bool has_papers_problem() const { return problem == "parallel_beam"; }
   bool is_tomography() const { return has_papers_problem() || problem == "fan_beam"; }

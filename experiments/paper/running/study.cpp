@@ -32,6 +32,7 @@ RunHistory history_of(const std::vector<Snapshot>& snapshots, const Workload& wo
     history.loss.push_back(snapshot.loss);
     history.psnr.push_back(snapshot.monitored.at(0));
     history.ssim.push_back(snapshot.monitored.at(1));
+    if (snapshot.monitored.size() > 2) history.held_out_loss.push_back(snapshot.monitored[2]);
   }
   return history;
 }
@@ -42,6 +43,8 @@ void fit_and_store(const Profile& profile, const Run& run, const PreparedData& d
   const std::size_t last = profile.warm_start.size();
   Scorer scorer(profile, run, data.test, job);
   std::optional<Scores> latest;  // the trainer monitors the final weights too
+  const Pairs held_out = held_out_pairs(profile, run, data.held_out);
+  std::function<double(const ImageMap&)> loss_on_held_out;  // it keeps their starts
   Fitted fitted;
   for (std::size_t stage = has_network ? 0 : last; stage <= last; ++stage) {
     const bool warms = stage < last;
@@ -53,7 +56,12 @@ void fit_and_store(const Profile& profile, const Run& run, const PreparedData& d
     if (!warms) {
       context.monitor = [&](const Model& model) {
         latest = scorer.as_trained(model);
-        return std::vector{mean_of(latest->psnr), mean_of(latest->ssim)};
+        std::vector monitored = {mean_of(latest->psnr), mean_of(latest->ssim)};
+        if (held_out.count == 0) return monitored;
+        if (!loss_on_held_out)
+          loss_on_held_out = held_out_loss(model, held_out, job.execution.threads);
+        monitored.push_back(loss_on_held_out(job.network_of(model)));
+        return monitored;
       };
     }
     fitted = fit_run(*profile.stages()[stage], run, warms ? data.warm_start[stage] : data.train,

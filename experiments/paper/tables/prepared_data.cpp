@@ -1,7 +1,6 @@
 #include "elipps/experiments/paper/tables/prepared_data.h"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 
 #include "elipps/core/error.h"
@@ -12,9 +11,9 @@
 namespace elipps {
 namespace {
 
-// For tuning: the training split's last patients stand in for the test split, which stays unread.
-void hold_out_validation(Dataset& dataset, std::size_t wanted) {
-  const Split all = dataset.train;
+// Takes whole patients from the end of `train`, until they have at least `wanted` images.
+Split take_last_patients(Split& train, std::size_t wanted) {
+  const Split all = train;
   std::vector<std::size_t> order(all.count);
   std::iota(order.begin(), order.end(), 0);
   const auto patient = [&](std::size_t index) {
@@ -26,9 +25,8 @@ void hold_out_validation(Dataset& dataset, std::size_t wanted) {
   while (kept > 0 && patient(order[kept - 1]) == patient(order[kept])) --kept;
   if (kept == 0) throw InputError("the training split is too small to hold out a validation part");
   const auto boundary = order.begin() + static_cast<long>(kept);
-  dataset.train = select_images(all, {order.begin(), boundary});
-  dataset.test = select_images(all, {boundary, order.end()});
-  dataset.description += "; scored on a held-out part of the training split";
+  train = select_images(all, {order.begin(), boundary});
+  return select_images(all, {boundary, order.end()});
 }
 
 ImageSource images_for(const Protocol& protocol, const Split& split) {
@@ -63,13 +61,23 @@ PreparedData prepare_data(const std::string& source, const Profile& profile, int
   Dataset dataset =
       load_dataset(source, profile.subset,
                    profile.scores_on_validation ? SplitsInUse::train : SplitsInUse::both);
-  if (profile.scores_on_validation) hold_out_validation(dataset, profile.subset.test);
+  if (profile.scores_on_validation) {  // for tuning, the test split stays unread
+    dataset.test = take_last_patients(dataset.train, profile.subset.test);
+    dataset.description += "; scored on a held-out part of the training split";
+  }
+  const Split held_out =
+      profile.held_out > 0 ? take_last_patients(dataset.train, profile.held_out) : Split();
   warn_of_one_test_patient(dataset, profile.subset);
   print_notes(dataset);
-  std::array<std::vector<std::string>, 2> hashes;
+  std::vector<std::vector<std::string>> hashes(2);
   PreparedData data{
       prepare_splits(profile, fingerprinted(images_for(profile, dataset.train), hashes[0]),
                      fingerprinted(images_for(profile, dataset.test), hashes[1]), threads)};
+  if (held_out.count > 0) {
+    const ImageSource images = fingerprinted(images_for(profile, held_out), hashes.emplace_back());
+    data.held_out = prepare_splits(profile, images, {}, threads).train;
+    data.held_out.scale = data.train.scale;  // so that they are measured at the same dose
+  }
   Digest digest;
   for (const std::vector<std::string>& of_split : hashes) {
     for (const std::string& hash : of_split) digest.add(hash);

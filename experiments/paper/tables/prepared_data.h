@@ -9,6 +9,7 @@ namespace elipps {
 
 struct PreparedData : Splits {
   std::vector<PreparedSplit> warm_start;  // the training split at each stage's geometry
+  PreparedSplit held_out;                 // may be empty
   std::string hash;
   DataSummary summary;
 };
