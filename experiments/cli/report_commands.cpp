@@ -13,7 +13,7 @@ namespace {
 Command report_command() {
   const auto folder = std::make_shared<std::string>();
   return {"report",
-          "Render index.html and the table files again from stored results",
+          "Render index.html, the tables and the figures again from stored results",
           {required({"DIR", "The --out folder of earlier commands", folder.get()})},
           [folder](const Invocation&) {
             if (!std::filesystem::is_directory(*folder))

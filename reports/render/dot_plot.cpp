@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <array>
-#include <sstream>
 
 #include "elipps/reports/render/axis.h"
+#include "elipps/reports/render/drawing.h"
 #include "elipps/reports/render/grid.h"
 
 namespace elipps::render {
@@ -40,17 +40,7 @@ std::string dot_at(double x, double y, const DotStyle& style) {
 }
 
 std::vector<std::string> lines_within(double width, const std::string& text) {
-  std::vector<std::string> lines;
-  std::istringstream words(text);
-  for (std::string word; words >> word;) {
-    if (lines.empty() ||
-        kLetterWidth * static_cast<double>(lines.back().size() + word.size()) > width) {
-      lines.push_back(word);
-    } else {
-      lines.back() += " " + word;
-    }
-  }
-  return lines;
+  return lines_of_at_most(width / kLetterWidth, text);
 }
 
 struct Frame {

@@ -79,11 +79,16 @@ std::string latex_text(std::string_view text) {
   std::map<std::string, std::string> forms = {{"\\", "\\textbackslash{}"},
                                               {"^", "\\^{}"},
                                               {"~", "\\~{}"},
-                                              {"<", "\\textless{}"},
-                                              {">", "\\textgreater{}"},
+                                              {"<", "$<$"},
+                                              {">", "$>$"},
                                               {"|", "\\textbar{}"},
                                               {"±", "$\\pm$"},
                                               {"×", "$\\times$"},
+                                              {"²", "$^2$"},
+                                              {"³", "$^3$"},
+                                              {"θ", "$\\theta$"},
+                                              {"π", "$\\pi$"},
+                                              {"σ", "$\\sigma$"},
                                               {"\n", " "}};
   for (const char special : std::string_view("&%$#_{}")) forms[{special}] = {'\\', special};
   return replaced(text, forms);

@@ -6,6 +6,7 @@
 #include "elipps/core/printable.h"
 #include "elipps/reports/provenance.h"
 #include "elipps/reports/render/evaluation_text.h"
+#include "elipps/reports/render/figures.h"
 #include "elipps/reports/render/junit.h"
 #include "elipps/reports/render/render.h"
 #include "elipps/reports/render/sections.h"
@@ -112,8 +113,7 @@ void add_tables(Page& page, const StoredTables& tables, const fs::path& folder) 
         "that has levelled off; otherwise it is inconclusive, for the reasons given.</p>" +
             html_of(conclusion_grids(tables)));
   }
-  page.add("Training", curves_section(tables));
-  page.add("Reconstructions", pictures_section(tables, folder / "pictures"));
+  page.add("Figures", write_figures(tables, folder));
 }
 
 std::vector<std::string> names_in(const Evaluation& evaluation) {
@@ -237,7 +237,10 @@ void render_folder(const fs::path& folder) {
                      ": has no tables.json, sensitivity.json, verify.json, audit.json or "
                      "check.json, and no train.json or evaluate.json");
   }
-  if (has_papers_tables || has_claims) page.add("Coverage and bias", method_section());
+  if (has_papers_tables || has_claims) {
+    page.add(has_papers_tables ? "Bias" : "Coverage and bias",
+             method_section(/*with_tiling=*/!has_papers_tables));
+  }
   write_atomically(folder / "index.html", printable(page.finish()));
 }
 

@@ -21,9 +21,9 @@ std::string summarize_check(const CheckReport& report);
 std::string summarize_training(const TrainReport& report);
 std::string summarize_evaluation(const Evaluation& evaluation);
 
-// Writes index.html from whichever reports the folder holds, and for tables.json also tables.md
-// and tables.tex, for sensitivity.json its plot, and for verify.json and audit.json JUnit XML.
-// Throws InputError if there is none, or one is damaged.
+// Writes index.html from whichever reports the folder holds, and for tables.json also tables.md,
+// tables.tex, figures.tex and figures/, for sensitivity.json its plot, and for verify.json and
+// audit.json JUnit XML. Throws InputError if there is none, or one is damaged.
 void render_folder(const std::filesystem::path& folder);
 
 }  // namespace elipps

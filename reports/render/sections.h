@@ -1,7 +1,6 @@
 // The parts of index.html. Each returns HTML in which all text from a report is escaped.
 #pragma once
 
-#include <filesystem>
 #include <string>
 
 #include "elipps/reports/claims_report.h"
@@ -12,9 +11,7 @@
 namespace elipps::render {
 
 std::string comparison_figure(const StoredTables& tables);  // its PSNR cells beside the paper's
-std::string curves_section(const StoredTables& tables);
-std::string pictures_section(const StoredTables& tables, const std::filesystem::path& folder);
-std::string method_section();  // the coverage tiling and the bias curve
+std::string method_section(bool with_tiling);  // the bias curve, after the tiling at full size
 std::string statement_graph(const ClaimsReport& report);
 std::string proofs_section(const ClaimsReport& report);
 std::string code_section(const ClaimsReport& report);  // from code to claims

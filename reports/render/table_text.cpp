@@ -27,6 +27,14 @@ Entry entry_of(const CellRecord& cell, Detail detail) {
   return entry;
 }
 
+std::string reasons_not_to_compare(const TablesReport& report) {
+  if (count_cells(report, CellVerdict::not_comparable) == 0) return "";
+  std::vector<std::string> reasons;
+  if (!report.data.is_lodopab) reasons.emplace_back("stand-in data");
+  if (!report.departures.empty()) reasons.emplace_back("a reduced or changed protocol");
+  return fmt::format("{}", fmt::join(reasons, " and "));
+}
+
 std::string comparability(const TablesReport& report) {
   const long matches = count_cells(report, CellVerdict::match);
   const long mismatches = count_cells(report, CellVerdict::mismatch);
@@ -34,13 +42,10 @@ std::string comparability(const TablesReport& report) {
   if (matches + mismatches > 0) {
     text = fmt::format("{} cells match the paper's and {} do not. ", matches, mismatches);
   }
-  if (count_cells(report, CellVerdict::not_comparable) == 0) return text;
-  std::vector<std::string> reasons;
-  if (!report.data.is_lodopab) reasons.emplace_back("stand-in data");
-  if (!report.departures.empty()) reasons.emplace_back("a reduced or changed protocol");
+  const std::string reasons = reasons_not_to_compare(report);
   if (reasons.empty()) return text;
-  return text + fmt::format("With {}, {} cells are not comparable with the paper's.",
-                            fmt::join(reasons, " and "), text.empty() ? "the" : "the other");
+  return text + fmt::format("With {}, {} cells are not comparable with the paper's.", reasons,
+                            text.empty() ? "the" : "the other");
 }
 
 // Of ELIPPS against one other row, on each task.
@@ -185,6 +190,16 @@ std::string description_of_run(const Profile& settings, const Provenance& proven
   return fmt::format("Profile {}: {}, {} seed{}. Data: {}; {} training and {} test images.",
                      settings.name, description_of_scan(settings), seeds, seeds == 1 ? "" : "s",
                      data.description, data.train.images, data.test.images);
+}
+
+std::string origin_of_figures(const StoredTables& report) {
+  const std::string text =
+      fmt::format("Profile {}: {}. Data: {}; {} training and {} test images.", report.settings.name,
+                  description_of_scan(report.settings), report.data.description,
+                  report.data.train.images, report.data.test.images);
+  const std::string reasons = reasons_not_to_compare(report);
+  if (!report.settings.has_papers_problem() || reasons.empty()) return text;
+  return fmt::format("{} With {}, the scores are not comparable with the paper's.", text, reasons);
 }
 
 std::vector<std::string> tables_verdict(const StoredTables& report) {

@@ -24,5 +24,7 @@ Entry difference_entry(const ConclusionRecord& conclusion);
 Entry verdict_entry(const Profile& settings, const ConclusionRecord& conclusion);
 std::string description_of_run(const Profile& settings, const Provenance& provenance,
                                const DataSummary& data);
+// The profile and the data, and whether they are the paper's.
+std::string origin_of_figures(const StoredTables& report);
 
 }  // namespace elipps::render

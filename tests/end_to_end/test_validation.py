@@ -127,7 +127,8 @@ def test_it_says_when_it_cannot_validate_and_when_it_is_beaten(elipps):
     messages = elipps.messages("train pairs --steps 3 --out <b>")
     assert "beats the network" in messages and "elipps train pairs --method best" in messages
     page = Path("<b>/index.html").read_text()
-    assert page.count("<img") == 8 and page.count('class="chosen') == 1 and " level" in page
+    assert page.count("<img") == 8 and page.count('r="4" fill="#ffffff"') == 1  # the ring
+    assert 'stroke-width="1.2" stroke-dasharray' in page  # an untrained method's level
     assert "&lt;b&gt;" in page
     keep("few", slice(5))
     assert "too few pairs" in elipps.messages("train few --steps 3 --out few-run")

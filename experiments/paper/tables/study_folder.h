@@ -3,7 +3,8 @@
 //   runs/ID.json     a finished run, written last, so its presence means that all of it is there
 //   runs/ID.pt       its model;  runs/ID.checkpoint.pt  while it trains,
 //                    and runs/ID.warmK.pt for stage K of its warm start
-//   pictures/        the first test image and its reconstructions
+//   pictures/        the first test image and its reconstructions, as NAME.npy;
+//                    rendering adds the NAME.png from which the panels can be drawn alone
 //   tables.json
 #pragma once
 
