@@ -51,6 +51,7 @@ static void fields(Fields& field, RunHistory& history) {
   field("psnr", history.psnr);
   field("ssim", history.ssim);
   field.unless_empty("held_out_loss", history.held_out_loss);
+  field.unless_empty("held_out_ramp_loss", history.held_out_ramp_loss);
 }
 
 static void fields(Fields& field, ImageScores& scores) {

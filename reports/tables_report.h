@@ -46,7 +46,9 @@ struct RunHistory {
   std::vector<double> loss;
   std::vector<double> psnr;
   std::vector<double> ssim;
-  std::vector<double> held_out_loss;  // on S; empty unless the profile holds images out
+  // On S. They are empty unless the profile holds images out, and the second also needs views.
+  std::vector<double> held_out_loss;
+  std::vector<double> held_out_ramp_loss;
 };
 
 // Each list has an entry for each test image.

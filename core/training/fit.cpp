@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "elipps/core/methods/pair_sample.h"
+#include "elipps/core/methods/risk.h"
 #include "elipps/core/methods/splitting.h"
 
 namespace elipps {
@@ -137,8 +138,10 @@ Fitted fit(std::shared_ptr<const Problem> problem, const Pairs& pairs, const Met
   model.image_scale =
       settings.image_scale ? *settings.image_scale : typical_image_value(model, pairs);
   Training training = training_for(model, pairs, method, settings);
-  if (settings.held_out.count > 0)
-    training.held_out_loss = held_out_loss(model, settings.held_out, context.execution.threads);
+  if (settings.held_out.count > 0) {
+    training.held_out_loss = held_out_loss(model, settings.held_out, loss_for_choosing(*problem),
+                                           context.execution.threads);
+  }
   TrainingResult trained = context.engine.train(training, context);
   model.weights = std::move(trained.weights);
   return {std::move(model), tuning, std::move(trained.history), trained.defect, trained.validation};

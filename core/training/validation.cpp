@@ -60,17 +60,16 @@ void add_to_running_mean(NamedTensors& mean, const NamedTensors& weights, long s
 }
 
 std::function<double(const ImageMap&)> held_out_loss(const Model& model, const Pairs& pairs,
-                                                     int threads) {
+                                                     const Loss& loss, int threads) {
   const StartMap start = model.start->prepare(model);
   const auto starts = std::make_shared<std::vector<Image>>(pairs.count);
   parallel_for(pairs.count, threads,
                [&](std::size_t pair) { (*starts)[pair] = start(pairs.at(pair, 0).input, 1); });
-  return [model, pairs, starts](const ImageMap& network) {
+  return [model, pairs, loss, starts](const ImageMap& network) {
     const Problem& problem = *model.problem;
     double total = 0;
     for (std::size_t pair = 0; pair < pairs.count; ++pair) {
-      total += loss_on_supervision(problem, loss_for_choosing(problem),
-                                   finished_image(model, network, (*starts)[pair]),
+      total += loss_on_supervision(problem, loss, finished_image(model, network, (*starts)[pair]),
                                    pairs.at(pair, 0).targets, pairs.scale);
     }
     return total / static_cast<double>(pairs.count);

@@ -39,6 +39,6 @@ void add_to_running_mean(NamedTensors& mean, const NamedTensors& weights, long s
 
 // The mean loss on S of a model's network over these pairs. Their starts are computed once.
 std::function<double(const ImageMap& network)> held_out_loss(const Model& model, const Pairs& pairs,
-                                                             int threads);
+                                                             const Loss& loss, int threads);
 
 }  // namespace elipps

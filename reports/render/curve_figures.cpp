@@ -151,7 +151,7 @@ std::string training_text(const StoredTables& tables, const std::vector<FigureRo
     const RunHistory& history = history_in(row.runs[0]);
     methods_by_length[fmt::format("{} steps or {:.4g} epochs", history.step.back(),
                                   history.epoch.at(history.step.size() - 1))]
-        .push_back(method_title(settings, row.row.method));
+        .push_back(method_title(settings, row.row.method, row.row.source.variant));
   }
   std::vector<std::string> lengths;
   for (const auto& [length, methods] : methods_by_length) {
@@ -174,6 +174,38 @@ std::string training_text(const StoredTables& tables, const std::vector<FigureRo
                         fmt::join(stages, " and "));
   }
   return text + " In its first tenth a curve may lie outside the frame.";
+}
+
+// Those without augmentation if there are any, since they are the ones that may overfit.
+std::vector<FigureRow> rows_with_held_out_loss(const StoredTables& tables, Task task) {
+  std::vector<FigureRow> rows = stored_rows(tables, task);
+  std::erase_if(rows, [](const FigureRow& row) {
+    return !has_curve(row) || history_in(row.runs[0]).held_out_loss.empty();
+  });
+  const auto is_augmented = [](const FigureRow& row) { return row.row.source.augmented(); };
+  if (!std::ranges::all_of(rows, is_augmented)) std::erase_if(rows, is_augmented);
+  return rows;
+}
+
+// The test PSNR and the held-out loss, each with a ring where that loss is least.
+std::array<Chart, 2> stopping_charts(const Profile& settings, const std::vector<FigureRow>& rows) {
+  const std::string task = task_title(settings, rows[0].row.source.task);
+  Chart psnr = empty_chart(settings, rows, task + ": test PSNR in dB");
+  Chart loss = empty_chart(settings, rows, task + ": held-out loss on S");
+  int others = 0;
+  for (const FigureRow& row : rows) {
+    psnr.series.push_back(curve_of(settings, row, &RunHistory::psnr));
+    loss.series.push_back(curve_of(settings, row, &RunHistory::held_out_loss));
+    const std::vector<double>& losses = loss.series.back().y;
+    const int colour = colour_for(row.row, others);
+    for (Series* series : {&psnr.series.back(), &loss.series.back()}) {
+      series->name = method_title(settings, row.row.method, row.row.source.variant);
+      if (row.row.table == Table::ablation) series->name += ", not augmented";
+      series->color = colour;
+      series->marked = std::ranges::min_element(losses) - losses.begin();
+    }
+  }
+  return {psnr, loss};
 }
 
 }  // namespace
@@ -200,6 +232,24 @@ Figure curve_figure(const StoredTables& tables, Table table, Task task) {
   return figure;
 }
 
-Figure held_out_figure(const StoredTables&) { return {.missing = "no run has a held-out loss"}; }
+Figure held_out_figure(const StoredTables& tables) {
+  Figure figure{.title = "Where the held-out loss on S would stop the training"};
+  std::vector<LegendEntry> legend;
+  for (const Task task : tables.settings.tasks) {
+    const std::vector<FigureRow> rows = rows_with_held_out_loss(tables, task);
+    if (rows.empty()) return {.missing = "no run has a held-out loss"};
+    const auto [psnr, loss] = stopping_charts(tables.settings, rows);
+    const double top = figure.drawing.bottom;
+    draw_chart(figure.drawing, psnr, {0, top});
+    draw_chart(figure.drawing, loss, {kChartWidth, top});
+    legend = legend_with_keys(tables, psnr);
+    figure.caption = training_text(tables, rows) +
+                     " The loss is the paper's, on upright images that no network trained on. It "
+                     "needs no clean image.";
+  }
+  legend.push_back({"where the held-out loss is least", Sign::ring});
+  append_legend(figure.drawing, legend);
+  return figure;
+}
 
 }  // namespace elipps::render

@@ -94,14 +94,13 @@ const ImageScores& FigureRow::scores_of(const RunReport& run) const {
   return row.averaged() && run.averaged_scores ? *run.averaged_scores : run.scores;
 }
 
-std::vector<FigureRow> figure_rows(const StoredTables& tables, Table table, Task task) {
+std::vector<FigureRow> stored_rows(const StoredTables& tables, Task task) {
   std::vector<FigureRow> rows;
   for (const Row& row : rows_of(tables.settings)) {
-    const bool belongs = row.table == table || (table == Table::main && joins_main_figures(row));
     const bool has_cells = std::ranges::any_of(tables.cells, [&](const CellRecord& cell) {
       return cell.table == row.table && cell.task == task && cell.method == row.method;
     });
-    if (!belongs || row.source.task != task || !has_cells) continue;
+    if (row.source.task != task || !has_cells) continue;
     FigureRow found{row};
     for (const RunReport& stored : tables.runs) {
       Run run = stored.run;
@@ -112,6 +111,14 @@ std::vector<FigureRow> figure_rows(const StoredTables& tables, Table table, Task
     std::ranges::stable_sort(found.runs, {}, [](const RunReport* one) { return one->run.seed; });
     if (!found.runs.empty()) rows.push_back(std::move(found));
   }
+  return rows;
+}
+
+std::vector<FigureRow> figure_rows(const StoredTables& tables, Table table, Task task) {
+  std::vector<FigureRow> rows = stored_rows(tables, task);
+  std::erase_if(rows, [&](const FigureRow& one) {
+    return one.row.table != table && !(table == Table::main && joins_main_figures(one.row));
+  });
   return rows;
 }
 

@@ -36,6 +36,7 @@ struct FigureRow {
   const ImageScores& scores_of(const RunReport& run) const;
 };
 
+std::vector<FigureRow> stored_rows(const StoredTables& tables, Task task);
 // The main table's figures also show the extra rows that differ from ELIPPS only in their method.
 std::vector<FigureRow> figure_rows(const StoredTables& tables, Table table, Task task);
 std::string augmentation_words(const Profile& settings, Table table);

@@ -91,8 +91,8 @@ std::vector<std::string> conclusion_counts(const StoredTables& report) {
       report.data.kind == "phantoms") {
     lines.emplace_back(
         "Phantoms cannot decide them. The profile deep judges them on real CT images: "
-        "docs/results.md "
-        "has its verdicts, and elipps report reports/reference/deep draws its page.");
+        "docs/replication.md has its verdicts, and "
+        "elipps report reports/reference/deep draws its page.");
   }
   if (is_early) {
     lines.emplace_back(
@@ -101,6 +101,10 @@ std::vector<std::string> conclusion_counts(const StoredTables& report) {
   }
   if (report.provenance.seeds.size() == 1) {
     lines.emplace_back("With one seed, the intervals leave out the spread between trainings.");
+  } else if (report.settings.seeds_outside_main == 1) {
+    lines.emplace_back(
+        "Outside the main table there is one seed, so the intervals that involve such a row leave "
+        "out the spread between trainings.");
   }
   return lines;
 }
@@ -186,10 +190,13 @@ Entry verdict_entry(const Profile& settings, const ConclusionRecord& conclusion)
 
 std::string description_of_run(const Profile& settings, const Provenance& provenance,
                                const DataSummary& data) {
-  const std::size_t seeds = provenance.seeds.size();
-  return fmt::format("Profile {}: {}, {} seed{}. Data: {}; {} training and {} test images.",
-                     settings.name, description_of_scan(settings), seeds, seeds == 1 ? "" : "s",
-                     data.description, data.train.images, data.test.images);
+  const int seeds = static_cast<int>(provenance.seeds.size());
+  std::string repeats = fmt::format("{} seed{}", seeds, seeds == 1 ? "" : "s");
+  if (const int fewer = settings.seeds_of(Table::extra, seeds); fewer < seeds)
+    repeats += fmt::format(" in the main table and {} in the others", fewer);
+  return fmt::format("Profile {}: {}, {}. Data: {}; {} training and {} test images.", settings.name,
+                     description_of_scan(settings), repeats, data.description, data.train.images,
+                     data.test.images);
 }
 
 std::string origin_of_figures(const StoredTables& report) {

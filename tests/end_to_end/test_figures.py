@@ -107,6 +107,23 @@ def test_curves_show_the_seeds_that_are_present_and_the_papers_value(elipps):
             assert phrase in words(file)
 
 
+def test_the_rings_lie_where_the_held_out_loss_is_least(elipps):
+    command = elipps.profile(data={"held_out": 2}, tasks=["sparse"], extra=["fresh_targets"])
+    elipps(command + " --out out")
+    tables = elipps.report("out/tables.json")
+    (run,) = runs_of(tables, "ablation-sparse-elipps")
+    for least, losses in enumerate([[1, 2], [2, 1]]):
+        run["history"]["held_out_loss"] = losses
+        Path("out/tables.json").write_text(json.dumps(tables))
+        elipps("report out")
+        file = "out/figures/held-out-loss.svg"
+        curves = shapes(file, "polyline", stroke=ELIPPS_BLUE)[:2]
+        rings = shapes(file, "circle", stroke=ELIPPS_BLUE)
+        for curve, ring in zip(curves, rings, strict=True):
+            assert [float(ring.get(key)) for key in ("cx", "cy")] == list(points(curve)[least])
+    assert "fresh target noise" in words(file)
+
+
 def test_a_figure_that_cannot_be_drawn_is_named_and_leaves_no_file(elipps):
     Path("out/figures").mkdir(parents=True)
     Path("out/figures/figure-3.2-notes.svg").write_text("mine")

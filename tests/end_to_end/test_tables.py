@@ -84,6 +84,30 @@ def test_validation_takes_the_last_patients_whole(elipps, wanted, patients):
     assert used["test_patients"] == patients and used["train"]["images"] == 8 - len(patients)
 
 
+def test_the_other_tables_take_fewer_seeds(elipps):
+    command = elipps.profile(seeds=2, seeds_outside_main=1, tasks=["sparse"], extra=["ramp"])
+    said = elipps(command + " --seed 4 --out out")
+    assert "2 seeds in the main table and 1 in the others" in said
+    tables = elipps.report("out/tables.json")
+    made = {(run["table"], run["seed"]) for run in tables["runs"]}
+    assert made == {("main", 4), ("main", 5), ("ablation", 4), ("extra", 4)}
+    psnr = {run["id"]: np.mean(run["scores"]["psnr"]) for run in tables["runs"]}
+    judged = {one["id"]: one for one in tables["conclusions"]}
+    assert judged["beats_naive"]["seeds"] == 2 and judged["ramp_helps"]["seeds"] == 1
+    paired = psnr["extra-sparse-elipps-ramp-seed4"] - psnr["main-sparse-elipps-seed4"]
+    assert judged["ramp_helps"]["difference"] == pytest.approx(paired)
+
+
+def test_the_supervised_reference_on_tv_shares_the_start_and_the_loss(elipps):
+    elipps(elipps.profile(tables=[], tasks=["sparse"], extra=["ramp_tv"]) + " --out out")
+    ours, reference = (run for run in elipps.report("out/tables.json")["runs"] if run["history"])
+    assert (ours["method"], reference["method"]) == ("elipps_tv", "supervised_tv")
+    assert ours["loss"] == reference["loss"] == "ramp"
+    assert ours["history"]["step"] == reference["history"]["step"]
+    assert ours["scores"] != reference["scores"]
+    assert ours["tuning"] == reference["tuning"]
+
+
 def test_a_copy_of_released_settings_keeps_their_meaning(elipps):
     plan = elipps.report(elipps.root / "tests/fixtures/v1/unfinished/plan.json")
     Path("saved.json").write_text(json.dumps(plan["provenance"]["settings"] | {"tables": []}))

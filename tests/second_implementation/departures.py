@@ -58,6 +58,7 @@ class Departure(Experiment):
                 module.activation = partial(nn.functional.leaky_relu, negative_slope=self.leak)
         if self.sinogram_maximum == "training":
             self.test_maximum = self.train_maximum
+        self.augmented &= self.variant != "fresh_targets"
         self.fused = self.step == "fused" and len(self.pairs()) > len(self.train_images)
         self.fused &= self.same_pairs or self.method == "elipps"
         if self.equal_passes:
@@ -129,7 +130,34 @@ class Departure(Experiment):
 
     def examples(self, pairs: list[Pair], epoch: int) -> list[tuple[Tensor, Tensor]]:
         example = self.copy_of_example if self.fused else self.example
-        return [example(pair, epoch if self.noise == "fresh" else 0) for pair in pairs]
+        examples = [example(pair, epoch if self.noise == "fresh" else 0) for pair in pairs]
+        if self.variant != "fresh_targets":
+            return examples
+        initial = [each for each, _ in examples]
+        return [*zip(initial, (self.fresh_target(pair, epoch) for pair in pairs), strict=True)]
+
+    def fresh_target(self, pair: Pair, epoch: int) -> Tensor:
+        self.draws.stream(f"fresh target, {self.task}", pair[0], epoch)
+        nowhere = torch.zeros_like(self.input_mask)
+        return self.measure(self.clean_sinogram(pair), nowhere, self.supervision_mask)[1]
+
+    @torch.no_grad()
+    def held_out_losses(self, images: Tensor) -> dict[str, float]:
+        """Means over upright images, at the dose of the training split."""
+        residuals = []
+        for index, image in enumerate(images * self.scanner.disc):
+            self.draws.stream(f"held-out noise, {self.task}", index)
+            clean = self.scanner.project(image) / self.train_maximum
+            noisy, target = self.measure(clean, self.input_mask, self.supervision_mask)
+            initial = self.initial_image(noisy, self.train_maximum)[None]
+            network = self.symmetrized if self.method == "elipps" else self.refine
+            again = self.scanner.project(network(initial)[0] * self.scanner.disc)
+            residuals.append(again / self.train_maximum * self.supervision_mask - target)
+        stack = torch.stack(residuals)
+        return {
+            "held_out_loss": float(stack.square().sum()) / len(images),
+            "held_out_ramp_loss": float((stack @ ram_lak(self.size) * stack).sum()) / len(images),
+        }
 
     def copy_of_example(self, pair: Pair, draw: int) -> tuple[Tensor, Tensor]:
         """The copies of an image share their input noise. The loss on them stays the literal one,

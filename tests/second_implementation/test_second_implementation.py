@@ -18,7 +18,7 @@ from experiment import D4, Experiment, Scanner, transform, transform_back
 SEED = 5
 SIZE, ANGLES = 13, 16  # the U-Net pads this side by an odd amount
 SCORES = ("psnr", "ssim")
-ELIPPS_EXTRA = ["ramp", "random_orientation", "weighted_mask", "thinning", "bias_corrected"]
+ELIPPS_EXTRA = "ramp random_orientation weighted_mask thinning bias_corrected fresh_targets".split()
 
 # The program trains in float32, where ε is 1e-7. That alone leaves about 1e-6 in the loss and the
 # scores, and 1e-4 in the change of the weights, since a step is only some thousand ε of a weight.
@@ -56,7 +56,7 @@ def normalized(sinograms, train_count):
     """All that the program may draw counts from, rounded as it rounds them."""
     train, test = sinograms[:train_count], sinograms[len(TRAIN) :]
     copies = [transform_sinograms(train / train.max(), element) for element in D4]
-    return torch.cat([*copies, test / test.max(), test / train.max()]).double()
+    return torch.cat([*copies, test / test.max(), sinograms[train_count:] / train.max()]).double()
 
 
 def flat(weights, optimizer=None):
@@ -83,9 +83,9 @@ class Comparison:
     its built-in `paper` profile meets the values that experiment.py takes from the paper.
     """
 
-    def __init__(self, elipps, draws, sinograms, implementation, *, train, **profile):
+    def __init__(self, elipps, draws, sinograms, implementation, *, train, held_out=0, **profile):
         self.elipps, self.draws, self.implementation = elipps, draws, implementation
-        self.train = TRAIN[:train]
+        self.train, self.held_out = TRAIN[:train], TRAIN[train : train + held_out]
         # A warm-start stage may have every other view.
         self.clean = {ANGLES // k: normalized(sinograms[:, ::k], train) for k in (1, 2)}
         self.settings = {"angles": ANGLES}
@@ -98,12 +98,12 @@ class Comparison:
             self.settings.pop(key, None)
 
         Path("data").mkdir()
-        np.save("data/train.npy", self.train)
+        np.save("data/train.npy", TRAIN[: train + held_out])
         np.save("data/test.npy", TEST)
         profile |= {
             "base": "paper",
             "geometry": {"image_size": SIZE, "angles": ANGLES} | profile.get("geometry", {}),
-            "data": {"train": train, "test": len(TEST)},
+            "data": {"train": train + held_out, "test": len(TEST), "held_out": held_out},
         }
         self.report = self.reproduce("out", profile)
         ids = [run["id"] for run in self.report["runs"]]
@@ -166,14 +166,19 @@ class Comparison:
         weights = self.initial_weights if method == "fbp" else self.warm_weights(run)
         experiment = self.experiment(run, weights)
         if method != "fbp":
-            losses, monitored = [], []
+            losses, monitored, held_out = [], [], []
             for loss in experiment.train():
                 losses.append(loss)
                 if len(losses) in history["step"]:
                     monitored.append(experiment.scores())
+                    if len(self.held_out):
+                        held_out.append(experiment.held_out_losses(self.held_out.double()))
             assert len(losses) == history["step"][-1]
             means = [part.mean() for part in np.split(np.array(losses), history["step"][:-1])]
             found["loss"] = difference(np.log(means), np.log(history["loss"]))
+            for key in held_out[0] if held_out else []:
+                ours = np.log([each[key] for each in held_out])
+                found["loss"] = max(found["loss"], difference(ours, np.log(history[key])))
             compared = partial(flat, optimizer=self.settings.get("optimizer"))
             start = compared(self.initial_weights)
             ours = compared(experiment.network.state_dict()) - start
@@ -274,13 +279,38 @@ def test_the_extra_rows(compare):
         tasks=["sparse"],
         extra=[*ELIPPS_EXTRA, "supervised_tta", "ramp_baselines"],
     )
-    comparison.assert_agreement(rows=2 * 5 + 11)
+    comparison.assert_agreement(rows=2 * 5 + 12)
     comparison.assert_detects("main-sparse-elipps", ["loss"], example=with_clean_target)
     comparison.assert_detects(
         "main-sparse-elipps", ["weights", *SCORES], symmetrized=without_reflections
     )
     comparison.assert_detects("main-sparse-naive", SCORES, symmetrized=Departure.refine)
     comparison.assert_detects("main-sparse-naive", SCORES, scored_image=without_disc)
+
+
+def test_held_out_images_give_their_loss_and_are_not_trained_on(compare):
+    lengths = {"ablation_length": 3, "evaluate_every": 1, "learning_rate": 1e-2}
+    comparison = compare(
+        Departure,
+        train=3,
+        held_out=2,
+        network={"width": 4, "depth": 1, "initialization": "he"},
+        training=lengths,
+        tasks=["sparse"],
+        tables=["ablation"],
+        extra=["fresh_targets"],
+    )
+    comparison.assert_agreement(rows=5 + 1 + 1)  # the main table has its FBP
+
+    def on_one_image(self, images):
+        return Departure.held_out_losses(self, images[:1])
+
+    def of_first_epoch(self, pair, epoch):
+        return Departure.fresh_target(self, pair, 0)
+
+    run = "extra-sparse-elipps-fresh_targets"
+    comparison.assert_detects(run, ["loss"], held_out_losses=on_one_image)
+    comparison.assert_detects(run, ["loss"], fresh_target=of_first_epoch)
 
 
 def test_a_reduced_profile(compare):
@@ -314,7 +344,7 @@ def test_a_reduced_profile(compare):
         tasks=["detector"],
         extra=ELIPPS_EXTRA,
     )
-    comparison.assert_agreement(rows=2 * 5 + 6)
+    comparison.assert_agreement(rows=2 * 5 + 7)
     comparison.assert_detects("main-detector-naive", SCORES, scored_image=without_clamp)
     comparison.assert_detects(
         "main-detector-naive", ["weights"], new_optimizer=Experiment.new_optimizer

@@ -33,8 +33,19 @@ RunHistory history_of(const std::vector<Snapshot>& snapshots, const Workload& wo
     history.psnr.push_back(snapshot.monitored.at(0));
     history.ssim.push_back(snapshot.monitored.at(1));
     if (snapshot.monitored.size() > 2) history.held_out_loss.push_back(snapshot.monitored[2]);
+    if (snapshot.monitored.size() > 3) history.held_out_ramp_loss.push_back(snapshot.monitored[3]);
   }
   return history;
+}
+
+using HeldOutLoss = std::function<double(const ImageMap&)>;
+
+// The paper's plain loss, and with views also the ramp loss, on which `train` validates.
+std::vector<HeldOutLoss> held_out_losses(const Model& model, const Pairs& pairs, int threads) {
+  if (pairs.count == 0) return {};
+  std::vector losses = {held_out_loss(model, pairs, kPlainLoss, threads)};
+  if (model.problem->has_views) losses.push_back(held_out_loss(model, pairs, kRampLoss, threads));
+  return losses;
 }
 
 void fit_and_store(const Profile& profile, const Run& run, const PreparedData& data,
@@ -44,7 +55,7 @@ void fit_and_store(const Profile& profile, const Run& run, const PreparedData& d
   Scorer scorer(profile, run, data.test, job);
   std::optional<Scores> latest;  // the trainer monitors the final weights too
   const Pairs held_out = held_out_pairs(profile, run, data.held_out);
-  std::function<double(const ImageMap&)> loss_on_held_out;  // it keeps their starts
+  std::vector<HeldOutLoss> losses;  // they keep the pairs' starts
   Fitted fitted;
   for (std::size_t stage = has_network ? 0 : last; stage <= last; ++stage) {
     const bool warms = stage < last;
@@ -57,10 +68,8 @@ void fit_and_store(const Profile& profile, const Run& run, const PreparedData& d
       context.monitor = [&](const Model& model) {
         latest = scorer.as_trained(model);
         std::vector monitored = {mean_of(latest->psnr), mean_of(latest->ssim)};
-        if (held_out.count == 0) return monitored;
-        if (!loss_on_held_out)
-          loss_on_held_out = held_out_loss(model, held_out, job.execution.threads);
-        monitored.push_back(loss_on_held_out(job.network_of(model)));
+        if (losses.empty()) losses = held_out_losses(model, held_out, job.execution.threads);
+        for (const HeldOutLoss& loss : losses) monitored.push_back(loss(job.network_of(model)));
         return monitored;
       };
     }
