@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "elipps/core/call_trace.h"
-#include "elipps/core/parallel.h"
+#include "elipps/core/tomography/kernels/bands.h"
 #include "elipps/core/tomography/kernels/octant_layout.h"
 #include "elipps/core/tomography/kernels/stacks.h"
 
@@ -13,74 +13,64 @@ namespace elipps {
 namespace {
 
 using lanes::BaseAngle;
+using lanes::Course;
 using lanes::Lines;
-using lanes::Reading;
+using lanes::RowRange;
 
-// How one base angle reads a line: at k · step, through a hat of a half-width and a height.
+// How each base angle reads its lines, and the factor of its view.
 template <class T>
-class Resampler {
- public:
-  Resampler(int count, double step, double half_width, double scale)
-      : half_width_(half_width), scale_(scale) {
-    const int padded = (count + lanes::kChunk - 1) / lanes::kChunk * lanes::kChunk;
-    wholes_.resize(padded);
-    fractions_.resize(padded);
-    for (int k = 0; k < padded; ++k) {
-      const int whole = static_cast<int>(k * step);
-      wholes_[k] = static_cast<T>(whole);
-      fractions_[k] = static_cast<T>(k * step - whole);
-    }
-  }
+struct Plan {
+  std::vector<BaseAngle> bases;
+  std::vector<Course<T>> courses;
+  std::vector<T> scales;
 
-  void append(const T* line, double start, std::vector<Reading<T>>& readings) const {
-    const double whole = std::floor(start);
-    const int reach = static_cast<int>(std::ceil(half_width_));
-    for (int tap = 1 - reach; tap < reach; tap += 2) {
-      readings.push_back({line, wholes_.data(), fractions_.data(), T(whole), T(start - whole),
-                          T(tap), T(1 / half_width_), T(scale_)});
-    }
+  int padding() const {
+    return lanes::padding_for(std::ranges::max(courses, {}, &Course<T>::step).step);
   }
-
- private:
-  std::vector<T> wholes_;
-  std::vector<T> fractions_;
-  double half_width_;
-  double scale_;
 };
 
-// Sets every target line to its sum over the source lines, in blocks that stay in cache. Each
-// target line belongs to one thread and takes its sources in order, so the thread count changes no
-// bit.
-template <class T, class Append>
-void sweep(const Lines<T>& sources, Lines<T>& targets, int threads, Append append) {
-  constexpr int kBlock = 8;
-  parallel_for((targets.count() + kBlock - 1) / kBlock, threads, [&](std::size_t block) {
-    const int first_target = static_cast<int>(block) * kBlock;
-    const int end_target = std::min(first_target + kBlock, targets.count());
-    for (int target = first_target; target < end_target; ++target) {
-      std::fill_n(targets[target], targets.length() * lanes::kLanes, 0);
-    }
-    std::vector<Reading<T>> readings;
-    for (int first = 0; first < sources.count(); first += kBlock) {
-      for (int target = first_target; target < end_target; ++target) {
-        readings.clear();
-        for (int source = first; source < std::min(first + kBlock, sources.count()); ++source) {
-          append(source, target, readings);
-        }
-        lanes::accumulate(targets[target], targets.length(), readings, sources.length());
-      }
-    }
-  });
+// Each bin reads the rows of the image.
+template <class T>
+Plan<T> plan_by_rays(const Geometry& geometry) {
+  Plan<T> plan{lanes::base_angles(geometry)};
+  const double c = geometry.image_center();
+  for (const BaseAngle& base : plan.bases) {
+    const double first_s = -base.detector_center * geometry.bin_spacing;
+    plan.courses.push_back(Course<T>::of(c + (first_s - c * base.sine) / base.cosine,
+                                         base.sine / base.cosine,
+                                         geometry.bin_spacing / base.cosine));
+    plan.scales.push_back(T(1 / base.cosine));
+  }
+  return plan;
+}
+
+enum class Backprojection { adjoint, filtered };
+
+// Each pixel reads the views. For the adjoint, a bin must be at least as wide as a pixel.
+template <class T>
+Plan<T> plan_by_pixels(const Geometry& geometry, Backprojection kind) {
+  Plan<T> plan{lanes::base_angles(geometry)};
+  const bool filtered = kind == Backprojection::filtered;
+  for (const BaseAngle& base : plan.bases) {
+    const double step = base.cosine / geometry.bin_spacing;
+    const double per_row = -base.sine / geometry.bin_spacing;
+    plan.courses.push_back(
+        Course<T>::of(base.detector_center - geometry.image_center() * (step + per_row), per_row,
+                      step, filtered ? 1 : step));
+    plan.scales.push_back(
+        T(filtered ? std::numbers::pi / geometry.angles : 1 / (base.cosine * step)));
+  }
+  return plan;
 }
 
 template <class T>
 struct Workspace {
-  Workspace(const Geometry& geometry, std::size_t bases)
-      : rows(lanes::half_rows(geometry), geometry.image_size),
-        views(static_cast<int>(bases), geometry.bins),
-        filtered_views(views.count(), geometry.bins) {}
+  Workspace(const Geometry& geometry, const Plan<T>& plan, bool filters)
+      : bands(lanes::half_rows(geometry), lanes::kBandRows, geometry.image_size, plan.padding()),
+        views(static_cast<int>(plan.bases.size()), geometry.bins, plan.padding()),
+        filtered_views(filters ? views.count() : 0, geometry.bins, plan.padding()) {}
 
-  Lines<T> rows;
+  lanes::Bands<T> bands;
   Lines<T> views;
   Lines<T> filtered_views;
 };
@@ -89,64 +79,47 @@ struct Workspace {
 template <class T>
 std::vector<T> project_stack(const Geometry& geometry, std::span<const T> images, int threads) {
   note_call();
-  const std::vector<BaseAngle> bases = lanes::base_angles(geometry);
-  std::vector<Resampler<T>> resamplers;
-  resamplers.reserve(bases.size());
-  for (const BaseAngle& base : bases) {
-    resamplers.emplace_back(geometry.bins, geometry.bin_spacing / base.cosine, 1, 1 / base.cosine);
-  }
-  const double c = geometry.image_center();
+  const Plan<T> plan = plan_by_rays<T>(geometry);
+  const auto integrate = lanes::kernels<T>().integrate;
   const auto one = [&](const T* image, T* sinogram, Workspace<T>& space, int array_threads) {
-    Lines<T>& rows = space.rows;
-    Lines<T>& views = space.views;
-    lanes::for_image_lanes(
-        rows, [&](T& lane, std::ptrdiff_t pixel, T weight) { lane = weight * image[pixel]; });
-    sweep(rows, views, array_threads, [&](int row, int base, std::vector<Reading<T>>& readings) {
-      const double first_s = -bases[base].detector_center * geometry.bin_spacing;
-      const double first_x = (first_s - (c - row) * bases[base].sine) / bases[base].cosine;
-      resamplers[base].append(rows[row], c + first_x, readings);
-    });
-    lanes::for_sinogram_lanes(bases, views,
-                              [&](T lane, std::ptrdiff_t entry) { sinogram[entry] += lane; });
+    space.views.set_to_zero();
+    space.bands.read_all(
+        space.views.count(), array_threads,
+        [&](Lines<T>& band, RowRange rows) { lanes::pack(image, rows, band); },
+        [&](const Lines<T>& band, RowRange rows, int first, int count) {
+          integrate(band, rows, std::span(plan.courses).subspan(first, count), space.views, first);
+        });
+    lanes::for_sinogram_lanes(
+        plan.bases, plan.scales, space.views,
+        [&](T lane, std::ptrdiff_t entry, T scale) { sinogram[entry] += scale * lane; });
   };
-  const auto workspace = [&] { return Workspace<T>(geometry, bases.size()); };
+  const auto workspace = [&] { return Workspace<T>(geometry, plan, /*filters=*/false); };
   return map_stack(images, geometry.pixels(), geometry.measurements(), threads, workspace, one);
 }
-
-enum class Backprojection { adjoint, filtered };
 
 // @paper cond:ST
 template <class T>
 std::vector<T> backproject_stack(const Geometry& geometry, std::span<const T> sinograms,
                                  Backprojection kind, int threads) {
   note_call();
-  const std::vector<BaseAngle> bases = lanes::base_angles(geometry);
   const bool filtered = kind == Backprojection::filtered;
-  std::vector<Resampler<T>> resamplers;
-  resamplers.reserve(bases.size());
-  for (const BaseAngle& base : bases) {
-    const double step = base.cosine / geometry.bin_spacing;
-    resamplers.emplace_back(geometry.image_size, step, filtered ? 1 : step,
-                            filtered ? std::numbers::pi / geometry.angles : 1 / base.cosine);
-  }
-  const double c = geometry.image_center();
+  // More than two fine bins meet a pixel, and coarse bins miss most pixels.
+  const bool by_rays = !filtered && (geometry.bin_spacing < 1 || geometry.bin_spacing > 2.5);
+  const Plan<T> plan = by_rays ? plan_by_rays<T>(geometry) : plan_by_pixels<T>(geometry, kind);
+  const auto fill = by_rays ? lanes::kernels<T>().smear : lanes::kernels<T>().backproject;
   const auto one = [&](const T* sinogram, T* image, Workspace<T>& space, int array_threads) {
-    Lines<T>& rows = space.rows;
-    Lines<T>& views = space.views;
-    lanes::for_sinogram_lanes(bases, views,
-                              [&](T& lane, std::ptrdiff_t entry) { lane = sinogram[entry]; });
+    lanes::for_sinogram_lanes(
+        plan.bases, plan.scales, space.views,
+        [&](T& lane, std::ptrdiff_t entry, T scale) { lane = scale * sinogram[entry]; });
     if (filtered)
-      lanes::ramp_filter(views, space.filtered_views, geometry.bin_spacing, array_threads);
-    const Lines<T>& sources = filtered ? space.filtered_views : views;
-    sweep(sources, rows, array_threads, [&](int base, int row, std::vector<Reading<T>>& readings) {
-      const double first_s = (c - row) * bases[base].sine - c * bases[base].cosine;
-      resamplers[base].append(
-          sources[base], bases[base].detector_center + first_s / geometry.bin_spacing, readings);
-    });
-    lanes::for_image_lanes(
-        rows, [&](T lane, std::ptrdiff_t pixel, T weight) { image[pixel] += weight * lane; });
+      lanes::ramp_filter(space.views, space.filtered_views, geometry.bin_spacing, array_threads);
+    const Lines<T>& views = filtered ? space.filtered_views : space.views;
+    space.bands.write_all(
+        array_threads,
+        [&](Lines<T>& band, RowRange rows) { fill(views, plan.courses, rows, band); },
+        [&](const Lines<T>& band, RowRange rows) { lanes::unpack(band, rows, image); });
   };
-  const auto workspace = [&] { return Workspace<T>(geometry, bases.size()); };
+  const auto workspace = [&] { return Workspace<T>(geometry, plan, filtered); };
   return map_stack(sinograms, geometry.measurements(), geometry.pixels(), threads, workspace, one);
 }
 

@@ -8,7 +8,7 @@ add_executable(benchmarks feeding_benchmarks.cpp method_benchmarks.cpp operator_
                           training_benchmarks.cpp)
 elipps_configure(benchmarks)
 elipps_optimize_lightly(benchmarks)
-target_link_libraries(benchmarks PRIVATE elipps::tables_running torch benchmark::benchmark_main)
+target_link_libraries(benchmarks PRIVATE elipps::tables_running hwy::hwy torch benchmark::benchmark_main)
 
 add_custom_target(gpu_programs)  # what ci/gpu runs
 add_dependencies(gpu_programs benchmarks elipps learning_tests)

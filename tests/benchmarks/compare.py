@@ -1,23 +1,42 @@
-"""Prints the tables of docs/performance.md. Arguments: build/bin, then the parts to run."""
+"""Prints the tables of docs/performance.md. Arguments: build/bin, then the parts to run.
+
+With HOLD_TO_AVX2=1 in the environment, our timed kernels leave AVX-512 unused.
+"""
 
 import itertools
 import json
 import math
 import os
+import platform
 import subprocess
 import sys
 import tempfile
 import time
 import timeit
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from peers import astra_fan_projector, astra_operators, astra_projector, skimage_operators
+from peers import AstraVariation, astra_fan_projector, astra_operators, astra_projector, skimage_operators
 
 PROGRAMS = Path(sys.argv[1])
+SCANS = [(181, 64), (361, 128)]  # image size and views
+OPERATORS = ("forward", "adjoint", "fbp")
+TASKS = ("detector", "sparse")
+
+
+def processor() -> str:
+    """Its name, and the instruction set that our kernels use on it."""
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    facts = {key.strip(): value.strip() for key, _, value in (x.partition(":") for x in lines)}
+    name = facts.get("model name", platform.machine())
+    if "cpu family" in facts:
+        name += f", family {facts['cpu family']}, model {facts['model']}"
+    (run,) = measure("^parallel_beam/forward/181/", 1, 0.001)[0].values()
+    return f"{name}; projectors on Highway's target {run['label']}"
 
 
 def measure(pattern: str, repetitions: int = 1, seconds: float = 2) -> tuple[Any, float]:
@@ -49,93 +68,107 @@ def through_elipps(array: Any, *command: str) -> Any:
         return np.load(f"{folder}/out.npy")
 
 
-def ellipses() -> tuple[Any, Any]:
-    """An image of 361², and the disc that holds it."""
-    x, y = np.mgrid[:361, :361] - 180
+def ellipses(size: int) -> tuple[Any, Any]:
+    """An image, and the disc that holds it."""
+    x, y = (np.mgrid[:size, :size] - size // 2) * 361 / size
     disc = np.hypot(x, y) < 175
     image = np.float32(((x - 40) / 90) ** 2 + ((y + 25) / 50) ** 2 < 1) + np.float32(0.2 * disc)
     return image, disc
 
 
+def difference(theirs: Any, ours: Any, region: Any = 1) -> str:
+    return f"{np.linalg.norm((theirs - ours) * region) / np.linalg.norm(ours):.1e}"
+
+
+def in_turns(pattern: str, peers: dict[Any, Callable[[], Any]], turns: int = 4) -> dict[Any, float]:
+    """The least processor time of our matching benchmarks and of the peers, in seconds.
+
+    They take turns, so that a slow spell of the machine hits all alike.
+    """
+    times: dict[Any, float] = defaultdict(lambda: math.inf)
+    for _ in range(turns):
+        for name, run in measure(pattern, 3, 0.01)[0].items():
+            times[name] = min(times[name], run["cpu_time"] * 1e-9)
+        for name, call in peers.items():
+            times[name] = min(times[name], timeit.timeit(call, timer=time.process_time, number=1))
+    return dict(times)
+
+
+def operator_table(beam: str, projector: Any, cases: list[tuple[int, int]], *options: str) -> None:
+    row(f"{beam} beam", "views", "operator", "ms", "ASTRA, ms", "times faster", "difference")
+    for size, angles in cases:
+        image, disc = ellipses(size)
+        filled = [option.format(n=size, twice_n=2 * size) for option in options]
+        sinogram = through_elipps(image, "project", "--angles", str(angles), *filled)
+        peer = astra_operators(projector(size, angles))
+        calls = {"forward": partial(peer["forward"], image)}
+        calls["adjoint"] = partial(peer["adjoint"], sinogram)
+        differences = {"forward": difference(calls["forward"](), sinogram)}
+        if beam == "parallel":  # ASTRA has no fan-beam FBP for the CPU
+            calls["fbp"] = partial(peer["fbp"], sinogram)
+            differences["fbp"] = difference(calls["fbp"](), through_elipps(sinogram, "fbp"), disc)
+        theirs = in_turns(f"^{beam}_beam/[a-z]*/{size}/{angles}/1/1", calls)
+        ours = {n: theirs[f"{beam}_beam/{n}/{size}/{angles}/1/1"] for n in OPERATORS}
+        for times in (ours, theirs):
+            times["forward + adjoint"] = times["forward"] + times["adjoint"]
+        for name, seconds in ours.items():
+            against = [1e3 * theirs[name], theirs[name] / seconds] if name in theirs else ["", ""]
+            row(f"{size}²", angles, name, 1e3 * seconds, *against, differences.get(name, ""))
+
+
 def operators() -> None:
-    image, disc = ellipses()
-    sinogram = through_elipps(image, "project", "--angles", "128")
-    ours = {"forward": (sinogram, 1), "fbp": (through_elipps(sinogram, "fbp"), disc)}
-    peers = [astra_operators(astra_projector(361, 128)), skimage_operators(128)]
-    row("operator", "ms", "ASTRA", "scikit-image", "2 threads", "1141² × 400", "127 views")
-    for name in ("forward", "adjoint", "fbp"):
-        given = image if name == "forward" else sinogram
-        calls = {
-            place: partial(peer[name], given) for place, peer in enumerate(peers) if name in peer
-        }
-        times: dict[Any, float] = defaultdict(lambda: math.inf)
-        for _ in range(8):  # in turns, so that a slow spell of the machine hits all alike
-            for case, run in measure(f"apply/{name}", 3, 0.01)[0].items():
-                times[case] = min(times[case], run["seconds"])
-            for place, call in calls.items():
-                times[place] = min(times[place], *timeit.repeat(call, number=1, repeat=3))
-        one, odd, large, stack, threaded = (
-            times[f"apply/{name}/{case}"]
-            for case in "361/128/1/1 361/127/1/1 1141/400/1/1 361/128/16/1 361/128/16/2".split()
-        )
-        against = ["", ""]
-        for place, call in calls.items():
-            against[place] = f"{times[place] / one:.0f}×"
-            if name in ours:
-                expected, region = ours[name]
-                misfit = np.linalg.norm((call() - expected) * region) / np.linalg.norm(expected)
-                against[place] += f" ({misfit:.1e})"
-        scaling = large / one * 361**2 * 128 / (1141**2 * 400)
-        row(name, 1e3 * one, *against, stack / threaded, scaling, odd / one)
-    small, large = (
-        measure(f"apply/fbp/{case}/1/1", 1, 0.05)[1] for case in ("361/128", "1141/400")
-    )
-    growth = 4e-6 * (1141 * (1141 + 400) - 361 * (361 + 128))
-    row("memory growth over that of image plus sinogram", (large - small) / growth)
+    operator_table("parallel", astra_projector, [*SCANS, (361, 127)])
 
 
 def fan() -> None:
-    """In processor time, which other work on the machine disturbs less."""
-    image, _ = ellipses()
-    distances = ["--source-distance", "722", "--detector-distance", "361"]
-    ours = through_elipps(image, "project", "--angles", "128", *distances)
-    theirs = astra_operators(astra_fan_projector(361, 128))["forward"](image)
-    misfit = np.linalg.norm(theirs - ours) / np.linalg.norm(ours)
-    row("fan-beam sinogram, relative difference from ASTRA's", float(misfit))
-    row("operator", "size", "views", "ms", "ASTRA")
-    for size, angles in ((361, 128), (361, 127), (65, 64)):
-        peer = astra_operators(astra_fan_projector(size, angles))
-        for name, rows in (("forward", size), ("adjoint", angles), ("fbp", angles)):
-            given = np.random.default_rng(0).random((rows, size), np.float32)
-            seconds = peer_seconds = math.inf
-            for _ in range(8):  # in turns, as above
-                (run,) = measure(f"fan_beam/{name}/{size}/{angles}/", 3, 0.01)[0].values()
-                seconds = min(seconds, run["cpu_time"] * 1e-9)
-                if name != "fbp":  # ASTRA has no fan-beam FBP for the CPU
-                    timer = timeit.Timer(partial(peer[name], given), timer=time.process_time)
-                    peer_seconds = min(peer_seconds, *timer.repeat(3, 1))
-            against = "" if name == "fbp" else f"{peer_seconds / seconds:.0f}×"
-            row(name, size, angles, 1e3 * seconds, against)
+    cases = [(size, views) for size, angles in SCANS for views in (angles, angles - 1)]
+    distances = ["--source-distance", "{twice_n}", "--detector-distance", "{n}"]
+    operator_table("fan", astra_fan_projector, cases, *distances)
 
 
-def pytorch() -> None:
-    """A whole step of ours against PyTorch's bare U-Net, which gets our allocator settings too."""
-    allocator = (
-        "glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=0x1000000000:glibc.malloc.hugetlb=1"
+def tv() -> None:
+    """One whole start, with its first image. Neither side counts what it prepares once a model."""
+    row("TV", "task", "steps", "ms", "on ASTRA, ms", "times faster", "difference")
+    for (size, angles), (number, task) in itertools.product(SCANS, enumerate(TASKS)):
+        name = f"total_variation/{size}/{angles}/{number}"
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ["SAVE_ARRAYS_IN"] = folder
+            (run,) = measure(name, 1, 0.01)[0].values()
+            del os.environ["SAVE_ARRAYS_IN"]
+            sinogram, ours = (np.load(f"{folder}/{array}.npy") for array in ("sinogram", "image"))
+        peer = AstraVariation(size, angles, task, run)
+        results: list[Any] = []
+        times = in_turns(name, {"peer": partial(keep_result, results, peer, sinogram)}, turns=2)
+        seconds = [1e3 * times[name], 1e3 * times["peer"], times["peer"] / times[name]]
+        row(f"{size}²", task, int(run["steps"]), *seconds, difference(results[0], ours))
+
+
+def keep_result(results: list[Any], call: Callable[[Any], Any], argument: Any) -> None:
+    results.append(call(argument))
+
+
+def scaling() -> None:
+    """At 361² × 128: against scikit-image, on two threads, and on a scan of thirty times the work."""
+    image, disc = ellipses(361)
+    sinogram = through_elipps(image, "project", "--angles", "128")
+    ours = {"forward": (sinogram, 1), "fbp": (through_elipps(sinogram, "fbp"), disc)}
+    given = {"forward": image, "fbp": sinogram}
+    calls = {name: partial(call, given[name]) for name, call in skimage_operators(128).items()}
+    times = in_turns("^parallel_beam/.*/(361/128|1141/400)/1/1", calls, turns=2)
+    stacks = measure("^parallel_beam/.*/16/", 5, 0.01)[0]
+    row("operator", "times faster than scikit-image", "2 threads", "time a ray step at 1141² × 400")
+    for name in OPERATORS:
+        one, large = (times[f"parallel_beam/{name}/{scan}/1/1"] for scan in ("361/128", "1141/400"))
+        alone, two = (stacks[f"parallel_beam/{name}/361/128/16/{n}"]["seconds"] for n in (1, 2))
+        against = ""
+        if name in calls:
+            against = f"{times[name] / one:.0f} ({difference(calls[name](), *ours[name])})"
+        row(name, against, alone / two, large / one * 361**2 * 128 / (1141**2 * 400))
+    small, large = (
+        measure(f"parallel_beam/fbp/{case}/1/1", 1, 0.05)[1] for case in ("361/128", "1141/400")
     )
-    script = Path(__file__).with_name("torch_unet.py")
-    row("size", "width", "our step, s", "PyTorch, s", "times faster")
-    for size, width in itertools.product((181, 361), (8, 16, 32)):
-        ours = theirs = math.inf
-        for _ in range(2):  # in turns, as above
-            (run,) = measure(f"step/fused/{size}/{width}/1/", 2, 0.5)[0].values()
-            ours = min(ours, run["seconds"])
-            command = [sys.executable, str(script), str(size), str(width)]
-            printed = subprocess.check_output(
-                command, env=os.environ | {"GLIBC_TUNABLES": allocator}
-            )
-            theirs = min(theirs, float(printed))
-        row(size, width, ours, theirs, theirs / ours)
+    growth = 4e-6 * (1141 * (1141 + 400) - 361 * (361 + 128))
+    row("memory growth over that of image plus sinogram", (large - small) / growth)
 
 
 def training() -> None:
@@ -175,9 +208,11 @@ if __name__ == "__main__":
     parts = {
         "operators": operators,
         "fan": fan,
-        "pytorch": pytorch,
+        "tv": tv,
+        "scaling": scaling,
         "training": training,
         "paper": paper,
     }
+    print(processor(), flush=True)
     for part in sys.argv[2:] or parts:
         parts[part]()

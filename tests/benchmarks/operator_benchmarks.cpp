@@ -1,5 +1,8 @@
 // Arguments: image size, angles, images, threads. Set-up and packing are inside the timing.
 #include <benchmark/benchmark.h>
+#include <hwy/targets.h>
+
+#include <cstdlib>
 
 #include "elipps/core/random.h"
 #include "elipps/core/tomography/fan/projector.h"
@@ -7,6 +10,13 @@
 
 namespace elipps {
 namespace {
+
+// For all benchmarks of the program. The lower a target's bit, the better the target.
+[[maybe_unused]] const bool kHeldToAvx2 = [] {
+  const bool held = std::getenv("HOLD_TO_AVX2") != nullptr;
+  if (held) hwy::SetSupportedTargetsForTest(hwy::SupportedTargets() & -HWY_AVX2);
+  return held;
+}();
 
 template <class Beam>
 using FloatOperator = std::vector<float> (Beam::*)(std::span<const float>) const;
@@ -21,9 +31,10 @@ void time_operator(benchmark::State& state, const Scan& geometry, FloatOperator<
   while (state.KeepRunning()) {
     benchmark::DoNotOptimize((Beam(geometry, static_cast<int>(state.range(3))).*method)(input));
   }
+  state.SetLabel(hwy::TargetName(hwy::SupportedAndGeneratedTargets().front()));
 }
 
-void apply(benchmark::State& state, FloatOperator<Projector> method, bool of_images) {
+void parallel_beam(benchmark::State& state, FloatOperator<Projector> method, bool of_images) {
   const int size = static_cast<int>(state.range(0));
   time_operator(state, Geometry{size, static_cast<int>(state.range(1)), size}, method, of_images);
 }
@@ -36,17 +47,23 @@ void fan_beam(benchmark::State& state, FloatOperator<fan::Projector> method, boo
 }
 
 void fan_cases(benchmark::internal::Benchmark* cases) {
-  cases->Args({361, 128, 1, 1})->Args({361, 127, 1, 1})->Args({65, 64, 1, 1});
+  cases->Args({181, 64, 1, 1})->Args({181, 63, 1, 1});
+  cases->Args({361, 128, 1, 1})->Args({361, 127, 1, 1});
 }
 
 void operator_cases(benchmark::internal::Benchmark* cases) {
-  cases->Args({361, 128, 1, 1})->Args({361, 127, 1, 1})->Args({1141, 400, 1, 1});
+  cases->Args({181, 64, 1, 1})
+      ->Args({361, 128, 1, 1})
+      ->Args({361, 127, 1, 1})
+      ->Args({1141, 400, 1, 1});
   cases->Args({361, 128, 16, 1})->Args({361, 128, 16, 2})->UseRealTime();
 }
 
-BENCHMARK_CAPTURE(apply, forward, &Projector::project, /*of_images=*/true)->Apply(operator_cases);
-BENCHMARK_CAPTURE(apply, adjoint, &Projector::adjoint, /*of_images=*/false)->Apply(operator_cases);
-BENCHMARK_CAPTURE(apply, fbp, &Projector::fbp, /*of_images=*/false)->Apply(operator_cases);
+BENCHMARK_CAPTURE(parallel_beam, forward, &Projector::project, /*of_images=*/true)
+    ->Apply(operator_cases);
+BENCHMARK_CAPTURE(parallel_beam, adjoint, &Projector::adjoint, /*of_images=*/false)
+    ->Apply(operator_cases);
+BENCHMARK_CAPTURE(parallel_beam, fbp, &Projector::fbp, /*of_images=*/false)->Apply(operator_cases);
 BENCHMARK_CAPTURE(fan_beam, forward, &fan::Projector::project, /*of_images=*/true)
     ->Apply(fan_cases);
 BENCHMARK_CAPTURE(fan_beam, adjoint, &fan::Projector::adjoint, /*of_images=*/false)

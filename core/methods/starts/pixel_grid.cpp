@@ -1,79 +1,63 @@
 #include "elipps/core/methods/starts/pixel_grid.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 
+#include "elipps/core/methods/starts/variation_kernel.h"
 #include "elipps/core/random.h"
 
 namespace elipps {
 namespace {
 
-// Calls visit(first, count, offset) for runs of pixels p whose neighbour is p + offset, so that
-// each pair of neighbours comes once.
-template <class Visit>
-void for_neighbour_runs(const ImageShape& shape, Visit visit) {
-  const std::size_t columns = shape.columns;
-  for (std::size_t first = 0; first < shape.pixels(); first += columns)
-    visit(first, columns - 1, 1);
-  visit(0, shape.pixels() - columns, columns);
-}
-
-// What stands under the root of each pixel's term in R.
-template <class T>
-std::vector<T> squared_variation(const ImageShape& shape, std::span<const T> image, T epsilon = 1) {
-  std::vector<T> sums(shape.pixels(), epsilon * epsilon);
-  std::vector<T> halves(shape.pixels());
-  for (int channel = 0; channel < shape.channels; ++channel) {
-    for_neighbour_runs(shape, [&](std::size_t first, std::size_t count, std::size_t offset) {
-      const T* x = &image[channel * shape.pixels() + first];
-      for (std::size_t i = 0; i < count; ++i)
-        halves[i] = (x[i] - x[i + offset]) * (x[i] - x[i + offset]) / 2;
-      for (std::size_t i = 0; i < count; ++i) sums[first + i] += halves[i];
-      for (std::size_t i = 0; i < count; ++i) sums[first + offset + i] += halves[i];
-    });
+// R, for ε = 1.
+double variation_of(const ImageShape& shape, std::span<const double> image) {
+  std::vector<double> squares(shape.pixels(), 1);
+  for (std::size_t i = 0; i < image.size(); ++i) {
+    const std::size_t pixel = i % shape.pixels();
+    const auto add_neighbour = [&](std::size_t offset) {
+      const double half = (image[i] - image[i + offset]) * (image[i] - image[i + offset]) / 2;
+      squares[pixel] += half;
+      squares[pixel + offset] += half;
+    };
+    if ((pixel + 1) % shape.columns != 0) add_neighbour(1);
+    if (pixel + shape.columns < shape.pixels()) add_neighbour(shape.columns);
   }
-  return sums;
-}
-
-std::vector<float> gradient_on_grid(const ImageShape& shape, std::span<const float> image,
-                                    float epsilon) {
-  std::vector<float> conductance = squared_variation(shape, image, epsilon);
-  for (float& value : conductance) value = 0.5F / std::sqrt(value);
-  std::vector<float> gradient(image.size());
-  std::vector<float> flows(shape.pixels());
-  for (int channel = 0; channel < shape.channels; ++channel) {
-    for_neighbour_runs(shape, [&](std::size_t first, std::size_t count, std::size_t offset) {
-      const float* x = &image[channel * shape.pixels() + first];
-      const float* own = &conductance[first];
-      float* out = &gradient[channel * shape.pixels() + first];
-      for (std::size_t i = 0; i < count; ++i)
-        flows[i] = (x[i] - x[i + offset]) * (own[i] + own[i + offset]);
-      for (std::size_t i = 0; i < count; ++i) out[i] += flows[i];
-      for (std::size_t i = 0; i < count; ++i) out[i + offset] -= flows[i];
-    });
-  }
-  return gradient;
+  long double sum = 0;
+  for (const double square : squares) sum += std::sqrt(square);
+  return static_cast<double>(sum);
 }
 
 // Along the axis of this length, whose entries lie `pitch` apart.
 std::vector<double> blurred_along(std::span<const double> image, int length, std::size_t pitch,
                                   double width) {
   const int reach = static_cast<int>(std::min<double>(length, std::ceil(4 * width)));
+  std::vector<double> taps;
+  for (int lag = -reach; lag <= reach; ++lag)
+    taps.push_back(std::exp(-0.5 * (lag / width) * (lag / width)));
+  const double total = std::accumulate(taps.begin(), taps.end(), 0.0);
+  const std::size_t size = length * pitch;
+  const std::size_t margin = reach * pitch;
+  constexpr std::size_t kTogether = 16;  // sums that stay in registers
+  std::vector<double> mirrored(size + 2 * margin + kTogether);
   std::vector<double> result(image.size());
-  double total = 0;
-  for (int lag = -reach; lag <= reach; ++lag) {
-    const double tap = std::exp(-0.5 * (lag / width) * (lag / width));
-    total += tap;
-    for (std::size_t first = 0; first < image.size(); first += length * pitch) {
-      for (int to = 0; to < length; ++to) {
-        const int beyond = to + lag;
-        const int from = beyond < 0 ? -1 - beyond : std::min(beyond, 2 * length - 1 - beyond);
-        for (std::size_t i = first; i < first + pitch; ++i)
-          result[i + to * pitch] += tap * image[i + from * pitch];
+  for (std::size_t first = 0; first < image.size(); first += size) {
+    std::copy_n(&image[first], size, &mirrored[margin]);
+    for (std::size_t beyond = 0; beyond < margin; beyond += pitch) {
+      std::copy_n(&image[first + beyond], pitch, &mirrored[margin - pitch - beyond]);
+      std::copy_n(&image[first + size - pitch - beyond], pitch, &mirrored[margin + size + beyond]);
+    }
+    for (std::size_t at = 0; at < size; at += kTogether) {
+      std::array<double, kTogether> sums{};
+      const double* values = &mirrored[at];
+      for (std::size_t tap = 0; tap < taps.size(); ++tap) {
+        for (std::size_t i = 0; i < kTogether; ++i) sums[i] += taps[tap] * values[tap * pitch + i];
       }
+      for (double& sum : sums) sum /= total;
+      std::copy_n(sums.begin(), std::min(kTogether, size - at), &result[first + at]);
     }
   }
-  for (double& value : result) value /= total;
   return result;
 }
 
@@ -84,14 +68,9 @@ PixelGrid::PixelGrid(const Problem& problem) : shape_(problem.image), support_(p
   Random random(0, "pixel grid");
   std::vector<double> noise(shape_.values());
   for (double& value : noise) value = random.uniform(-4, 4);
-  const auto variation_of = [&](std::span<const double> image) {
-    long double sum = 0;
-    for (const double square : squared_variation(shape_, image)) sum += std::sqrt(square);
-    return static_cast<double>(sum);
-  };
-  std::vector<double> seen = {variation_of(noise)};
+  std::vector<double> seen = {variation_of(shape_, noise)};
   for (const SignedPermutation& element : problem.group.images) {
-    const double value = variation_of(element(noise));
+    const double value = variation_of(shape_, element(noise));
     const auto is_same = [&](double other) { return std::abs(value - other) <= 1e-12 * value; };
     if (std::ranges::any_of(seen, is_same)) continue;
     seen.push_back(value);
@@ -127,8 +106,11 @@ std::vector<double> PixelGrid::blurred(std::span<const double> image, double wid
 
 std::vector<float> PixelGrid::variation_gradient(std::span<const float> image,
                                                  float epsilon) const {
-  return averaged(
-      image, [&](std::span<const float> one) { return gradient_on_grid(shape_, one, epsilon); });
+  return averaged(image, [&](std::span<const float> one) {
+    std::vector<float> gradient(one.size());
+    write_variation_gradient(shape_, one.data(), epsilon, gradient.data());
+    return gradient;
+  });
 }
 
 }  // namespace elipps

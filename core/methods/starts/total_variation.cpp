@@ -54,6 +54,12 @@ class TotalVariation {
       image[i] =
           support_[i] * std::max(lowest_, static_cast<float>(data.first_image[i] / smoothing_));
     }
+    std::vector<float> targets;
+    std::vector<float> weights;
+    for (std::size_t i = 0; i < data.readings.size(); ++i) {
+      targets.push_back(static_cast<float>(data.readings[i] / smoothing_));
+      weights.push_back(static_cast<float>(stiffness * data.weights[i]));
+    }
     std::vector<float> ahead = image;
     double pace = 1;
     for (int step = 0; step < steps_; ++step) {
@@ -62,10 +68,8 @@ class TotalVariation {
       const auto step_size =
           static_cast<float>(1 / (PixelGrid::kCurvature / epsilon + curvature_of_data));
       std::vector<float> misfit = measure_.forward(ahead);
-      for (std::size_t i = 0; i < misfit.size(); ++i) {
-        misfit[i] = static_cast<float>(stiffness * data.weights[i] *
-                                       (misfit[i] - data.readings[i] / smoothing_));
-      }
+      for (std::size_t i = 0; i < misfit.size(); ++i)
+        misfit[i] = weights[i] * (misfit[i] - targets[i]);
       const std::vector<float> of_data = measure_.adjoint(misfit);
       const std::vector<float> of_variation =
           grid_.variation_gradient(ahead, static_cast<float>(epsilon));

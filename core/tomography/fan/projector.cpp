@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "elipps/core/call_trace.h"
-#include "elipps/core/parallel.h"
+#include "elipps/core/tomography/kernels/bands.h"
 #include "elipps/core/tomography/kernels/fan_layout.h"
 #include "elipps/core/tomography/kernels/stacks.h"
 
@@ -13,92 +13,59 @@ namespace {
 
 using lanes::Lines;
 
-int band_count(const Geometry& geometry) {
-  return (geometry.image_size + kBandRows - 1) / kBandRows;
-}
-
-RowRange rows_of_band(const Geometry& geometry, int band) {
-  return {band * kBandRows, std::min((band + 1) * kBandRows, geometry.image_size)};
-}
-
 template <class T>
-void set_to_zero(Lines<T>& lines) {
-  for (int line = 0; line < lines.count(); ++line) {
-    std::fill_n(lines[line], lines.length() * lanes::kLanes, 0);
-  }
-}
-
-template <class T>
-class Workspace {
- public:
+struct Workspace {
   Workspace(const Geometry& geometry, const Layout& layout)
-      : views(static_cast<int>(layout.bases.size()), geometry.bins),
-        filtered_views(views.count(), geometry.bins),
-        image_size_(geometry.image_size) {}
+      : bands(geometry.image_size, kBandRows, geometry.image_size, 2),
+        views(static_cast<int>(layout.bases.size()), geometry.bins),
+        filtered_views(views.count(), geometry.bins) {}
 
-  // One for each thread that works on the array.
-  std::span<Lines<T>> bands(std::size_t count) {
-    while (bands_.size() < count)
-      bands_.emplace_back(std::min(kBandRows, image_size_), image_size_);
-    return std::span(bands_).first(count);
-  }
-
+  lanes::Bands<T> bands;
   Lines<T> views;
   Lines<T> filtered_views;
-
- private:
-  int image_size_;
-  std::vector<Lines<T>> bands_;
 };
 
-// Each base view belongs to one thread and takes the bands in order, so the thread count changes
-// no bit.
 // @paper eq:ip
 template <class T>
-void project_one(const Geometry& geometry, const Layout& layout, const T* image, T* sinogram,
+void project_one(const Geometry&, const Layout& layout, const T* image, T* sinogram,
                  Workspace<T>& space, int threads) {
   note_call();
-  set_to_zero(space.views);
-  const auto bands = space.bands(std::min(threads, space.views.count()));
-  parallel_for(bands.size(), threads, [&](std::size_t thread) {
-    for (int band = 0; band < band_count(geometry); ++band) {
-      const RowRange rows = rows_of_band(geometry, band);
-      for_band_lanes(bands[thread], rows,
-                     [&](T& lane, std::ptrdiff_t pixel) { lane = image[pixel]; });
-      for (std::size_t base = thread; base < layout.bases.size(); base += bands.size()) {
-        integrate(bands[thread], rows, layout.bases[base].rays, space.views[base]);
-      }
-    }
-  });
+  space.views.set_to_zero();
+  space.bands.read_all(
+      space.views.count(), threads,
+      [&](Lines<T>& band, RowRange rows) {
+        for_band_lanes(band, rows, [&](T& lane, std::ptrdiff_t pixel) { lane = image[pixel]; });
+      },
+      [&](const Lines<T>& band, RowRange rows, int first, int count) {
+        for (int base = first; base < first + count; ++base)
+          integrate(band, rows, layout.bases[base].rays, space.views[base]);
+      });
   for_view_lanes(layout, LaneOrder::of_rays, space.views,
                  [&](T lane, std::ptrdiff_t entry, double) { sinogram[entry] = lane; });
 }
 
-// Threads call fill(zeroed band, rows) side by side. Lanes of different bands meet in one pixel, so
-// the bands are added to the image in order, and the thread count changes no bit.
+// Adds up what fill(zeroed band, rows) gives.
 template <class T, class Fill>
-void sum_bands(const Geometry& geometry, T* image, Workspace<T>& space, int threads, Fill fill) {
-  for (int first = 0; first < band_count(geometry); first += threads) {
-    const auto bands = space.bands(std::min(threads, band_count(geometry) - first));
-    parallel_for(bands.size(), threads, [&](std::size_t k) {
-      set_to_zero(bands[k]);
-      fill(bands[k], rows_of_band(geometry, first + k));
-    });
-    for (std::size_t k = 0; k < bands.size(); ++k) {
-      for_band_lanes(bands[k], rows_of_band(geometry, first + k),
-                     [&](T lane, std::ptrdiff_t pixel) { image[pixel] += lane; });
-    }
-  }
+void sum_bands(T* image, Workspace<T>& space, int threads, Fill fill) {
+  space.bands.write_all(
+      threads,
+      [&](Lines<T>& band, RowRange rows) {
+        band.set_to_zero();
+        fill(band, rows);
+      },
+      [&](const Lines<T>& band, RowRange rows) {
+        for_band_lanes(band, rows, [&](T lane, std::ptrdiff_t pixel) { image[pixel] += lane; });
+      });
 }
 
 // @paper eq:ip
 template <class T>
-void adjoint_one(const Geometry& geometry, const Layout& layout, const T* sinogram, T* image,
+void adjoint_one(const Geometry&, const Layout& layout, const T* sinogram, T* image,
                  Workspace<T>& space, int threads) {
   note_call();
   for_view_lanes(layout, LaneOrder::of_rays, space.views,
                  [&](T& lane, std::ptrdiff_t entry, double) { lane = sinogram[entry]; });
-  sum_bands(geometry, image, space, threads, [&](Lines<T>& band, RowRange rows) {
+  sum_bands(image, space, threads, [&](Lines<T>& band, RowRange rows) {
     for (int base = 0; base < space.views.count(); ++base) {
       smear(space.views[base], layout.bases[base].rays, rows, band);
     }
@@ -130,7 +97,7 @@ void fbp_one(const Geometry& geometry, const Layout& layout, const T* sinogram, 
                    lane = T(view_weight * fan_cosine) * sinogram[entry];
                  });
   lanes::ramp_filter(space.views, space.filtered_views, geometry.central_spacing(), threads);
-  sum_bands(geometry, image, space, threads, [&](Lines<T>& band, RowRange rows) {
+  sum_bands(image, space, threads, [&](Lines<T>& band, RowRange rows) {
     for (int row = rows.first; row < rows.end; ++row) {
       for (int base = 0; base < space.views.count(); ++base) {
         backproject(space.filtered_views[base], geometry.bins,

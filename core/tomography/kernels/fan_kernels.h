@@ -11,10 +11,7 @@ namespace elipps::fan {
 // The image is packed into lanes one band of rows at a time, which stays in cache for all rays.
 inline constexpr int kBandRows = 32;
 
-struct RowRange {
-  int first;
-  int end;
-};
+using lanes::RowRange;
 
 // Crosses a row at first_column + row · slope, where |slope| ≤ 1. A ray nearer to the horizontal is
 // kept as its reflection under (x, y) → (−y, −x).

@@ -12,7 +12,7 @@
 
 #include "elipps/core/tomography/geometry.h"
 #include "elipps/core/tomography/index_maps.h"
-#include "elipps/core/tomography/kernels/lane_lines.h"
+#include "elipps/core/tomography/kernels/band_packing.h"
 
 namespace elipps::lanes {
 
@@ -57,36 +57,19 @@ Int lane_bin(int lane, const Int& bins, const Int& bin) {
   return lane < 4 ? bin : bins - 1 - bin;
 }
 
-// Calls visit(lane value, pixel index, weight). The middle row of an odd image is in both halves.
-template <class Rows, class Visit>
-void for_image_lanes(Rows& rows, Visit visit) {
-  const std::ptrdiff_t n = rows.length();
-  for (int row = 0; row < rows.count(); ++row) {
-    const float weight = 2 * row == n - 1 ? 0.5F : 1.0F;
-    auto* sample = rows[row];
-    for (std::ptrdiff_t column = 0; column < n; ++column, sample += kLanes) {
-      const auto pixels = lane_pixels<std::ptrdiff_t>(n, row, column);
-      for (int q = 0; q < 4; ++q) {
-        visit(sample[q], pixels[q], weight);
-        visit(sample[q + 4], pixels[q + 4], weight);
-      }
-    }
-  }
-}
-
-// Calls visit(lane value, sinogram index).
-template <class Views, class Visit>
-void for_sinogram_lanes(const std::vector<BaseAngle>& bases, Views& views, Visit visit) {
+// Calls visit(lane value, sinogram index, scales[base]).
+template <class Views, class Scale, class Visit>
+void for_sinogram_lanes(const std::vector<BaseAngle>& bases, const std::vector<Scale>& scales,
+                        Views& views, Visit visit) {
   const std::ptrdiff_t bins = views.length();
   for (int base = 0; base < views.count(); ++base) {
-    for (int q = 0; q < 4; ++q) {
-      const int view = bases[base].views[q];
-      if (view < 0) continue;
-      auto* sample = views[base] + q;
-      for (std::ptrdiff_t bin = 0; bin < bins; ++bin, sample += kLanes) {
-        if (bases[base].halves[0]) visit(sample[0], view * bins + lane_bin(q, bins, bin));
-        if (bases[base].halves[1]) visit(sample[4], view * bins + lane_bin(q + 4, bins, bin));
-      }
+    const Scale scale = scales[base];
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const int view = bases[base].views[lane % 4];
+      if (view < 0 || !bases[base].halves[lane / 4]) continue;
+      auto* samples = views[base] + kPlaceOfLane[lane];
+      for (std::ptrdiff_t bin = 0; bin < bins; ++bin)
+        visit(samples[bin * kLanes], view * bins + lane_bin(lane, bins, bin), scale);
     }
   }
 }

@@ -27,6 +27,11 @@ TYPED_TEST(FastProjector, MatchesThePlainOneOnEveryInstructionSet) {
                                             {20, 16, 29, 0.998, 0.5},
                                             {21, 9, 70, 0.3, 0.37},
                                             {24, 6, 11, 2.5},
+                                            {45, 8, 12, 4},
+                                            {38, 5, 7, 16, 0.2, 1.5},
+                                            {12, 5, 200, 1.0 / 16},
+                                            {42, 4, 3, 1, 0, -1},
+                                            {19, 90, 19},
                                             {129, 36, 129}};
   const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
   ASSERT_FALSE(targets.empty());
@@ -50,8 +55,9 @@ TYPED_TEST(FastProjector, MatchesThePlainOneOnEveryInstructionSet) {
 }
 
 TYPED_TEST(FastProjector, GivesTheSameBitsOnAnyNumberOfThreads) {
-  const Geometry geometry{65, 80, 65};
-  for (const std::size_t count : {1, 5}) {
+  for (const auto& [geometry, count] :
+       {std::pair(Geometry{65, 80, 65}, 1), std::pair(Geometry{65, 80, 65}, 5),
+        std::pair(Geometry{65, 80, 17, 4}, 1)}) {
     const auto images = signed_noise<TypeParam>(count * geometry.pixels());
     const auto sinograms = Projector(geometry).project(images);
     const Projector threaded(geometry, 3);

@@ -1,5 +1,5 @@
 if(ELIPPS_WITH_TORCH)
-  elipps_test(method_tests . elipps::learning elipps::laws)
+  elipps_test(method_tests . elipps::learning elipps::laws hwy::hwy)
 else()
-  elipps_test(method_tests . elipps::io elipps::laws)
+  elipps_test(method_tests . elipps::io elipps::laws hwy::hwy)
 endif()
