@@ -4,7 +4,7 @@ find_package(hwy REQUIRED)
 
 elipps_library(core *.cpp symmetry/*.cpp tomography/*.cpp tomography/*/*.cpp metrics/*.cpp)
 elipps_highway_source(tomography/kernels/band_packing.cpp tomography/kernels/fan_kernels.cpp
-                      tomography/kernels/lane_kernels.cpp)
+                      tomography/kernels/lane_kernels.cpp tomography/kernels/mirror_kernels.cpp)
 target_link_libraries(elipps_core PRIVATE fmt::fmt hwy::hwy Threads::Threads)
 if(APPLE)
   target_compile_definitions(elipps_core PRIVATE _REENTRANT)  # declares lgamma_r

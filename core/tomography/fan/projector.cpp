@@ -72,6 +72,39 @@ void adjoint_one(const Geometry&, const Layout& layout, const T* sinogram, T* im
   });
 }
 
+template <class T>
+struct MirrorWorkspace {
+  MirrorWorkspace(const Geometry& geometry, const Layout&)
+      : bands(geometry.image_size, kBandRows, mirror::line_length(geometry.image_size),
+              mirror::kPadding) {}
+
+  lanes::Bands<T> bands;
+  mirror::Kernels<T> kernels = mirror::kernels<T>();
+};
+
+template <class T>
+void project_pairs(const Geometry&, const Layout& layout, const T* image, T* sinogram,
+                   MirrorWorkspace<T>& space, int threads) {
+  space.bands.read_all(
+      static_cast<int>(layout.pairs.size()), threads,
+      [&](Lines<T>& band, RowRange rows) { space.kernels.pack(image, rows, band); },
+      [&](const Lines<T>& band, RowRange rows, int first, int count) {
+        space.kernels.integrate(band, rows, std::span(layout.pairs).subspan(first, count),
+                                sinogram);
+      });
+}
+
+template <class T>
+void adjoint_of_pairs(const Geometry&, const Layout& layout, const T* sinogram, T* image,
+                      MirrorWorkspace<T>& space, int threads) {
+  space.bands.write_all(
+      threads,
+      [&](Lines<T>& band, RowRange rows) {
+        space.kernels.smear(sinogram, layout.pairs, rows, band);
+      },
+      [&](const Lines<T>& band, RowRange rows) { space.kernels.unpack(band, rows, image); });
+}
+
 Perspective perspective_of_row(const Geometry& geometry, const BaseView& base, int row) {
   const double x = -geometry.image_center();
   const double y = geometry.image_center() - row;
@@ -110,17 +143,35 @@ void fbp_one(const Geometry& geometry, const Layout& layout, const T* sinogram, 
 
 enum class Input { images, sinograms };
 
-template <class T, class One>
-std::vector<T> on_stack(One one, const Geometry& geometry, const Layout& layout, Input input,
+template <class T, class Space>
+std::vector<T> on_stack(void (*one)(const Geometry&, const Layout&, const T*, T*, Space&, int),
+                        const Geometry& geometry, const Layout& layout, Input input,
                         std::span<const T> stack, int threads) {
   const bool of_images = input == Input::images;
   return map_stack(
       stack, of_images ? geometry.pixels() : geometry.measurements(),
       of_images ? geometry.measurements() : geometry.pixels(), threads,
-      [&] { return Workspace<T>(geometry, layout); },
-      [&](const T* array, T* result, Workspace<T>& space, int array_threads) {
+      [&] { return Space(geometry, layout); },
+      [&](const T* array, T* result, Space& space, int array_threads) {
         one(geometry, layout, array, result, space, array_threads);
       });
+}
+
+template <class T>
+std::vector<T> project_stack(const Geometry& geometry, const Layout& layout,
+                             std::span<const T> images, int threads) {
+  return layout.pairs.empty()
+             ? on_stack(project_one<T>, geometry, layout, Input::images, images, threads)
+             : on_stack(project_pairs<T>, geometry, layout, Input::images, images, threads);
+}
+
+template <class T>
+std::vector<T> adjoint_stack(const Geometry& geometry, const Layout& layout,
+                             std::span<const T> sinograms, int threads) {
+  return layout.pairs.empty()
+             ? on_stack(adjoint_one<T>, geometry, layout, Input::sinograms, sinograms, threads)
+             : on_stack(adjoint_of_pairs<T>, geometry, layout, Input::sinograms, sinograms,
+                        threads);
 }
 
 }  // namespace
@@ -134,19 +185,19 @@ Projector::Projector(const Geometry& geometry, int threads)
 
 std::vector<float> Projector::project(std::span<const float> images) const {
   note_call();
-  return on_stack(project_one<float>, geometry_, *layout_, Input::images, images, threads_);
+  return project_stack(geometry_, *layout_, images, threads_);
 }
 std::vector<double> Projector::project(std::span<const double> images) const {
   note_call();
-  return on_stack(project_one<double>, geometry_, *layout_, Input::images, images, threads_);
+  return project_stack(geometry_, *layout_, images, threads_);
 }
 std::vector<float> Projector::adjoint(std::span<const float> sinograms) const {
   note_call();
-  return on_stack(adjoint_one<float>, geometry_, *layout_, Input::sinograms, sinograms, threads_);
+  return adjoint_stack(geometry_, *layout_, sinograms, threads_);
 }
 std::vector<double> Projector::adjoint(std::span<const double> sinograms) const {
   note_call();
-  return on_stack(adjoint_one<double>, geometry_, *layout_, Input::sinograms, sinograms, threads_);
+  return adjoint_stack(geometry_, *layout_, sinograms, threads_);
 }
 std::vector<float> Projector::fbp(std::span<const float> sinograms) const {
   note_call();

@@ -13,6 +13,7 @@
 #include "elipps/core/tomography/index_maps.h"
 #include "elipps/core/tomography/kernels/fan_kernels.h"
 #include "elipps/core/tomography/kernels/lane_lines.h"
+#include "elipps/core/tomography/kernels/mirror_kernels.h"
 
 namespace elipps::fan {
 
@@ -29,6 +30,8 @@ struct Layout {
   explicit Layout(const Geometry& geometry);
 
   std::vector<BaseView> bases;
+  // For an odd number of views, A and its adjoint follow these, and the bases have no rays.
+  std::vector<mirror::ViewPair> pairs;
 };
 
 // These four are D4 in the form that the loops below need. properties/proofs runs them on
