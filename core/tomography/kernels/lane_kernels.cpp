@@ -211,20 +211,29 @@ void smear(const Lines<T>& views, std::span<const Course<T>> courses, RowRange r
   const std::size_t pitch = band.pitch();
   const auto one_run = [&](int view, int bin, const Starts<T>& starts,
                            const Taps<T>* taps) HWY_ATTR {
-    const hn::CappedTag<T, kLanes> d;
-    for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(d)) {
-      hn::Vec<decltype(d)> values[kRun];
-      for (int k = 0; k < kRun; ++k)
-        values[k] = hn::Load(d, views[view] + (bin + k) * kLanes + lane);
+    const Tag<T> d;
+    const auto add = [&](hn::Vec<Tag<T>> weight, hn::Vec<Tag<T>> value, T* target) HWY_ATTR {
+      hn::StoreU(hn::MulAdd(weight, value, hn::LoadU(d, target)), d, target);
+    };
+    for (int lane = 0; lane < kLanes; lane += kWidth<T>) {
+      hn::Vec<Tag<T>> values[kRun];
+      for (int k = 0; k < kRun; ++k) {
+        values[k] = hn::LoadU(d, views[view] + (bin + k) * kLanes + lane);
+        if constexpr (kHoldsTwoSamples<T>) values[k] = ConcatLowerLower(d, values[k], values[k]);
+      }
       for (int row = 0; row < rows.count(); ++row) {
         T* first = first_line + row * pitch + starts.offsets[row] + lane;
+        T* samples[kRun];  // all found before the first store, which could hold up later loads
+        for (int k = 0; k < kRun; ++k) samples[k] = first + offset_at(taps[row].offsets, k);
         const T* weights = taps[row].weights;
-        for (int k = 0; k < kRun; ++k) {
-          T* left = first + taps[row].offsets[k];
-          T* right = left + kLanes;
-          hn::Store(hn::MulAdd(hn::Set(d, weights[k]), values[k], hn::Load(d, left)), d, left);
-          hn::Store(hn::MulAdd(hn::Set(d, weights[kRun + k]), values[k], hn::Load(d, right)), d,
-                    right);
+        if constexpr (kHoldsTwoSamples<T>) {
+          const auto all = hn::Load(d, weights);
+          for (int k = 0; k < kRun; ++k) add(spread(d, all, k), values[k], samples[k]);
+        } else {
+          for (int k = 0; k < kRun; ++k) {
+            add(hn::Set(d, weights[k]), values[k], samples[k]);
+            add(hn::Set(d, weights[kRun + k]), values[k], samples[k] + kLanes);
+          }
         }
       }
     }
