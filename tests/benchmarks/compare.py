@@ -14,13 +14,19 @@ import tempfile
 import time
 import timeit
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from peers import AstraVariation, astra_fan_projector, astra_operators, astra_projector, skimage_operators
+from peers import (
+    AstraVariation,
+    astra_fan_projector,
+    astra_operators,
+    astra_projector,
+    skimage_operators,
+)
 
 PROGRAMS = Path(sys.argv[1])
 SCANS = [(181, 64), (361, 128)]  # image size and views
@@ -80,12 +86,14 @@ def difference(theirs: Any, ours: Any, region: Any = 1) -> str:
     return f"{np.linalg.norm((theirs - ours) * region) / np.linalg.norm(ours):.1e}"
 
 
-def in_turns(pattern: str, peers: dict[Any, Callable[[], Any]], turns: int = 4) -> dict[Any, float]:
+def in_turns(
+    pattern: str, peers: Mapping[str, Callable[[], Any]], turns: int = 4
+) -> dict[str, float]:
     """The least processor time of our matching benchmarks and of the peers, in seconds.
 
     They take turns, so that a slow spell of the machine hits all alike.
     """
-    times: dict[Any, float] = defaultdict(lambda: math.inf)
+    times: dict[str, float] = defaultdict(lambda: math.inf)
     for _ in range(turns):
         for name, run in measure(pattern, 3, 0.01)[0].items():
             times[name] = min(times[name], run["cpu_time"] * 1e-9)
@@ -112,7 +120,7 @@ def operator_table(beam: str, projector: Any, cases: list[tuple[int, int]], *opt
         for times in (ours, theirs):
             times["forward + adjoint"] = times["forward"] + times["adjoint"]
         for name, seconds in ours.items():
-            against = [1e3 * theirs[name], theirs[name] / seconds] if name in theirs else ["", ""]
+            against = (1e3 * theirs[name], theirs[name] / seconds) if name in theirs else ("", "")
             row(f"{size}²", angles, name, 1e3 * seconds, *against, differences.get(name, ""))
 
 
@@ -148,7 +156,7 @@ def keep_result(results: list[Any], call: Callable[[Any], Any], argument: Any) -
 
 
 def scaling() -> None:
-    """At 361² × 128: against scikit-image, on two threads, and on a scan of thirty times the work."""
+    """At 361² × 128: against scikit-image, on two threads, and on thirty times the work."""
     image, disc = ellipses(361)
     sinogram = through_elipps(image, "project", "--angles", "128")
     ours = {"forward": (sinogram, 1), "fbp": (through_elipps(sinogram, "fbp"), disc)}

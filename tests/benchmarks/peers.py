@@ -30,10 +30,22 @@ def astra_operators(projector: Any) -> Operators:
         astra.data2d.delete(identifier)
         return result
 
+    def fbp(sinogram: Any) -> Any:
+        views = astra.data2d.create(
+            "-sino", astra.projector.projection_geometry(projector), sinogram
+        )
+        image = astra.data2d.create("-vol", astra.projector.volume_geometry(projector))
+        arrays = {"ProjectionDataId": views, "ReconstructionDataId": image}
+        algorithm = astra.algorithm.create({"type": "FBP", "ProjectorId": projector} | arrays)
+        astra.algorithm.run(algorithm)
+        astra.algorithm.delete(algorithm)
+        astra.data2d.delete(views)
+        return released(image, astra.data2d.get(image))
+
     return {
         "forward": lambda image: released(*astra.create_sino(image, projector)),
         "adjoint": lambda sinogram: released(*astra.create_backprojection(sinogram, projector)),
-        "fbp": lambda sinogram: released(*astra.create_reconstruction("FBP", projector, sinogram)),
+        "fbp": fbp,
     }
 
 

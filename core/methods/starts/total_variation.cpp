@@ -10,6 +10,7 @@
 #include "elipps/core/inspection/views.h"
 #include "elipps/core/methods/search.h"
 #include "elipps/core/methods/starts/pixel_grid.h"
+#include "elipps/core/methods/starts/variation_kernel.h"
 #include "elipps/core/random.h"
 
 namespace elipps {
@@ -76,13 +77,8 @@ class TotalVariation {
       const double next_pace = (1 + std::sqrt(1 + 4 * pace * pace)) / 2;
       const auto momentum = static_cast<float>((pace - 1) / next_pace);
       pace = next_pace;
-      const float lowest = lowest_;
-      for (std::size_t i = 0; i < image.size(); ++i) {
-        const float moved = ahead[i] - step_size * (of_data[i] + of_variation[i]);
-        const float next = support_[i] * (moved < lowest ? lowest : moved);
-        ahead[i] = next + momentum * (next - image[i]);
-        image[i] = next;
-      }
+      take_step({of_data, of_variation, support_, step_size, lowest_, momentum}, image.data(),
+                ahead.data());
     }
     Image result{problem_->image, {image.begin(), image.end()}};
     for (double& value : result.values) value *= smoothing_ / scale;

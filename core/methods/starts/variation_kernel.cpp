@@ -98,6 +98,24 @@ void variation_gradient(const ImageShape& shape, const float* image, float epsil
   }
 }
 
+void fista_step(FistaStep step, float* image, float* ahead) {
+  const auto move = [&](auto d, std::size_t i) HWY_ATTR {
+    const auto gradient = hn::LoadU(d, &step.of_data[i]) + hn::LoadU(d, &step.of_variation[i]);
+    const auto moved = hn::NegMulAdd(hn::Set(d, step.size), gradient, hn::LoadU(d, ahead + i));
+    const auto lowest = hn::Set(d, step.lowest);
+    // Unlike Max, this keeps a NaN on every instruction set.
+    const auto bounded = hn::IfThenElse(hn::Lt(moved, lowest), lowest, moved);
+    const auto next = hn::LoadU(d, &step.support[i]) * bounded;
+    const auto change = next - hn::LoadU(d, image + i);
+    hn::StoreU(hn::MulAdd(hn::Set(d, step.momentum), change, next), d, ahead + i);
+    hn::StoreU(next, d, image + i);
+  };
+  const hn::CappedTag<float, 16> d;
+  std::size_t i = 0;
+  for (; i + hn::Lanes(d) <= step.support.size(); i += hn::Lanes(d)) move(d, i);
+  for (; i < step.support.size(); ++i) move(hn::CappedTag<float, 1>(), i);
+}
+
 }  // namespace elipps::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -105,10 +123,15 @@ HWY_AFTER_NAMESPACE();
 namespace elipps {
 
 HWY_EXPORT(variation_gradient);
+HWY_EXPORT(fista_step);
 
 void write_variation_gradient(const ImageShape& shape, const float* image, float epsilon,
                               float* gradient) {
   HWY_DYNAMIC_DISPATCH(variation_gradient)(shape, image, epsilon, gradient);
+}
+
+void take_step(const FistaStep& step, float* image, float* ahead) {
+  HWY_DYNAMIC_DISPATCH(fista_step)(step, image, ahead);
 }
 
 }  // namespace elipps

@@ -24,6 +24,10 @@ inline Point rotation(const Geometry& scan, int view) {
   return std::polar(1.0, 2 * std::numbers::pi * (view + scan.angle_offset) / scan.angles);
 }
 
+inline double bins_from_axis(const Geometry& scan, int bin) {
+  return bin - (scan.bins - 1) / 2.0 + scan.detector_offset;
+}
+
 struct Line {
   Point point;
   Point direction;  // of length 1
@@ -31,7 +35,7 @@ struct Line {
 
 inline Line line_of(const Geometry& scan, int entry) {
   const Point source(0, -scan.source_distance);
-  const Point bin((entry % scan.bins - (scan.bins - 1) / 2.0) * scan.bin_spacing,
+  const Point bin(bins_from_axis(scan, entry % scan.bins) * scan.bin_spacing,
                   scan.detector_distance);
   // Its point at y = 0 is near the image, so a far source costs no digits.
   const Point point(bin.real() * scan.source_distance / (bin - source).imag(), 0);
@@ -68,7 +72,7 @@ inline std::vector<double> adjoint(const Geometry& scan, const std::vector<doubl
 inline std::vector<double> fbp(const Geometry& scan, const std::vector<double>& sinogram) {
   const double distance = scan.source_distance;
   const double step = scan.bin_spacing * distance / (distance + scan.detector_distance);
-  const auto place = [&](int bin) { return (bin - (scan.bins - 1) / 2.0) * step; };
+  const auto place = [&](int bin) { return bins_from_axis(scan, bin) * step; };
   const auto ramp = [&](int lag) {
     if (lag == 0) return 1 / (4 * step * step);
     return lag % 2 == 0 ? 0 : -1 / std::pow(std::numbers::pi * lag * step, 2);

@@ -15,12 +15,21 @@
 namespace elipps::fan {
 namespace {
 
-// Image size, angles, bins, bin spacing, angle offset, source distance, detector distance.
-const std::vector<Geometry> kAwkward = {
-    {1, 1, 1, 1, 0, 2, 0},          {2, 2, 3, 1, 0, 3, 1},       {9, 8, 9, 1.5, 0, 18, 9},
-    {16, 12, 16, 1.7, 0.5, 30, 11}, {17, 7, 30, 0.9, 0, 25, 0},  {33, 10, 12, 4.1, 0.37, 70, 20},
-    {11, 16, 70, 0.3, 0.99, 40, 5}, {12, 9, 41, 3, 0.25, 10, 2},  // a fan of 157°
-    {20, 6, 25, 1, 0, 1e3, 1e3},    {67, 5, 13, 8.3, 0, 100, 40}};
+// Image size, angles, bins, bin spacing, angle offset, source distance, detector distance,
+// detector offset.
+const std::vector<Geometry> kAwkward = {{1, 1, 1, 1, 0, 2, 0},
+                                        {2, 2, 3, 1, 0, 3, 1},
+                                        {9, 8, 9, 1.5, 0, 18, 9},
+                                        {16, 12, 16, 1.7, 0.5, 30, 11},
+                                        {17, 7, 30, 0.9, 0, 25, 0},
+                                        {33, 10, 12, 4.1, 0.37, 70, 20},
+                                        {11, 16, 70, 0.3, 0.99, 40, 5},
+                                        {12, 9, 41, 3, 0.25, 10, 2},  // a fan of 157°
+                                        {20, 6, 25, 1, 0, 1e3, 1e3},
+                                        {67, 5, 13, 8.3, 0, 100, 40},
+                                        {69, 11, 75, 1.9, 0.5, 52, 20},
+                                        {37, 13, 40, 1.5, 0, 60, 30, 2.25},
+                                        {21, 12, 26, 1.5, 0, 40, 20, -1.75}};
 const std::vector<Geometry> kSymmetric = {default_geometry(17, 24),
                                           {16, 12, 13, 2, 0, 20, 7},
                                           {35, 20, 22, 2.5, 0.5, 60, 30},
@@ -119,17 +128,17 @@ TYPED_TEST(FanProjector, IntertwinesWithD4AfterFillingTheGaps) {
   }
 }
 
-TYPED_TEST(FanProjector, GivesTheSameBitsOnAnyNumberOfThreadsAndInAStack) {
-  const Geometry geometry = default_geometry(131, 28);
+template <class T>
+void expect_same_bits_in_every_division(const Geometry& geometry) {
   const Projector alone(geometry);
   const Projector threaded(geometry, 3);
   const auto expect_same = [&](std::size_t size, auto apply) {
-    const auto stack = signed_noise<TypeParam>(4 * size);
-    std::vector<std::vector<TypeParam>> singles(4);
+    const auto stack = signed_noise<T>(4 * size);
+    std::vector<std::vector<T>> singles(4);
     parallel_for(4, 2, [&](std::size_t k) {
       singles[k] = apply(threaded, std::span(stack).subspan(k * size, size));
     });
-    std::vector<TypeParam> joined;
+    std::vector<T> joined;
     for (const auto& single : singles) joined.insert(joined.end(), single.begin(), single.end());
     EXPECT_EQ(apply(alone, std::span(stack)), joined);
     EXPECT_EQ(apply(threaded, std::span(stack)), joined);
@@ -137,6 +146,11 @@ TYPED_TEST(FanProjector, GivesTheSameBitsOnAnyNumberOfThreadsAndInAStack) {
   expect_same(geometry.pixels(), [](const Projector& p, auto x) { return p.project(x); });
   expect_same(geometry.measurements(), [](const Projector& p, auto y) { return p.adjoint(y); });
   expect_same(geometry.measurements(), [](const Projector& p, auto y) { return p.fbp(y); });
+}
+
+TYPED_TEST(FanProjector, GivesTheSameBitsOnAnyNumberOfThreadsAndInAStack) {
+  for (const int views : {28, 27})
+    expect_same_bits_in_every_division<TypeParam>(default_geometry(131, views));
 }
 
 // Off centre, tilted, and under a fan of 77°, so that every weight of the FBP matters.

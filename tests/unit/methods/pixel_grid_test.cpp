@@ -3,6 +3,8 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
+#include <array>
+
 #include "elipps/core/methods/starts/variation_kernel.h"
 #include "elipps/core/random.h"
 
@@ -51,6 +53,26 @@ TEST(PixelGrid, TheGradientIsTheSlopeOfTheVariationOnEveryInstructionSet) {
     }
     hwy::SetSupportedTargetsForTest(0);
   }
+}
+
+// With small whole numbers and halves, so that nothing rounds.
+TEST(FistaStep, DescendsOntoTheBoundAndTheSupportOnEveryInstructionSet) {
+  const auto repeated = [](std::array<float, 3> three) {
+    std::vector<float> values(37);
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = three[i % 3];
+    return values;
+  };
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    std::vector<float> image = repeated({1, 3, 8});  // free, at the bound, off the support
+    std::vector<float> ahead = repeated({7, 2, 9});
+    take_step({repeated({6, 7, 1}), repeated({-2, 3, 1}), repeated({1, 1, 0}), /*size=*/0.5F,
+               /*lowest=*/-1, /*momentum=*/0.25F},
+              image.data(), ahead.data());
+    EXPECT_EQ(image, repeated({5, -1, 0}));
+    EXPECT_EQ(ahead, repeated({6, -2, -2}));
+  }
+  hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST(PixelGrid, BlursAPointToAGaussianAndItsMirrorImages) {
