@@ -86,15 +86,16 @@ def difference(theirs: Any, ours: Any, region: Any = 1) -> str:
     return f"{np.linalg.norm((theirs - ours) * region) / np.linalg.norm(ours):.1e}"
 
 
-def in_turns(
-    pattern: str, peers: Mapping[str, Callable[[], Any]], turns: int = 4
-) -> dict[str, float]:
+def in_turns(pattern: str, peers: Mapping[str, Callable[[], Any]]) -> dict[str, float]:
     """The least processor time of our matching benchmarks and of the peers, in seconds.
 
-    They take turns, so that a slow spell of the machine hits all alike.
+    They take turns for some seconds, so that a slow spell of the machine hits all alike.
     """
     times: dict[str, float] = defaultdict(lambda: math.inf)
-    for _ in range(turns):
+    end = time.monotonic() + 6
+    for turn in itertools.count():
+        if turn >= 2 and time.monotonic() > end:
+            break
         for name, run in measure(pattern, 3, 0.01)[0].items():
             times[name] = min(times[name], run["cpu_time"] * 1e-9)
         for name, call in peers.items():
@@ -146,7 +147,7 @@ def tv() -> None:
             sinogram, ours = (np.load(f"{folder}/{array}.npy") for array in ("sinogram", "image"))
         peer = AstraVariation(size, angles, task, run)
         results: list[Any] = []
-        times = in_turns(name, {"peer": partial(keep_result, results, peer, sinogram)}, turns=2)
+        times = in_turns(name, {"peer": partial(keep_result, results, peer, sinogram)})
         seconds = [1e3 * times[name], 1e3 * times["peer"], times["peer"] / times[name]]
         row(f"{size}²", task, int(run["steps"]), *seconds, difference(results[0], ours))
 
@@ -162,7 +163,7 @@ def scaling() -> None:
     ours = {"forward": (sinogram, 1), "fbp": (through_elipps(sinogram, "fbp"), disc)}
     given = {"forward": image, "fbp": sinogram}
     calls = {name: partial(call, given[name]) for name, call in skimage_operators(128).items()}
-    times = in_turns("^parallel_beam/.*/(361/128|1141/400)/1/1", calls, turns=2)
+    times = in_turns("^parallel_beam/.*/(361/128|1141/400)/1/1", calls)
     stacks = measure("^parallel_beam/.*/16/", 5, 0.01)[0]
     row("operator", "times faster than scikit-image", "2 threads", "time a ray step at 1141² × 400")
     for name in OPERATORS:
