@@ -18,6 +18,14 @@ namespace {
   return held;
 }();
 
+// Until glibc has freed a large block, it returns each call's few hundred kB to the system, and the
+// next call pays for fresh pages. The peers' process, like any that has read a stack, is past that.
+void settle_allocator() {
+  std::vector<char> block;
+  block.reserve(std::size_t{8} << 20);
+  benchmark::DoNotOptimize(block.data());
+}
+
 template <class Beam>
 using FloatOperator = std::vector<float> (Beam::*)(std::span<const float>) const;
 
@@ -26,6 +34,7 @@ void time_operator(benchmark::State& state, const Scan& geometry, FloatOperator<
                    bool of_images) {
   std::vector<float> input(state.range(2) *
                            (of_images ? geometry.pixels() : geometry.measurements()));
+  settle_allocator();
   Random random(0);
   for (float& value : input) value = static_cast<float>(random.uniform());
   while (state.KeepRunning()) {
