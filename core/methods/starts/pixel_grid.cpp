@@ -1,7 +1,6 @@
 #include "elipps/core/methods/starts/pixel_grid.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -37,10 +36,10 @@ std::vector<double> blurred_along(std::span<const double> image, int length, std
   for (int lag = -reach; lag <= reach; ++lag)
     taps.push_back(std::exp(-0.5 * (lag / width) * (lag / width)));
   const double total = std::accumulate(taps.begin(), taps.end(), 0.0);
+  for (double& tap : taps) tap /= total;
   const std::size_t size = length * pitch;
   const std::size_t margin = reach * pitch;
-  constexpr std::size_t kTogether = 16;  // sums that stay in registers
-  std::vector<double> mirrored(size + 2 * margin + kTogether);
+  std::vector<double> mirrored(size + 2 * margin);
   std::vector<double> result(image.size());
   for (std::size_t first = 0; first < image.size(); first += size) {
     std::copy_n(&image[first], size, &mirrored[margin]);
@@ -48,15 +47,7 @@ std::vector<double> blurred_along(std::span<const double> image, int length, std
       std::copy_n(&image[first + beyond], pitch, &mirrored[margin - pitch - beyond]);
       std::copy_n(&image[first + size - pitch - beyond], pitch, &mirrored[margin + size + beyond]);
     }
-    for (std::size_t at = 0; at < size; at += kTogether) {
-      std::array<double, kTogether> sums{};
-      const double* values = &mirrored[at];
-      for (std::size_t tap = 0; tap < taps.size(); ++tap) {
-        for (std::size_t i = 0; i < kTogether; ++i) sums[i] += taps[tap] * values[tap * pitch + i];
-      }
-      for (double& sum : sums) sum /= total;
-      std::copy_n(sums.begin(), std::min(kTogether, size - at), &result[first + at]);
-    }
+    correlate(taps, mirrored.data(), pitch, std::span(result).subspan(first, size));
   }
   return result;
 }

@@ -98,6 +98,20 @@ void variation_gradient(const ImageShape& shape, const float* image, float epsil
   }
 }
 
+void correlation(std::span<const double> taps, const double* values, std::size_t pitch,
+                 std::span<double> out) {
+  const auto sum_at = [=](auto d, std::size_t i) HWY_ATTR {
+    auto sum = hn::Zero(d);
+    for (std::size_t k = 0; k < taps.size(); ++k)
+      sum = hn::MulAdd(hn::Set(d, taps[k]), hn::LoadU(d, values + i + k * pitch), sum);
+    hn::StoreU(sum, d, &out[i]);
+  };
+  const hn::CappedTag<double, 8> d;
+  std::size_t i = 0;
+  for (; i + hn::Lanes(d) <= out.size(); i += hn::Lanes(d)) sum_at(d, i);
+  for (; i < out.size(); ++i) sum_at(hn::CappedTag<double, 1>(), i);
+}
+
 void fista_step(FistaStep step, float* image, float* ahead) {
   const auto move = [&](auto d, std::size_t i) HWY_ATTR {
     const auto gradient = hn::LoadU(d, &step.of_data[i]) + hn::LoadU(d, &step.of_variation[i]);
@@ -123,11 +137,17 @@ HWY_AFTER_NAMESPACE();
 namespace elipps {
 
 HWY_EXPORT(variation_gradient);
+HWY_EXPORT(correlation);
 HWY_EXPORT(fista_step);
 
 void write_variation_gradient(const ImageShape& shape, const float* image, float epsilon,
                               float* gradient) {
   HWY_DYNAMIC_DISPATCH(variation_gradient)(shape, image, epsilon, gradient);
+}
+
+void correlate(std::span<const double> taps, const double* values, std::size_t pitch,
+               std::span<double> out) {
+  HWY_DYNAMIC_DISPATCH(correlation)(taps, values, pitch, out);
 }
 
 void take_step(const FistaStep& step, float* image, float* ahead) {

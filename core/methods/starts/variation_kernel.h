@@ -11,6 +11,10 @@ namespace elipps {
 void write_variation_gradient(const ImageShape& shape, const float* image, float epsilon,
                               float* gradient);
 
+// out[i] = Σ_k taps[k] · values[i + k · pitch].
+void correlate(std::span<const double> taps, const double* values, std::size_t pitch,
+               std::span<double> out);
+
 // One step of FISTA, from the two terms of the gradient at `ahead`.
 struct FistaStep {
   std::span<const float> of_data;

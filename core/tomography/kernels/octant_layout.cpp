@@ -16,14 +16,14 @@ std::vector<BaseAngle> base_angles(const Geometry& geometry) {
     const int q = std::min(3, static_cast<int>(steps / octant));
     const double base_steps = base_angle(q, steps, octant);
     BaseAngle& base = bases[base_steps];
-    base.cosine = std::cos(base_steps * std::numbers::pi / geometry.angles);
-    base.sine = std::sin(base_steps * std::numbers::pi / geometry.angles);
     base.views[q] = view;
     base.detector_center = geometry.detector_center();
   }
   std::vector<BaseAngle> ordered;
   ordered.reserve(bases.size());
   for (auto& [steps, base] : bases) {
+    base.cosine = std::cos(steps * std::numbers::pi / geometry.angles);
+    base.sine = std::sin(steps * std::numbers::pi / geometry.angles);
     if (geometry.detector_offset != 0) {
       base.halves = {true, false};
       ordered.push_back(base);
