@@ -1,47 +1,21 @@
 """Rewrites the results in README.md and docs/ from the reports in reports/reference.
 
-A page asks for a table or a figure with two comments, such as `<!-- psnr full residual -->` and
+A page asks for a table or a number with two comments, such as `<!-- psnr full residual -->` and
 `<!-- end -->`. The first word names one of WRITERS, and the others are its arguments.
+With `--program`, the drawings that a page links as `figures/REFERENCE/NAME.svg` are renewed too.
 """
 
 import argparse
-import json
 import re
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-Json = dict[str, Any]
+import replication
+from result_figures import drawn_figures
+from result_text import METHODS, NOT_LEVEL, Json, cells_run, interval, read, table
 
-METHODS = {
-    "fbp": "FBP",
-    "tuned_fbp": "FBP with a window",
-    "tv": "Total variation (TV)",
-    "naive": "Naive",
-    "naive_tta": "Naive + TTA",
-    "splitting": "Splitting",
-    "elipps": "ELIPPS",
-    "elipps_tv": "ELIPPS on TV",
-    "supervised": "Supervised",
-    "supervised_tta": "Supervised + TTA",
-    "supervised_tv": "Supervised on TV",
-}
-# What a cell's table, loss and variant add to the title of its row.
-SUFFIXES = {
-    "main": "",
-    "extra": "",
-    "ablation": ", not augmented",
-    "plain": "",
-    "ramp": ", ramp loss",
-    "none": "",
-    "random_orientation": ", one random orientation",
-    "weighted_mask": ", weighted mask",
-    "thinning": ", one thinned scan",
-    "bias_corrected": ", bias-corrected target",
-    "fresh_targets": ", not augmented, fresh target noise",
-}
 # The README's rows: the title there, the reference, and the row's title in that reference.
 HEADLINE = [
     ("Filtered backprojection (FBP)", "deep", "FBP"),
@@ -52,50 +26,12 @@ HEADLINE = [
     ("ELIPPS", "deep", "ELIPPS"),
     ("Supervised", "deep", "Supervised"),
 ]
-NOT_LEVEL = "the scores had not levelled off"
-
-
-def read(folder: Path, name: str, file: str = "tables.json") -> Any:
-    return json.loads((folder / name / file).read_text(encoding="utf-8"))
-
-
-def table(corner: str, entries: Iterable[tuple[str, str, str]]) -> str:
-    """Markdown for (row, column, text) entries, with rows and columns in the order of first use."""
-    texts: dict[tuple[str, str], str] = {}
-    for row, column, text in entries:
-        texts.setdefault((row, column), text)
-    if not texts:
-        raise ValueError("a table has no results")
-    rows = dict.fromkeys(row for row, _ in texts)
-    columns = dict.fromkeys(column for _, column in texts)
-    cells = [[corner, *columns]]
-    cells += [[row, *(texts.get((row, column), "") for column in columns)] for row in rows]
-    lines = ["|" + "".join(f" {text} |" if text else " |" for text in line) for line in cells]
-    lines.insert(1, "|---" * len(cells[0]) + "|")
-    return "\n\n" + "\n".join(lines) + "\n\n"
-
-
-def cells_run(folder: Path, name: str, *metrics: str) -> list[tuple[str, Json]]:
-    """The cells that were run, each with its row's title. The ablation repeats the main FBP."""
-    return [
-        (METHODS[c["method"]] + "".join(SUFFIXES[c[k]] for k in ("loss", "variant", "table")), c)
-        for c in read(folder, name)["cells"]
-        if c["mean"] is not None
-        and c["metric"] in metrics
-        and (c["table"], c["method"]) != ("ablation", "fbp")
-    ]
 
 
 def beside_paper(cell: Json) -> str:
     digits = 2 if cell["metric"] == "psnr" else 3
     paper = "" if cell["paper_mean"] is None else f" ({cell['paper_mean']:.{digits}f})"
     return f"{cell['mean']:.{digits}f}{paper}"
-
-
-def interval(mean: float, low: float | None, high: float | None) -> str:
-    """A t interval, which is symmetric about its mean."""
-    spread = "" if low is None or high is None else f" ± {(high - low) / 2:.2f}"
-    return f"{mean:+.2f}{spread}".replace("-", "−")
 
 
 def headline(folder: Path) -> str:
@@ -241,6 +177,7 @@ WRITERS: list[Callable[..., str]] = [
     disc_lead,
     disc_agreement,
     disc_misfit,
+    *replication.WRITERS,
 ]
 
 
@@ -257,11 +194,13 @@ def rewritten(page: str, folder: Path) -> str:
     return page
 
 
-def write_atomically(file: Path, text: str) -> None:
+def write_atomically(file: Path, content: bytes) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
     partial = file.with_name(f".{file.name}.partial")
     try:
-        partial.write_text(text, encoding="utf-8")
-        shutil.copymode(file, partial)
+        partial.write_bytes(content)
+        if file.exists():
+            shutil.copymode(file, partial)
         partial.replace(file)
     finally:
         partial.unlink(missing_ok=True)
@@ -269,27 +208,31 @@ def write_atomically(file: Path, text: str) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--check", action="store_true", help="only exit with 1 if a page is stale")
+    parser.add_argument("--check", action="store_true", help="only exit with 1 if a file is stale")
     parser.add_argument("--root", type=Path, default=Path(__file__).resolve().parents[1])
+    parser.add_argument("--program", type=Path, help="elipps, to draw the figures")
     options = parser.parse_args()
 
-    stale = {}
+    references = options.root / "reports/reference"
+    wanted = {}
     for file in [options.root / "README.md", *sorted(options.root.glob("docs/*.md"))]:
         try:
-            old = file.read_text(encoding="utf-8")
-            new = rewritten(old, options.root / "reports/reference")
+            page = rewritten(file.read_text(encoding="utf-8"), references)
+            wanted[file] = page.encode()
+            if options.program:
+                wanted |= drawn_figures(page, file.parent, references, options.program)
         except (KeyError, OSError, TypeError, ValueError) as error:
             cause = f"unknown name {error}" if isinstance(error, KeyError) else error
             print(f"{file}: {cause}", file=sys.stderr)
             return 2
-        if new != old:
-            stale[file] = new
 
-    for file, text in stale.items():
+    stale = {f: new for f, new in wanted.items() if not f.exists() or f.read_bytes() != new}
+    for file, content in stale.items():
         if options.check:
-            print(f"{file} is stale: run python3 ci/result_tables.py", file=sys.stderr)
+            command = "ci/result_tables.py --program build/bin/elipps"
+            print(f"{file} is stale: run python3 {command}", file=sys.stderr)
         else:
-            write_atomically(file, text)
+            write_atomically(file, content)
             print(f"rewrote {file}")
     return 1 if options.check and stale else 0
 

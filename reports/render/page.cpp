@@ -28,6 +28,7 @@ namespace fs = std::filesystem;
 std::string reading_the_tables(const Profile& settings) {
   return fmt::format(
       "Each entry is the mean ± sample deviation over the test images, after averaging over seeds. "
+      "With several seeds, “seeds ±” is the mean's 95% t interval over the trainings. "
       "PSNR is in dB. TTA averages a network over {} at test time.",
       group_title(settings));
 }

@@ -24,6 +24,11 @@ Entry entry_of(const CellRecord& cell, Detail detail) {
     entry.aside = (whole ? "paper " : "") + figure(cell.paper_mean, cell.paper_deviation);
   }
   if (cell.verdict == CellVerdict::mismatch) entry.aside += whole ? ", mismatch" : "!";
+  if (const auto seeds = static_cast<double>(cell.seed_means.size()); whole && seeds > 1) {
+    const double half =
+        student_quantile(0.95, seeds - 1) * sample_deviation(cell.seed_means) / std::sqrt(seeds);
+    entry.aside += fmt::format("{}seeds ± {:.{}f}", entry.aside.empty() ? "" : "; ", half, decimals);
+  }
   return entry;
 }
 
