@@ -1,7 +1,8 @@
 include(${PROJECT_SOURCE_DIR}/ci/cmake/libtorch.cmake)
 
 elipps_library(learning *.cpp */*.cpp)
-elipps_highway_source(kernels/multiply.cpp kernels/selection.cpp kernels/winograd_transforms.cpp)
+elipps_highway_source(kernels/outer_layers.cpp kernels/resampling.cpp kernels/spectra.cpp
+                      kernels/winograd_transforms.cpp)
 # One unit, since LibTorch's headers are slow to compile. It calls into compiled kernels, so it gains
 # nothing from -O3, and it keeps clear of fmt, of which LibTorch 2.x brings another version.
 file(GLOB torch_sources CONFIGURE_DEPENDS *.cpp distributed/*.cpp losses/*.cpp networks/*.cpp)

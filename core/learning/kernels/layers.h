@@ -1,9 +1,12 @@
-// The U-Net's layers for float32 on the CPU, where LibTorch's are slow at few channels.
-// Activations are [image, row, column, channel]; weights keep PyTorch's layouts. Output channels
-// come in multiples of 8. Images are shared among threads, and no result depends on their number.
+// The U-Net's layers for float32 on the CPU, where LibTorch's are slow at few channels. A few
+// images at a time go through all the layers, so that a layer finds its input in cache. Such parts
+// of a batch are shared among threads, and no result depends on their number.
 #pragma once
 
 #include <span>
+#include <vector>
+
+#include "elipps/core/learning/kernels/layer_kernel.h"
 
 namespace elipps::kernels {
 
@@ -14,48 +17,52 @@ struct Batch {
   int threads;
 };
 
-// A layer's input. `gradient` receives the backward pass's result, unless it is null.
-struct Input {
-  const float* values;
+// Channels come in multiples of kBlockChannels, except as stated. Weights keep PyTorch's layouts.
+struct Layer {
+  enum class Kind {
+    // ReLU(3×3 convolution) of the inputs' channels side by side, padded with zeros. A single input
+    // may be an image with any number of channels, which then gets no gradient.
+    convolution,
+    upsampling,  // 2×2 transposed convolution with stride 2
+    pooling,     // 2×2 max-pool; of equal values the first gets the gradient, as in LibTorch
+    pointwise,   // 1×1 convolution, to any number of channels
+  };
+
+  Kind kind;
+  std::vector<int> inputs;  // distinct; numbered through the pass's inputs, then layers' outputs
   int channels;
-  float* gradient = nullptr;
+  std::ptrdiff_t weight = 0;  // where they start among the parameters
+  std::ptrdiff_t bias = 0;
+  float leak = 1;  // a convolution's slope below zero, from 0 to 1
 };
 
-struct Parameters {
-  const float* weight;
-  const float* bias;
-  int out_channels;
-  float* weight_gradient = nullptr;
-  float* bias_gradient = nullptr;
-  float leak = 0;  // the ReLU's slope below zero, from 0 to 1
+// One batch on its way through layers, and back. Arrays are [image, row, column, channel].
+class Pass {
+ public:
+  Pass(const Batch& batch, std::span<const int> input_channels, std::vector<Layer> layers);
+
+  const Shape& out_shape() const { return shapes_.back(); }
+  void forward(std::span<const float* const> inputs, const float* parameters, float* out,
+               bool prepares_backward);
+
+  // Gradients take the place of the activations, so a forward pass serves for one call. Those of
+  // the inputs may be null.
+  void backward(const float* out_gradient, const float* parameters,
+                std::span<float* const> input_gradients, float* parameter_gradients);
+
+ private:
+  int images_in(std::size_t part) const;
+  std::size_t offset_of(std::size_t part, std::size_t value) const;
+  std::pair<std::size_t, std::size_t> first_and_last_reader(std::size_t value) const;
+  std::vector<std::unique_ptr<LayerKernel>> kernels_for(const float* parameters,
+                                                        Direction direction) const;
+
+  Batch batch_;
+  std::size_t inputs_;
+  std::vector<Layer> layers_;
+  std::vector<Shape> shapes_;  // of the inputs, and then of the layers' outputs
+  int images_in_part_;
+  std::vector<std::vector<Planes>> parts_;  // the activations, numbered as the shapes
 };
-
-// ReLU(3×3 convolution) of the inputs' channels side by side, padded with zeros. Each input's
-// channels are a multiple of 8.
-void convolve(const Batch& batch, std::span<const Input> inputs, const Parameters& parameters,
-              float* out);
-void convolve_backward(const Batch& batch, std::span<const Input> inputs,
-                       const Parameters& parameters, const float* out, const float* out_gradient);
-
-// The same of an image with any number of channels, which gets no gradient.
-void convolve_image(const Batch& batch, const Input& image, const Parameters& parameters,
-                    float* out);
-void convolve_image_backward(const Batch& batch, const Input& image, const Parameters& parameters,
-                             const float* out, const float* out_gradient);
-
-// 2×2 transposed convolution with stride 2. `batch` is the input's size.
-void upsample(const Batch& batch, const Input& input, const Parameters& parameters, float* out);
-void upsample_backward(const Batch& batch, const Input& input, const Parameters& parameters,
-                       const float* out_gradient);
-
-// 2×2 max-pool. Of equal values the first gets the gradient, as in LibTorch.
-void pool(const Batch& batch, const Input& input, float* out);
-void pool_backward(const Batch& batch, const Input& input, const float* out_gradient);
-
-// 1×1 convolution, to any number of channels.
-void convolve_pointwise(const Batch& batch, const Input& input, const Parameters& parameters,
-                        float* out);
-void convolve_pointwise_backward(const Batch& batch, const Input& input,
-                                 const Parameters& parameters, const float* out_gradient);
 
 }  // namespace elipps::kernels

@@ -1,214 +1,148 @@
 // The 3×3 convolution by Winograd's method. A run of tiles is transformed, multiplied and
-// transformed back while it is in cache. At each of the 36 points, with V the input's spectra
-// [tile, in] and U the filters' [in, out], the passes are three matrix products:
-//   M = V U,   ∂U += Vᵀ ∂M,   ∂V = ∂M Uᵀ.
+// transformed back while it is in cache. The input's gradient is the convolution of the output's
+// with the flipped filters. With P the spectra of its patches, U those of the flipped filters and T
+// those of the input's tiles, both gradients come from P at each of the 36 points:
+//   ∂U += Pᵀ T,   ∂T = P U.
 #include <algorithm>
-#include <utility>
 
-#include "elipps/core/learning/kernels/layers.h"
-#include "elipps/core/learning/kernels/scratch.h"
+#include "elipps/core/learning/kernels/layer_kernel.h"
+#include "elipps/core/learning/kernels/spectra.h"
 #include "elipps/core/learning/kernels/winograd_transforms.h"
 
 namespace elipps::kernels {
 namespace {
 
-// The tiles of a run. Fewer do not pay for reading the filters, and more leave the L2 cache.
-constexpr int kRunLength = 48;
-
-int total_channels(std::span<const Input> inputs) {
-  int total = 0;
-  for (const Input& input : inputs) total += input.channels;
-  return total;
-}
-
-// Strides that are multiples of a large power of two would meet in one set of the cache.
-std::ptrdiff_t odd_lines(std::ptrdiff_t floats) {
-  return ((floats + kCacheLine - 1) / kCacheLine | 1) * kCacheLine;
-}
-
-// The images in parts, each for one thread, and a part's tiles in runs.
-class Tiling {
- public:
-  explicit Tiling(const Batch& batch)
-      : batch_(batch),
-        tiles_(std::ptrdiff_t{tiles_along(batch.rows)} * tiles_along(batch.columns)),
-        // Small images share a part, since every part reads all the filters.
-        images_in_part_(static_cast<int>((kRunLength + tiles_ - 1) / tiles_)) {}
-
-  int parts() const { return (batch_.images + images_in_part_ - 1) / images_in_part_; }
-
-  template <class Visit>
-  void for_each_run(std::size_t part, Visit visit) const {
-    const int image = static_cast<int>(part) * images_in_part_;
-    const std::ptrdiff_t end = std::min(image + images_in_part_, batch_.images) * tiles_;
-    for (std::ptrdiff_t first = image * tiles_; first < end; first += kRunLength) {
-      const auto count = static_cast<int>(std::min<std::ptrdiff_t>(kRunLength, end - first));
-      visit(TileRun{batch_.rows, batch_.columns, first, count});
-    }
-  }
-
- private:
-  Batch batch_;
-  std::ptrdiff_t tiles_;  // of one image
-  int images_in_part_;
-};
-
-class RunSpectra {
- public:
-  explicit RunSpectra(int channels)
-      : tile_stride_(channels < 64 ? channels : odd_lines(channels)),
-        point_stride_(odd_lines(tile_stride_ * kRunLength)),
-        values_(kPoints * point_stride_) {}
-
-  Spectra from_channel(int channel) { return {&values_[channel], tile_stride_, point_stride_}; }
-  Matrices matrices() { return {&values_[0], point_stride_, tile_stride_, 1}; }
-
-  void transform(const TileRun& run, std::span<const Input> inputs) {
-    int channel = 0;
-    for (const Input& input : inputs) {
-      transform_patches(run, input.values, input.channels, from_channel(channel));
-      channel += input.channels;
-    }
-  }
-
-  // The adjoint, into the inputs' gradients.
-  void spread(const TileRun& run, std::span<const Input> inputs) {
-    int channel = 0;
-    for (const Input& input : inputs) {
-      if (input.gradient != nullptr) {
-        spread_patches(run, from_channel(channel), input.channels, input.gradient);
+// The rows under `tiles`, in each block.
+void list_lines(std::span<const std::ptrdiff_t> tiles, std::ptrdiff_t down,
+                std::span<const float* const> blocks, WantedLines& lines) {
+  lines.clear();
+  for (const float* block : blocks) {
+    for (auto first = tiles.begin(); first != tiles.end();) {
+      const auto end = std::lower_bound(first, tiles.end(), *first + down);
+      for (int y = 0; y < kTileSide; ++y) {
+        lines.add(block + *first + y * down, (end - first) * kTileSide);
       }
-      channel += input.channels;
+      first = end;
     }
+  }
+}
+
+// `touched` are the blocks that the runs read or write, each from the first row that is new to it.
+template <class Visit>
+void for_each_run(const Planes& planes, std::span<const float* const> touched, Visit visit) {
+  const std::size_t length = kLongestRun;
+  const std::vector<std::ptrdiff_t> offsets = planes.tile_offsets();
+  const auto tiles_from = [&](std::size_t first) {
+    const auto rest = std::span(offsets).subspan(std::min(first, offsets.size()));
+    return rest.first(std::min(length, rest.size()));
+  };
+  WantedLines lines;
+  for (std::size_t first = 0; first < offsets.size(); first += length) {
+    list_lines(tiles_from(first + length), planes.row_stride(), touched, lines);
+    Lookahead ahead = lines.cursor();
+    visit(TileRun{tiles_from(first), planes.row_stride(), &ahead});
+  }
+}
+
+class Winograd final : public LayerKernel {
+ public:
+  Winograd(const Filters& layer, Direction direction)
+      : flipped_(direction == Direction::backward),
+        layout_{flipped_ ? layer.channels : layer.in, flipped_ ? layer.in : layer.channels},
+        leak_(layer.leak),
+        bias_(for_both_images(layer.bias, layer.channels)),
+        filters_(kPoints * point_stride(layout_)) {
+    std::vector<float> taps(tap_count());
+    for_each_weight([&](auto own, auto theirs) { taps[own] = layer.weight[theirs]; });
+    transform_filters(taps.data(), layout_.size(), filters_.data(), point_stride(layout_));
+  }
+
+  void forward(const Planes& input, std::span<const float* const> blocks,
+               const Planes& out) const override {
+    const Spectra patches(static_cast<int>(blocks.size()));
+    const Spectra sums(out.blocks());
+    std::vector<const float*> touched;
+    for (const float* block : blocks) touched.push_back(block + input.row_stride());
+    for (int b = 0; b < out.blocks(); ++b) touched.push_back(out.block(b));
+    for_each_run(input, touched, [&](const TileRun& run) {
+      for (int b = 0; b < patches.blocks(); ++b) {
+        transform_patches(run, blocks[b], patches.block(b), nullptr);
+      }
+      multiply(products(run), patches, sums);
+      for (int b = 0; b < sums.blocks(); ++b) {
+        finish_tiles(run, sums.block(b), &bias_[b * kLine], leak_, out.block(b));
+      }
+    });
+  }
+
+  void backward(const Planes& input, std::span<const Receiver> blocks, const Planes& passed,
+                float* sums) const override {
+    const Spectra patches(passed.blocks());
+    const Spectra tiles(static_cast<int>(blocks.size()));
+    const Scratch filter_sums(kPoints * point_stride(layout_));
+    std::fill_n(filter_sums.data(), kPoints * point_stride(layout_), 0.0F);
+    std::vector<const float*> touched;
+    for (int b = 0; b < passed.blocks(); ++b)
+      touched.push_back(passed.block(b) + input.row_stride());
+    for (const Receiver& block : blocks) {
+      touched.push_back(block.values);
+      if (block.gradient != block.values) touched.push_back(block.gradient);
+    }
+    for_each_run(input, touched, [&](const TileRun& run) {
+      for (int b = 0; b < patches.blocks(); ++b) {
+        transform_patches(run, passed.block(b), patches.block(b), sums + tap_count() + b * kLine);
+      }
+      for (int b = 0; b < tiles.blocks(); ++b) {
+        transform_tiles(run, blocks[b].values, tiles.block(b));
+      }
+      multiply_backward(products(run), patches, tiles, filter_sums.data());
+      for (int b = 0; b < tiles.blocks(); ++b) pass_tiles_back(run, tiles.block(b), blocks[b]);
+    });
+    fold_filters(filter_sums.data(), point_stride(layout_), layout_.size(), sums);
+  }
+
+  std::size_t sum_count() const override { return tap_count() + bias_.size(); }
+
+  void store_gradients(const float* sums, float* weight, float* bias) const override {
+    for_each_weight([&](auto own, auto theirs) { weight[theirs] = sums[own]; });
+    sum_both_images(sums + tap_count(), layout_.depth, bias);
   }
 
  private:
-  std::ptrdiff_t tile_stride_;
-  std::ptrdiff_t point_stride_;
-  Scratch values_;
-};
+  std::size_t tap_count() const { return kTaps * layout_.size(); }
 
-// How a matrix of filters lies in PyTorch's weights: entry [row, column] is their filter number
-// row · row_step + column · column_step. Here it is stored panel by panel, one tap after another.
-struct FilterLayout {
-  int rows;
-  int columns;
-  int row_step;
-  int column_step;
+  Products products(const TileRun& run) const {
+    return {static_cast<int>(run.offsets.size()), filters_.data(), layout_, run.ahead};
+  }
 
-  std::ptrdiff_t size() const { return std::ptrdiff_t{rows} * columns; }
-
-  // Calls visit(index here, index in PyTorch's weights).
+  // Calls visit(index among the taps' matrices, index in PyTorch's weights).
   template <class Visit>
   void for_each_weight(Visit visit) const {
-    const int width = panel_width(columns);
-    std::ptrdiff_t entry = 0;
-    for (int panel = 0; panel < columns; panel += width) {
-      for (int row = 0; row < rows; ++row, entry += width) {
-        for (int tap = 0; tap < kTaps; ++tap) {
-          for (int n = 0; n < width; ++n) {
-            const std::ptrdiff_t filter = row * row_step + (panel + n) * column_step;
-            visit(tap * size() + entry + n, filter * kTaps + tap);
-          }
+    const auto [depth, columns] = layout_;
+    const std::ptrdiff_t next = flipped_ ? -layout_.size() : layout_.size();
+    const std::ptrdiff_t first = flipped_ ? (kTaps - 1) * layout_.size() : 0;
+    for (int panel = 0; panel < columns; panel += kLine) {
+      for (int k = 0; k < depth; ++k) {
+        for (int n = panel; n < std::min(panel + kLine, columns); ++n) {
+          const std::ptrdiff_t filter = flipped_ ? k * columns + n : n * depth + k;
+          const std::ptrdiff_t own = first + layout_.index(k, n);
+          for (int tap = 0; tap < kTaps; ++tap) visit(own + tap * next, filter * kTaps + tap);
         }
       }
     }
   }
-};
 
-class FilterSpectra {
- public:
-  explicit FilterSpectra(const FilterLayout& layout)
-      : layout_(layout),
-        point_stride_(odd_lines(layout.size())),
-        values_(kPoints * point_stride_) {}
-
-  FilterSpectra(const FilterLayout& layout, const float* weight) : FilterSpectra(layout) {
-    Scratch taps(kTaps * layout.size());
-    layout.for_each_weight([&](auto own, auto theirs) { taps[own] = weight[theirs]; });
-    transform_filters(&taps[0], layout.size(), &values_[0], point_stride_);
-  }
-
-  Matrices matrices() {
-    return {&values_[0], point_stride_, panel_width(layout_.columns), layout_.rows};
-  }
-  void fold_into(float* taps) { fold_filters(&values_[0], point_stride_, layout_.size(), taps); }
-
- private:
+  bool flipped_;
   FilterLayout layout_;
-  std::ptrdiff_t point_stride_;
-  Scratch values_;
+  float leak_;
+  std::vector<float> bias_;
+  Scratch filters_;
 };
 
 }  // namespace
 
-void convolve(const Batch& batch, std::span<const Input> inputs, const Parameters& parameters,
-              float* out) {
-  const int in = total_channels(inputs);
-  const Activation activation{parameters.out_channels, parameters.leak};
-  const Tiling tiling(batch);
-  FilterSpectra filters(
-      {.rows = in, .columns = activation.channels, .row_step = 1, .column_step = in},
-      parameters.weight);
-  parallel_for(tiling.parts(), batch.threads, [&](std::size_t part) {
-    RunSpectra patches(in);
-    RunSpectra products(activation.channels);
-    tiling.for_each_run(part, [&](const TileRun& run) {
-      patches.transform(run, inputs);
-      multiply({.left = patches.matrices(),
-                .right = filters.matrices(),
-                .out = products.matrices(),
-                .count = kPoints,
-                .rows = run.count,
-                .columns = activation.channels,
-                .depth = in});
-      finish_tiles(run, products.from_channel(0), parameters.bias, activation, out);
-    });
-  });
-}
-
-void convolve_backward(const Batch& batch, std::span<const Input> inputs,
-                       const Parameters& parameters, const float* out, const float* out_gradient) {
-  const int in = total_channels(inputs);
-  const int channels = parameters.out_channels;
-  const Tiling tiling(batch);
-  const FilterLayout layout{.rows = in, .columns = channels, .row_step = 1, .column_step = in};
-  FilterSpectra transposed({.rows = channels, .columns = in, .row_step = in, .column_step = 1},
-                           parameters.weight);
-  const std::size_t weight_count = kTaps * layout.size();
-  const auto add_part = [&](std::size_t part, float* sums) {
-    RunSpectra patches(in);
-    RunSpectra passed(channels);
-    FilterSpectra filter_gradients(layout);
-    bool started = false;
-    tiling.for_each_run(part, [&](const TileRun& run) {
-      patches.transform(run, inputs);
-      transform_tile_gradients(run, out, out_gradient, {channels, parameters.leak},
-                               passed.from_channel(0), sums + weight_count);
-      multiply({.left = patches.matrices().transposed(),
-                .right = passed.matrices(),
-                .out = filter_gradients.matrices(),
-                .count = kPoints,
-                .rows = in,
-                .columns = channels,
-                .depth = run.count,
-                .accumulate = std::exchange(started, true)});
-      multiply({.left = passed.matrices(),
-                .right = transposed.matrices(),
-                .out = patches.matrices(),
-                .count = kPoints,
-                .rows = run.count,
-                .columns = in,
-                .depth = channels});
-      patches.spread(run, inputs);
-    });
-    filter_gradients.fold_into(sums);
-  };
-  const std::vector<float> sums =
-      sum_of_parts(tiling.parts(), batch.threads, weight_count + channels, add_part);
-  layout.for_each_weight(
-      [&](auto own, auto theirs) { parameters.weight_gradient[theirs] = sums[own]; });
-  std::copy_n(&sums[weight_count], channels, parameters.bias_gradient);
+std::unique_ptr<LayerKernel> winograd_kernel(const Filters& layer, Direction direction) {
+  return std::make_unique<Winograd>(layer, direction);
 }
 
 }  // namespace elipps::kernels

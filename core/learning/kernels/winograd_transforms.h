@@ -1,51 +1,35 @@
 // Winograd's F(4×4, 3×3): a 4×4 tile of a 3×3 convolution from 36 products in place of 144,
 //   y = Aᵀ [(G w Gᵀ) ⊙ (Bᵀ d B)] A,
 // where d is the 6×6 patch under the tile (Lavin and Gray 2016). These are the three transforms and
-// their adjoints, which give the gradients. Channels are multiples of kColumnMultiple.
+// two adjoints. Each works between one block of Planes and one block of Spectra.
 #pragma once
 
 #include <cstddef>
+#include <span>
+
+#include "elipps/core/learning/kernels/layer_kernel.h"
+#include "elipps/core/learning/kernels/lookahead.h"
 
 namespace elipps::kernels {
 
-inline constexpr int kTileSide = 4;
-inline constexpr int kPoints = 36;
 inline constexpr int kTaps = 9;
 
-inline int tiles_along(int pixels) { return (pixels + kTileSide - 1) / kTileSide; }
-
-// Consecutive tiles of a batch of images. Tiles are numbered as pixels are, and may overhang.
 struct TileRun {
-  int rows;  // of an image, in pixels
-  int columns;
-  std::ptrdiff_t first;
-  int count;
+  std::span<const std::ptrdiff_t> offsets;
+  std::ptrdiff_t row_stride;
+  Lookahead* ahead;
 };
 
-// The transforms of a run's tiles, as one matrix [tile, channel] for each point.
-struct Spectra {
-  float* values;
-  std::ptrdiff_t tile_stride;
-  std::ptrdiff_t point_stride;
-};
+// Bᵀ d B. Unless `sums` is null, the tiles' pixels are added to that line.
+void transform_patches(const TileRun& run, const float* block, float* spectra, float* sums);
+// A x Aᵀ.
+void transform_tiles(const TileRun& run, const float* block, float* spectra);
 
-// Bᵀ d B, with zeros outside the image.
-void transform_patches(const TileRun& run, const float* images, int channels, const Spectra& to);
-// Its adjoint. Patches overlap, so an image's runs must come in order; `images` need not be zeroed.
-void spread_patches(const TileRun& run, const Spectra& from, int channels, float* images);
-
-struct Activation {
-  int channels;
-  float leak;  // from 0 to 1
-};
-
-// ReLU(Aᵀ m A + bias).
-void finish_tiles(const TileRun& run, const Spectra& from, const float* bias,
-                  const Activation& activation, float* out);
-// A g Aᵀ, where g is `out_gradient` passed back through the ReLU. Σ g is added to `bias_gradient`.
-void transform_tile_gradients(const TileRun& run, const float* out, const float* out_gradient,
-                              const Activation& activation, const Spectra& to,
-                              float* bias_gradient);
+// ReLU(Aᵀ m A + bias), where the bias is a line.
+void finish_tiles(const TileRun& run, const float* spectra, const float* bias, float leak,
+                  float* block);
+// Aᵀ m A, as a gradient.
+void pass_tiles_back(const TileRun& run, const float* spectra, const Receiver& block);
 
 // G w Gᵀ, from kTaps arrays of `size` values to kPoints arrays that start `point_stride` apart.
 void transform_filters(const float* taps, std::ptrdiff_t size, float* points,

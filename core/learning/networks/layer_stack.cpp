@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "elipps/core/call_trace.h"
-#include "elipps/core/learning/kernels/multiply.h"
 #include "elipps/core/random.h"
 
 namespace elipps {
@@ -47,7 +46,7 @@ LayerStack::LayerStack(const Architecture& architecture, std::uint64_t seed,
                   !execution.double_precision &&
                   std::ranges::all_of(list_,
                                       [](const NetworkLayer& layer) {
-                                        return layer.channels % kernels::kColumnMultiple == 0;
+                                        return layer.channels % kernels::kBlockChannels == 0;
                                       }),
               execution.threads, architecture.leak} {
   std::vector<float> values;
@@ -92,6 +91,11 @@ LayerStack::LayerStack(const Architecture& architecture, std::uint64_t seed,
   add("output", {architecture.channels, in, 1, 1}, architecture.channels, 0);
 
   flat_ = to_tensor<float>(values, options_for(execution));
+  native_layers_ = as_native_layers();
+  if (!native_layers_.empty()) {
+    flat_leaf_ = flat_.detach().requires_grad_(true);
+    return;
+  }
   const TensorViews views = by_parameter(flat_);
   for (std::size_t i = 0; i < views.size(); i += 2) {
     weights_.push_back({views[i].second.detach().requires_grad_(true),
@@ -99,7 +103,60 @@ LayerStack::LayerStack(const Architecture& architecture, std::uint64_t seed,
   }
 }
 
+// None, unless the kernels can do them all.
+std::vector<kernels::Layer> LayerStack::as_native_layers() const {
+  using enum kernels::Layer::Kind;
+  if (!layers_.native || architecture_.normalization != Normalization::none) return {};
+  if (list_.empty() || list_[0].kind != NetworkLayer::Kind::convolution) return {};
+  std::vector<kernels::Layer> layers;
+  auto slot = slots_.begin();
+  const auto add = [&](kernels::Layer::Kind kind, int channels) {
+    kernels::Layer layer{kind, {static_cast<int>(layers.size())}, channels};
+    if (kind == convolution) layer.leak = static_cast<float>(architecture_.leak);
+    if (kind != pooling) {
+      layer.weight = slot++->offset;
+      layer.bias = slot++->offset;
+    }
+    layers.push_back(layer);
+  };
+  for (const auto& [kind, name, channels, skip] : list_) {
+    const bool pools = kind == NetworkLayer::Kind::pooling;
+    add(kind == NetworkLayer::Kind::convolution ? convolution
+        : pools                                 ? pooling
+                                                : upsampling,
+        channels);
+    if (!skip) continue;
+    std::vector<int>& inputs = layers.back().inputs;
+    inputs.insert(inputs.begin(), static_cast<int>(*skip) + 1);
+    if (inputs[0] == inputs[1]) return {};
+  }
+  add(pointwise, architecture_.channels);
+  return layers;
+}
+
+at::Tensor LayerStack::layer_by_layer(at::Tensor features) const {
+  auto next = weights_.begin();
+  std::map<std::size_t, at::Tensor> skips;
+  for (std::size_t place = 0; place < list_.size(); ++place) {
+    const NetworkLayer& layer = list_[place];
+    if (layer.kind == NetworkLayer::Kind::pooling) {
+      features = layers_.pool(features);
+    } else if (layer.kind == NetworkLayer::Kind::upsampling) {
+      features = layers_.upsample(features, *next++);
+    } else {
+      const LayerWeights& filters = *next++;
+      const at::Tensor skip = layer.skip ? skips.at(*layer.skip) : at::Tensor();
+      features = architecture_.normalization == Normalization::none
+                     ? layers_.convolve(features, filters, skip)
+                     : layers_.convolve_normalized(features, filters, *next++, skip);
+    }
+    if (std::ranges::count(list_, place, &NetworkLayer::skip) > 0) skips[place] = features;
+  }
+  return layers_.convolve_pointwise(features, *next);
+}
+
 std::vector<at::Tensor> LayerStack::parameters() const {
+  if (flat_leaf_.defined()) return {flat_leaf_};
   std::vector<at::Tensor> all;
   for (const LayerWeights& layer : weights_) all.insert(all.end(), {layer.weight, layer.bias});
   return all;
@@ -132,25 +189,10 @@ at::Tensor LayerStack::operator()(const at::Tensor& images) const {
   // On the CPU it would change the rounding of stored runs.
   if (!features.is_cpu()) features = features.clone(at::MemoryFormat::Contiguous);
 
-  auto next = weights_.begin();
-  std::map<std::size_t, at::Tensor> skips;
-  for (std::size_t place = 0; place < list_.size(); ++place) {
-    const NetworkLayer& layer = list_[place];
-    if (layer.kind == NetworkLayer::Kind::pooling) {
-      features = layers_.pool(features);
-    } else if (layer.kind == NetworkLayer::Kind::upsampling) {
-      features = layers_.upsample(features, *next++);
-    } else {
-      const LayerWeights& filters = *next++;
-      const at::Tensor skip = layer.skip ? skips.at(*layer.skip) : at::Tensor();
-      features = architecture_.normalization == Normalization::none
-                     ? layers_.convolve(features, filters, skip)
-                     : layers_.convolve_normalized(features, filters, *next++, skip);
-    }
-    if (std::ranges::count(list_, place, &NetworkLayer::skip) > 0) skips[place] = features;
-  }
-  const at::Tensor output =
-      at::constant_pad_nd(channels_first(layers_.convolve_pointwise(features, *next)), cropping);
+  features = flat_leaf_.defined()
+                 ? apply_native(native_layers_, flat_leaf_, layers_.threads, features)
+                 : layer_by_layer(features);
+  const at::Tensor output = at::constant_pad_nd(channels_first(features), cropping);
   if (architecture_.output == OutputForm::sigmoid) return output.sigmoid();
   return architecture_.output == OutputForm::residual ? input.narrow(1, 0, output.size(1)) + output
                                                       : output;

@@ -17,7 +17,7 @@ class LayerStack {
   const Architecture& architecture() const { return architecture_; }
   const Execution& execution() const { return execution_; }
   const at::Tensor& flat() const { return flat_; }
-  std::vector<at::Tensor> parameters() const;
+  std::vector<at::Tensor> parameters() const;  // autograd's leaves, in the order of `flat`
   // A tensor laid out like `flat`, cut into the parameters' shapes.
   TensorViews by_parameter(const at::Tensor& flat, const std::string& suffix = "") const;
 
@@ -28,6 +28,9 @@ class LayerStack {
     std::int64_t offset;
   };
 
+  std::vector<kernels::Layer> as_native_layers() const;
+  at::Tensor layer_by_layer(at::Tensor features) const;
+
   Architecture architecture_;
   Execution execution_;
   std::vector<NetworkLayer> list_;
@@ -35,6 +38,9 @@ class LayerStack {
   Layers layers_;
   std::vector<Slot> slots_;
   at::Tensor flat_;
+  // Either all the layers go through the kernels as one, or each has leaves of its own.
+  std::vector<kernels::Layer> native_layers_;
+  at::Tensor flat_leaf_;
   std::vector<LayerWeights> weights_;  // in the order of use
 };
 

@@ -6,6 +6,8 @@
 // After IValue, without which Clang cannot parse LibTorch 1.13 as C++20.
 #include <ATen/core/Tensor.h>
 
+#include "elipps/core/learning/kernels/layers.h"
+
 namespace elipps {
 
 struct LayerWeights {
@@ -16,6 +18,12 @@ struct LayerWeights {
 inline at::Tensor channels_first(const at::Tensor& tensor) { return tensor.permute({0, 3, 1, 2}); }
 inline at::Tensor channels_last(const at::Tensor& tensor) { return tensor.permute({0, 2, 3, 1}); }
 
+// Native layers as one autograd node. `parameters` are all their weights and biases, and nothing
+// else. `skip`, if defined, is the first input.
+at::Tensor apply_native(std::vector<kernels::Layer> layers, const at::Tensor& parameters,
+                        int threads, const at::Tensor& input, const at::Tensor& skip = {});
+
+// One layer at a time.
 struct Layers {
   bool native;
   int threads;
