@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
+#include <array>
 #include <functional>
 
 #include "elipps/tests/unit/core/projector_checks.h"
@@ -45,7 +46,7 @@ struct Summand {
   int to, from, by;
 };
 
-struct Layer {
+struct Definition {
   Batch batch;
   int in_channels;
   int out_channels;
@@ -80,11 +81,7 @@ struct Layer {
   }
 };
 
-// Runs a kernel forward into `out`, and then backward.
-using Passes = std::function<void(const Batch&, const Input&, const Parameters&, float* out,
-                                  const float* out_gradient)>;
-
-void expect_definition(const Layer& layer, const Passes& passes) {
+void expect_definition(const Definition& layer, Layer::Kind kind) {
   const int channels = layer.out_channels;
   SCOPED_TRACE(testing::Message() << layer.in_channels << " to " << channels << " channels");
   const auto input =
@@ -111,14 +108,19 @@ void expect_definition(const Layer& layer, const Passes& passes) {
     to_weight[s.by] += before_relu[s.to] * input[s.from];
   });
 
+  std::vector<float> parameters = weight;
+  parameters.insert(parameters.end(), bias.begin(), bias.end());
+  const Layer only{kind, {0}, channels, 0, std::ssize(weight), layer.rectified ? kLeak : 1};
   on_every_instruction_set([&] {
     auto found = unwritten(out.size()), input_gradient = unwritten(input.size());
-    auto weight_gradient = unwritten(weight.size()), bias_gradient = unwritten(bias.size());
-    passes(
-        layer.batch,
-        {input.data(), layer.in_channels, layer.passes_back ? input_gradient.data() : nullptr},
-        {weight.data(), bias.data(), channels, weight_gradient.data(), bias_gradient.data(), kLeak},
-        found.data(), passed.data());
+    auto gradients = unwritten(parameters.size());
+    Pass pass(layer.batch, std::array{layer.in_channels}, {only});
+    pass.forward(std::array{input.data()}, parameters.data(), found.data(), true);
+    pass.backward(passed.data(), parameters.data(),
+                  std::array{layer.passes_back ? input_gradient.data() : nullptr},
+                  gradients.data());
+    const std::vector<float> weight_gradient(gradients.begin(), gradients.begin() + only.bias);
+    const std::vector<float> bias_gradient(gradients.begin() + only.bias, gradients.end());
     expect_equal(found, out, "output");
     if (layer.passes_back) expect_equal(input_gradient, to_input, "input's gradient");
     expect_equal(weight_gradient, to_weight, "weight's gradient");
@@ -126,62 +128,47 @@ void expect_definition(const Layer& layer, const Passes& passes) {
   });
 }
 
-// Large enough for a tile inside the image, and for tiles that overhang it.
-constexpr Batch kBatch{.images = 2, .rows = 10, .columns = 11, .threads = 2};
+// Large enough for a tile inside the image, for tiles that overhang it, and for half a pair.
+constexpr Batch kBatch{.images = 3, .rows = 10, .columns = 13, .threads = 2};
 
 TEST(NetworkKernels, Convolve) {
-  for (const auto& [in, out] : {std::pair{8, 8}, {24, 16}, {16, 32}}) {
-    expect_definition({kBatch, in, out, 3, 1, /*rectified=*/true},
-                      [](auto& batch, auto& input, auto& parameters, auto result, auto passed) {
-                        convolve(batch, {&input, 1}, parameters, result);
-                        convolve_backward(batch, {&input, 1}, parameters, result, passed);
-                      });
+  for (const auto& [in, out] : {std::pair{8, 8}, {24, 16}, {16, 24}, {16, 32}}) {
+    expect_definition({kBatch, in, out, 3, 1, /*rectified=*/true}, Layer::Kind::convolution);
   }
 }
 
 TEST(NetworkKernels, ConvolveAnImage) {
-  for (const auto& [in, out] : {std::pair{1, 8}, {2, 32}}) {
-    expect_definition({kBatch, in, out, 3, 1, /*rectified=*/true, /*passes_back=*/false},
-                      [](auto& batch, auto& input, auto& parameters, auto result, auto passed) {
-                        convolve_image(batch, input, parameters, result);
-                        convolve_image_backward(batch, input, parameters, result, passed);
-                      });
+  for (int in = 1; in < kBlockChannels; ++in) {
+    expect_definition(
+        {kBatch, in, in == 2 ? 32 : 8, 3, 1, /*rectified=*/true, /*passes_back=*/false},
+        Layer::Kind::convolution);
   }
 }
 
 TEST(NetworkKernels, Upsample) {
-  for (const auto& [in, out] : {std::pair{16, 8}, {32, 16}}) {
-    expect_definition({kBatch, in, out, 2, /*stride=*/2},
-                      [](auto& batch, auto& input, auto& parameters, auto result, auto passed) {
-                        upsample(batch, input, parameters, result);
-                        upsample_backward(batch, input, parameters, passed);
-                      });
+  for (const auto& [in, out] : {std::pair{16, 8}, {24, 8}, {32, 16}}) {
+    expect_definition({kBatch, in, out, 2, /*stride=*/2}, Layer::Kind::upsampling);
   }
 }
 
 TEST(NetworkKernels, ConvolvePointwise) {
-  for (const auto& [in, out] : {std::pair{8, 1}, {16, 2}}) {
-    expect_definition({kBatch, in, out, 1},
-                      [](auto& batch, auto& input, auto& parameters, auto result, auto passed) {
-                        convolve_pointwise(batch, input, parameters, result);
-                        convolve_pointwise_backward(batch, input, parameters, passed);
-                      });
+  for (const auto& [in, out] : {std::pair{8, 1}, {16, 2}, {16, 8}}) {
+    expect_definition({kBatch, in, out, 1}, Layer::Kind::pointwise);
   }
 }
 
 TEST(NetworkKernels, PoolAndGiveTheGradientToTheFirstMaximum) {
-  constexpr int kRows = 4, kColumns = 6, kChannels = 8, kLine = kColumns * kChannels;
-  auto input = signed_noise<float>(kRows * kLine);
+  constexpr int kRows = 4, kColumns = 6, kChannels = 8, kRow = kColumns * kChannels;
+  auto input = signed_noise<float>(kRows * kRow);
   for (float& value : input) value = std::round(value);  // for ties
   const auto passed = signed_noise<float>(input.size() / 4);
   std::vector<float> maxima, routed(input.size());
   for (int row = 0; row < kRows; row += 2) {
-    for (int at = 0; at < kLine; ++at) {
+    for (int at = 0; at < kRow; ++at) {
       if (at / kChannels % 2 != 0) continue;
-      const int first = row * kLine + at;
-      const int best =
-          std::max({first, first + kChannels, first + kLine, first + kLine + kChannels},
-                   [&](int a, int b) { return input[a] < input[b]; });
+      const int first = row * kRow + at;
+      const int best = std::max({first, first + kChannels, first + kRow, first + kRow + kChannels},
+                                [&](int a, int b) { return input[a] < input[b]; });
       routed[best] = passed[maxima.size()];
       maxima.push_back(input[best]);
     }
@@ -189,8 +176,9 @@ TEST(NetworkKernels, PoolAndGiveTheGradientToTheFirstMaximum) {
   on_every_instruction_set([&] {
     auto out = unwritten(passed.size()), gradient = unwritten(input.size());
     const Batch batch{.images = 1, .rows = kRows, .columns = kColumns, .threads = 1};
-    pool(batch, {input.data(), kChannels}, out.data());
-    pool_backward(batch, {input.data(), kChannels, gradient.data()}, passed.data());
+    Pass pass(batch, std::array{kChannels}, {{Layer::Kind::pooling, {0}, kChannels}});
+    pass.forward(std::array<const float*, 1>{input.data()}, nullptr, out.data(), true);
+    pass.backward(passed.data(), nullptr, std::array{gradient.data()}, nullptr);
     EXPECT_EQ(out, maxima);
     EXPECT_EQ(gradient, routed);
   });
@@ -199,14 +187,28 @@ TEST(NetworkKernels, PoolAndGiveTheGradientToTheFirstMaximum) {
 // x86 and Arm differ in what the maximum of a NaN and a number is.
 TEST(NetworkKernels, KeepANanThroughTheRelu) {
   const std::vector<float> values = unwritten(8), ones(9 * 8 * 8, 1);
-  const Input input{values.data(), 8};
   on_every_instruction_set([&] {
-    std::vector<float> tiled(8), direct(8);
-    convolve({1, 1, 1, 1}, {&input, 1}, {ones.data(), ones.data(), 8}, tiled.data());
-    convolve_image({1, 1, 1, 1}, input, {ones.data(), ones.data(), 8}, direct.data());
-    EXPECT_TRUE(std::isnan(tiled[0]));
-    EXPECT_TRUE(std::isnan(direct[0]));
+    for (const int in : {1, 8}) {
+      std::vector<float> out(8);
+      Pass({1, 1, 1, 1}, std::array{in}, {{Layer::Kind::convolution, {0}, 8, 0, 0, 0}})
+          .forward(std::array{values.data()}, ones.data(), out.data(), false);
+      EXPECT_TRUE(std::isnan(out[0])) << in << " channels";
+    }
   });
+}
+
+TEST(NetworkKernels, RefuseABackwardPassThatTheyCannotGive) {
+  const std::vector<float> ones(80, 1);
+  std::vector<float> out(8), gradients(80), to_image(1);
+  Pass pass({1, 1, 1, 1}, std::array{1}, {{Layer::Kind::convolution, {0}, 8, 0, 72, 0}});
+  const auto go_back = [&](float* to_input) {
+    pass.backward(ones.data(), ones.data(), std::array{to_input}, gradients.data());
+  };
+  pass.forward(std::array{ones.data()}, ones.data(), out.data(), true);
+  go_back(nullptr);
+  EXPECT_THROW(go_back(nullptr), std::logic_error);
+  pass.forward(std::array{ones.data()}, ones.data(), out.data(), true);
+  EXPECT_THROW(go_back(to_image.data()), std::logic_error);
 }
 
 }  // namespace

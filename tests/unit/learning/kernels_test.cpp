@@ -39,10 +39,11 @@ TEST(NativeConvolution, EqualsATensOnWholeAndOverhangingTiles) {
        std::vector<LayerShape>{{3, 1, 1, 0, 8, 8},      // less than a tile
                                {2, 30, 45, 8, 8, 8},    // several runs an image
                                {5, 9, 14, 0, 24, 40},   // runs across images
-                               {2, 8, 12, 32, 32, 64},  // padded strides
+                               {2, 8, 12, 32, 32, 64},  // several panels
                                {1, 7, 6, 0, 16, 32},
                                {2, 5, 11, 0, 1, 8},  // first layers
-                               {2, 6, 1, 0, 2, 16}}) {
+                               {2, 6, 1, 0, 2, 16},
+                               {3, 7, 9, 0, 7, 24}}) {
     for (const double leak : {0.0, 0.1, 1.0}) {
       std::vector<at::Tensor> given = {at::randn({out, skipped + in, 3, 3}), at::randn({out}),
                                        at::randn({images, rows, columns, in}),
@@ -118,6 +119,53 @@ TEST(NativeLayers, GiveEachGradientThatIsAskedFor) {
                            [](auto& layers, auto& given) { return layers.pool(given[0]); });
     }
   }
+}
+
+// An odd number of images this large makes several parts, of which the last has half a pair.
+TEST(NativeLayers, GiveATensGradientsThroughASkipConnectionOnAnyNumberOfThreads) {
+  using enum kernels::Layer::Kind;
+  at::manual_seed(0);
+  const at::Tensor images = at::randn({5, 94, 90, 3});
+  const at::Tensor passed = at::randn({5, 94, 90, 2});
+  // The ReLUs are linear, so that rounding cannot move a sum across a kink.
+  std::vector<kernels::Layer> layers = {{convolution, {0}, 8},    {pooling, {1}, 8},
+                                        {convolution, {2}, 24},   {upsampling, {3}, 8},
+                                        {convolution, {1, 4}, 8}, {pointwise, {5}, 2}};
+  const std::vector<std::vector<std::int64_t>> shapes = {
+      {8, 3, 3, 3}, {}, {24, 8, 3, 3}, {24, 8, 2, 2}, {8, 16, 3, 3}, {2, 8, 1, 1}};
+  std::int64_t count = 0;
+  for (std::size_t i = 0; i < layers.size(); ++i) {
+    if (layers[i].kind == pooling) continue;
+    layers[i].weight = count;
+    layers[i].bias = count + c10::multiply_integers(shapes[i]);
+    count = layers[i].bias + layers[i].channels;
+  }
+  const at::Tensor parameters = (at::randn({count}) / 8).requires_grad_(true);
+  const auto weights = [&](std::size_t i) {
+    const at::Tensor all = parameters.to(at::kDouble);
+    return LayerWeights{all.slice(0, layers[i].weight, layers[i].bias).view(shapes[i]),
+                        all.narrow(0, layers[i].bias, layers[i].channels)};
+  };
+  const auto results = [&](const at::Tensor& out) {
+    return Tensors{out.detach(), torch::autograd::grad({out}, {parameters}, {passed.to(out)})[0]};
+  };
+  const Layers aten{.native = false, .leak = 1};
+  const at::Tensor skip = aten.convolve(images.to(at::kDouble), weights(0));
+  const at::Tensor below = aten.upsample(aten.convolve(aten.pool(skip), weights(2)), weights(3));
+  const Tensors expected =
+      results(aten.convolve_pointwise(aten.convolve(below, weights(4), skip), weights(5)));
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    const Tensors found = results(apply_native(layers, parameters, 1, images));
+    const Tensors threaded = results(apply_native(layers, parameters, 3, images));
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      EXPECT_LE((found[i] - expected[i]).abs().max().item<double>(),
+                kLayerTolerance * expected[i].abs().max().item<double>())
+          << hwy::TargetName(target) << ", result " << i;
+      EXPECT_TRUE(found[i].equal(threaded[i])) << hwy::TargetName(target) << ", result " << i;
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST(NativeConvolution, KeepsANanSoThatDivergenceShows) {
