@@ -1,10 +1,11 @@
 """The bare U-Net in PyTorch, channels-last on one thread: eight passes, forward and backward.
 
-Prints the seconds of the fastest try. Arguments: SIZE WIDTH.
+Prints the fastest try's seconds of processor time outside the system's kernel.
+Arguments: SIZE WIDTH.
 """
 
+import resource
 import sys
-import time
 
 import torch
 from torch import Tensor, nn
@@ -42,15 +43,19 @@ def unet(layers: nn.ModuleDict, images: Tensor) -> Tensor:
     return layers.output(features)
 
 
+def user_seconds() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_utime
+
+
 def fastest_seconds(size: int, width: int) -> float:
     layers = layers_of(width)
     padded = size + -size % 2**DEPTH
     images = torch.rand(PASSES, 1, padded, padded).to(memory_format=torch.channels_last)
     seconds: list[float] = []
     while len(seconds) < 2 or sum(seconds) < 3:  # the first pays for fresh memory
-        start = time.perf_counter()
+        start = user_seconds()
         torch.autograd.grad(unet(layers, images), list(layers.parameters()), images)
-        seconds.append(time.perf_counter() - start)
+        seconds.append(user_seconds() - start)
     return min(seconds)
 
 
