@@ -8,20 +8,30 @@ namespace {
 std::ptrdiff_t framed(int pixels) { return (pixels + kTileSide - 1) / kTileSide * kTileSide + 2; }
 
 // Calls visit(value here, its index in [image, row, column, channel]).
-template <class Visit>
-void for_each_value(const Planes& planes, int images, Visit visit) {
+template <int kInBlock, class Visit>
+void for_each_value_in_blocks(const Planes& planes, int images, Visit visit) {
   const auto [rows, columns, channels] = planes.shape();
-  const std::ptrdiff_t stride = planes.pixel_stride();
   for (int image = 0; image < images; ++image) {
     for (int row = 0; row < rows; ++row) {
       const std::ptrdiff_t first = (std::ptrdiff_t{image} * rows + row) * columns * channels;
-      for (int channel = 0; channel < channels; ++channel) {
-        float* own = planes.channel(channel) + planes.offset(image / 2, row) + image % 2;
+      for (int block = 0; block < planes.blocks(); ++block) {
+        float* own = planes.block(block) + planes.offset(image / 2, row) + image % 2;
         for (std::ptrdiff_t x = 0; x < columns; ++x) {
-          visit(own[x * stride], first + x * channels + channel);
+          for (int c = 0; c < kInBlock; ++c) {
+            visit(own[2 * (x * kInBlock + c)], first + x * channels + block * kInBlock + c);
+          }
         }
       }
     }
+  }
+}
+
+template <class Visit>
+void for_each_value(const Planes& planes, int images, Visit visit) {
+  if (planes.pixel_stride() == kLine) {
+    for_each_value_in_blocks<kBlockChannels>(planes, images, visit);
+  } else {
+    for_each_value_in_blocks<1>(planes, images, visit);
   }
 }
 

@@ -1,5 +1,7 @@
 #include "elipps/core/learning/kernels/spectra.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "elipps/core/learning/kernels/spectra.cpp"
 #include <hwy/foreach_target.h>
@@ -29,15 +31,41 @@ HWY_NOINLINE HWY_FLATTEN void multiply_panel(const LeftFactor<kLine>& left, cons
 
 void multiply_spectra(const Products& products, const Spectra& left, const Spectra& out,
                       float* sums) {
+  const FilterLayout layout = products.layout;
+  const auto panel_at = [&](int point, int block) {
+    return point * point_stride(layout) + layout.panel_of(block);
+  };
+  const auto tiles_at = [](const Spectra& spectra, int point, int block) {
+    return spectra.block(block) + point * Spectra::kPointStride;
+  };
+  WantedLines lines;
+  const auto lines_after = [&](int point, int block) {
+    lines.clear();
+    if (point + 1 == kPoints) return lines.cursor();
+    const bool is_last = block + 2 >= out.blocks();
+    const int next_point = is_last ? point + 1 : point;
+    const int next = is_last ? 0 : block + 2;
+    for (int b = next; b < std::min(next + 2, out.blocks()); ++b) {
+      lines.add(tiles_at(out, next_point, b), products.tiles);
+    }
+    lines.add(products.filters + panel_at(next_point, next), layout.depth);
+    if (sums != nullptr) lines.add(sums + panel_at(next_point, next), layout.depth);
+    // Each panel takes its share of the next point's left factor.
+    for (int b = block / 2; b < left.blocks(); b += (out.blocks() + 1) / 2) {
+      lines.add(tiles_at(left, point + 1, b), products.tiles);
+    }
+    return lines.cursor();
+  };
+  // Beyond the cache, the next panel is needed sooner than the next run.
+  const bool fits = left.blocks() + out.blocks() < kBlocksBeyondCache;
   for (int point = 0; point < kPoints; ++point) {
-    const std::ptrdiff_t at = point * Spectra::kPointStride;
-    const LeftFactor<kLine> tiles{left.block(0) + at, left.block_offsets(), products.tiles};
-    std::ptrdiff_t panel = point * point_stride(products.layout);
+    const LeftFactor<kLine> tiles{tiles_at(left, point, 0), left.block_offsets(), products.tiles};
     for (int block = 0; block < out.blocks(); block += 2) {
+      const std::ptrdiff_t panel = panel_at(point, block);
+      Lookahead own = fits ? Lookahead{} : lines_after(point, block);
       const auto work = block + 1 < out.blocks() ? multiply_panel<2> : multiply_panel<1>;
-      work(tiles, products.filters + panel, out.block(block) + at,
-           sums == nullptr ? nullptr : sums + panel, *products.ahead);
-      panel += products.layout.panel_of(2);
+      work(tiles, products.filters + panel, tiles_at(out, point, block),
+           sums == nullptr ? nullptr : sums + panel, fits ? *products.ahead : own);
     }
   }
 }

@@ -12,6 +12,13 @@ namespace elipps::kernels {
 
 inline constexpr int kPoints = 36;
 inline constexpr int kLongestRun = 48;  // a multiple of the rows that are multiplied at once
+// With this many blocks in and out, a layer's spectra and filters outgrow a second cache of 1 MB.
+inline constexpr int kBlocksBeyondCache = 16;
+
+// Tiles in a run. Shorter runs keep a layer of middling width in that cache.
+inline int run_length(int blocks) {
+  return blocks > 4 && blocks < kBlocksBeyondCache ? kLongestRun / 2 : kLongestRun;
+}
 
 // [block of channels, point, tile], in lines as those of Planes. Strides of an odd number of lines
 // spread over all sets of the cache.

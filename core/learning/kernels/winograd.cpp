@@ -29,8 +29,8 @@ void list_lines(std::span<const std::ptrdiff_t> tiles, std::ptrdiff_t down,
 
 // `touched` are the blocks that the runs read or write, each from the first row that is new to it.
 template <class Visit>
-void for_each_run(const Planes& planes, std::span<const float* const> touched, Visit visit) {
-  const std::size_t length = kLongestRun;
+void for_each_run(const Planes& planes, std::span<const float* const> touched, std::size_t length,
+                  Visit visit) {
   const std::vector<std::ptrdiff_t> offsets = planes.tile_offsets();
   const auto tiles_from = [&](std::size_t first) {
     const auto rest = std::span(offsets).subspan(std::min(first, offsets.size()));
@@ -64,7 +64,7 @@ class Winograd final : public LayerKernel {
     std::vector<const float*> touched;
     for (const float* block : blocks) touched.push_back(block + input.row_stride());
     for (int b = 0; b < out.blocks(); ++b) touched.push_back(out.block(b));
-    for_each_run(input, touched, [&](const TileRun& run) {
+    for_each_run(input, touched, length(), [&](const TileRun& run) {
       for (int b = 0; b < patches.blocks(); ++b) {
         transform_patches(run, blocks[b], patches.block(b), nullptr);
       }
@@ -88,7 +88,7 @@ class Winograd final : public LayerKernel {
       touched.push_back(block.values);
       if (block.gradient != block.values) touched.push_back(block.gradient);
     }
-    for_each_run(input, touched, [&](const TileRun& run) {
+    for_each_run(input, touched, length(), [&](const TileRun& run) {
       for (int b = 0; b < patches.blocks(); ++b) {
         transform_patches(run, passed.block(b), patches.block(b), sums + tap_count() + b * kLine);
       }
@@ -110,6 +110,8 @@ class Winograd final : public LayerKernel {
 
  private:
   std::size_t tap_count() const { return kTaps * layout_.size(); }
+
+  int length() const { return run_length((layout_.depth + layout_.columns) / kBlockChannels); }
 
   Products products(const TileRun& run) const {
     return {static_cast<int>(run.offsets.size()), filters_.data(), layout_, run.ahead};
