@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 VIEWS = {89: 32, 181: 64, 361: 128}
@@ -16,6 +17,8 @@ WIDTHS = (8, 16, 32)
 ALLOCATOR = (
     "glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=0x1000000000:glibc.malloc.hugetlb=1"
 )
+
+Clock = Callable[[], float]
 
 
 def row(*cells: object) -> None:
@@ -29,10 +32,18 @@ def processor() -> str:
     return f"{name}, family {fields.get('cpu family', '?')}, model {fields.get('model', '?')}"
 
 
+def user_seconds() -> float:
+    """Processor time of finished commands, without the erratic cost of faulting in fresh memory."""
+    return os.times().children_user
+
+
 class Contest:
+    """Each measurement runs once more, and answers from the fastest runs so far."""
+
     def __init__(self, programs: Path, folder: Path, avx2: bool) -> None:
         self.elipps = str(programs / "elipps")
         self.folder = folder
+        self.fastest: dict[object, float] = {}
         self.our_environment = dict(os.environ)
         self.their_environment = os.environ | {"GLIBC_TUNABLES": ALLOCATOR}
         if avx2:
@@ -49,39 +60,38 @@ class Contest:
             subprocess.run(command, check=True, capture_output=True)
         return pairs
 
-    def training_seconds(
-        self, size: int, width: int, threads: int, steps: int
-    ) -> tuple[float, float]:
-        """Of a whole command: processor time outside the system's kernel, and time that passed."""
+    def keep_fastest(self, seconds: float, *case: object) -> float:
+        self.fastest[case] = min(seconds, self.fastest.get(case, seconds))
+        return self.fastest[case]
+
+    def command_seconds(
+        self, size: int, width: int, threads: int, steps: int, clock: Clock
+    ) -> float:
         options = f"--width {width} --threads {threads} --steps {steps} --evaluate-every {steps}"
         with tempfile.TemporaryDirectory() as out:
             command = [self.elipps, "train", str(self.pairs(size)), *options.split()]
             command += ["--validation", "0", "--learning-rate", "1e-4", "--out", out]
-            used, start = os.times().children_user, time.perf_counter()
+            start = clock()
             subprocess.run(command, check=True, capture_output=True, env=self.our_environment)
-            return os.times().children_user - used, time.perf_counter() - start
+            return self.keep_fastest(clock() - start, size, width, threads, steps)
 
-    def step_seconds(self, size: int, width: int, threads: int, turns: int) -> tuple[float, float]:
-        """The same for one step. A long run minus a short one leaves out the start and the end."""
+    def step_seconds(self, size: int, width: int, threads: int, clock: Clock) -> float:
+        """A long run minus a short one, which leaves out the command's start and end."""
         extra = max(8, round(80 * (181 * 8 / (size * width)) ** 2))
         # SOAP renews its bases more often in its first 20 steps. Where those cannot be afforded,
         # that counts against us.
-        short = min(20, max(3, extra // 4))
-        lengths = (short, short + extra)
-        runs = [
-            [self.training_seconds(size, width, threads, steps) for steps in lengths]
-            for _ in range(turns)
-        ]
-        used, passed = (
-            (min(long[clock] for _, long in runs) - min(brief[clock] for brief, _ in runs)) / extra
-            for clock in (0, 1)
+        first = min(20, max(3, extra // 4))
+        short, long = (
+            self.command_seconds(size, width, threads, steps, clock)
+            for steps in (first, first + extra)
         )
-        return used, passed
+        return (long - short) / extra
 
     def pytorch_seconds(self, size: int, width: int) -> float:
         script = Path(__file__).with_name("torch_unet.py")
         command = [sys.executable, str(script), str(size), str(width)]
-        return float(subprocess.check_output(command, env=self.their_environment))
+        printed = subprocess.check_output(command, env=self.their_environment)
+        return self.keep_fastest(float(printed), size, width, "PyTorch")
 
 
 def main() -> None:
@@ -95,22 +105,20 @@ def main() -> None:
     options = parser.parse_args()
     print(processor() + (", limited to AVX2" if options.avx2 else ""))
     if options.part == "train":
-        row("size", "width", "our step, s", "PyTorch, s", "times faster")
+        row("size", "width", "PyTorch, s", "our step, s", "times faster")
     else:
         row("size", "width", "one thread, s", "two threads, s", "times faster")
     with tempfile.TemporaryDirectory() as folder:
         contest = Contest(options.programs, Path(folder), options.avx2)
         for size, width in itertools.product(options.sizes, options.widths):
-            if options.part == "train":
-                ours = contest.step_seconds(size, width, 1, options.turns)[0]
-                theirs = min(contest.pytorch_seconds(size, width) for _ in range(options.turns))
-                row(size, width, ours, theirs, theirs / ours)
-            else:
-                one, two = (
-                    contest.step_seconds(size, width, threads, options.turns)[1]
-                    for threads in (1, 2)
-                )
-                row(size, width, one, two, one / two)
+            for _ in range(options.turns):  # in turns, so that a slow spell hits both alike
+                if options.part == "train":
+                    slower = contest.pytorch_seconds(size, width)
+                    faster = contest.step_seconds(size, width, 1, user_seconds)
+                else:
+                    slower = contest.step_seconds(size, width, 1, time.perf_counter)
+                    faster = contest.step_seconds(size, width, 2, time.perf_counter)
+            row(size, width, slower, faster, slower / faster)
 
 
 if __name__ == "__main__":
