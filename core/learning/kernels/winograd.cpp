@@ -82,6 +82,7 @@ class Winograd final : public LayerKernel {
     const Scratch filter_sums(kPoints * point_stride(layout_));
     std::fill_n(filter_sums.data(), kPoints * point_stride(layout_), 0.0F);
     std::vector<const float*> touched;
+    touched.reserve(passed.blocks() + 2 * blocks.size());
     for (int b = 0; b < passed.blocks(); ++b)
       touched.push_back(passed.block(b) + input.row_stride());
     for (const Receiver& block : blocks) {
