@@ -156,7 +156,7 @@ def keep_result(results: list[Any], call: Callable[[Any], Any], argument: Any) -
     results.append(call(argument))
 
 
-def scaling() -> None:
+def growth() -> None:
     """At 361² × 128: against scikit-image, on two threads, and on thirty times the work."""
     image, disc = ellipses(361)
     sinogram = through_elipps(image, "project", "--angles", "128")
@@ -176,8 +176,8 @@ def scaling() -> None:
     small, large = (
         measure(f"parallel_beam/fbp/{case}/1/1", 1, 0.05)[1] for case in ("361/128", "1141/400")
     )
-    growth = 4e-6 * (1141 * (1141 + 400) - 361 * (361 + 128))
-    row("memory growth over that of image plus sinogram", (large - small) / growth)
+    arrays = 4e-6 * (1141 * (1141 + 400) - 361 * (361 + 128))
+    row("memory growth over that of image plus sinogram", (large - small) / arrays)
 
 
 def training() -> None:
@@ -218,7 +218,7 @@ if __name__ == "__main__":
         "operators": operators,
         "fan": fan,
         "tv": tv,
-        "scaling": scaling,
+        "growth": growth,
         "training": training,
         "paper": paper,
     }

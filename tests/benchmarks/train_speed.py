@@ -51,6 +51,7 @@ class Contest:
             self.their_environment |= limits
             preloaded = (programs / "avx2_only.so").resolve(strict=True)
             self.our_environment |= limits | {"LD_PRELOAD": str(preloaded)}
+            self.our_environment["OPENBLAS_CORETYPE"] = "Haswell"
 
     def pairs(self, size: int) -> Path:
         pairs = self.folder / f"pairs{size}"

@@ -36,6 +36,11 @@ int become_torch_program(char** argv) {
   if (program.empty()) program = argv[0];
   program.replace_filename("elipps-torch");
   setenv("OPENBLAS_NUM_THREADS", "1", 0);  // each further one would take 128 MB, and never work
+#ifdef __x86_64__
+  // OpenBLAS goes by the processor's model, and gives slower kernels to one that it does not know.
+  if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw"))
+    setenv("OPENBLAS_CORETYPE", "SkylakeX", 0);
+#endif
   execvp(program.c_str(), argv);
   print_err("elipps: {}: {}; {} needs this file, so copy it along with elipps\n", program.string(),
             std::strerror(errno), argv[1]);
