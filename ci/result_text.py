@@ -16,9 +16,10 @@ METHODS = {
     "splitting": "Splitting",
     "elipps": "ELIPPS",
     "elipps_tv": "ELIPPS on TV",
+    "elipps_misfit": "ELIPPS on TV and its misfit",
     "supervised": "Supervised",
     "supervised_tta": "Supervised + TTA",
-    "supervised_tv": "Supervised on TV",
+    "supervised_misfit": "Supervised on TV and its misfit",
 }
 # What a cell's table, loss and variant add to the title of its row.
 SUFFIXES = {

@@ -21,8 +21,10 @@ std::span<const Method> named_methods() {
       {"splitting", "Splitting", &kInitialImage, &kUNet, always, rest_of_input},
       {"elipps_tv", "ELIPPS on TV", &kTotalVariationWithInitial, &kUNet, always, supervision,
        kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true},
-      {"supervised_tv", "Supervised on TV", &kTotalVariationWithInitial, &kUNet, always, everything,
-       kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true},
+      {"elipps_misfit", "ELIPPS on TV and its misfit", &kTotalVariationWithMisfit, &kUNet, always,
+       supervision, kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true},
+      {"supervised_misfit", "Supervised on TV and its misfit", &kTotalVariationWithMisfit, &kUNet,
+       always, everything, kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true},
   };
   return kMethods;
 }

@@ -34,5 +34,6 @@ extern const Start kInitialImage;
 extern const Start kWindowedImage;
 extern const Start kTotalVariation;
 extern const Start kTotalVariationWithInitial;
+extern const Start kTotalVariationWithMisfit;
 
 }  // namespace elipps

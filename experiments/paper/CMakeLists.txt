@@ -1,7 +1,7 @@
 elipps_library(tables printed.cpp profiles/*.cpp tables/*.cpp sensitivity/*.cpp)
 elipps_optimize_lightly(elipps_tables)
 elipps_embed(elipps_tables printed_numbers printed.json)
-foreach(profile quick desk full deep paper fan_beam mri untrained phantoms)
+foreach(profile quick desk full deep paper fan_beam mri untrained phantoms recipe decline)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS profiles/${profile}.json)
   file(READ profiles/${profile}.json text)
   string(APPEND profiles "${separator}\"${profile}\":\n${text}")

@@ -124,12 +124,13 @@ std::vector<Claim> method_claims() {
        .test = start_commutes(kTotalVariation),
        .tolerance = kThroughFista,
        .cases = 6},
-      {.id = "two-image-start-commutes",
+      {.id = "network-start-commutes",
        .labels = {"cor:subclass"},
        .statement =
-           "Both images that the network of ELIPPS on total variation sees commute with the group.",
+           "Each image that a network on total variation sees commutes with the group: that "
+           "reconstruction, $B_I y$, and $B_I$ of the weighted misfit.",
        .rests_on = {"total-variation-commutes"},
-       .test = start_commutes(kTotalVariationWithInitial),
+       .test = start_commutes(kTotalVariationWithMisfit),
        .tolerance = kThroughFista,
        .cases = 6},
       {.id = "splitting-commutes",

@@ -50,8 +50,8 @@ std::vector<Mutant> method_mutants() {
       spoilt("variation-by-forward-differences",
              "The last step of total variation looks only right and down.", kTotalVariation,
              step_by_forward_differences),
-      spoilt("second-image-is-clipped", "The network's second image loses its negative values.",
-             kTotalVariationWithInitial,
+      spoilt("second-image-is-clipped", "The network's further images lose their negative values.",
+             kTotalVariationWithMisfit,
              [](Values& images, const ImageShape& shape) {
                for (std::size_t i = shape.values(); i < images.size(); ++i)
                  images[i] = std::max(0.0, images[i]);

@@ -45,10 +45,10 @@ std::vector<StatedConclusion> stated_conclusions() {
       {"beats_splitting", 0, {ours, {-1, "extra/splitting"}}},
       {"tv_start_helps", 0, {{1, "extra/elipps_tv"}, {-1, "main/elipps"}}},
       {"network_improves_tv", 0, {{1, "extra/elipps_tv"}, {-1, "extra/tv"}}},
-      {"tv_and_ramp_help", 0, {{1, "extra/elipps_tv/ramp"}, {-1, "main/elipps"}}},
-      {"close_to_supervised_on_tv",
+      {"misfit_start_helps", 0, {{1, "extra/elipps_misfit/ramp"}, {-1, "main/elipps"}}},
+      {"close_to_supervised_on_misfit",
        -0.5,
-       {{1, "extra/elipps_tv/ramp"}, {-1, "extra/supervised_tv/ramp"}}},
+       {{1, "extra/elipps_misfit/ramp"}, {-1, "extra/supervised_misfit/ramp"}}},
       {"fresh_targets_help", 0, {{1, "extra/elipps/fresh_targets"}, {-1, "ablation/elipps"}}}};
 }
 

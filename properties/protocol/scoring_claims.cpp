@@ -92,8 +92,8 @@ constexpr ListedRow kListedRows[] = {
     {"ramp", "extra elipps", "extra-{}-elipps-ramp-seed{}"},
     {"ramp_baselines", "extra supervised", "extra-{}-supervised-ramp-seed{}"},
     {"ramp_baselines", "extra supervised_tta", "extra-{}-supervised-ramp-seed{}"},
-    {"ramp_tv", "extra elipps_tv", "extra-{}-elipps_tv-ramp-seed{}"},
-    {"ramp_tv", "extra supervised_tv", "extra-{}-supervised_tv-ramp-seed{}"},
+    {"ramp_misfit", "extra elipps_misfit", "extra-{}-elipps_misfit-ramp-seed{}"},
+    {"ramp_misfit", "extra supervised_misfit", "extra-{}-supervised_misfit-ramp-seed{}"},
     {"random_orientation", "extra elipps", "extra-{}-elipps-random_orientation-seed{}"},
     {"weighted_mask", "extra elipps", "extra-{}-elipps-weighted_mask-seed{}"},
     {"thinning", "extra fbp", "extra-{}-fbp-thinning-seed{}"},
@@ -104,7 +104,8 @@ constexpr ListedRow kListedRows[] = {
     {"tv", "extra tv", "extra-{}-tv-seed{}"},
     {"splitting", "extra splitting", "extra-{}-splitting-seed{}"},
     {"elipps_tv", "extra elipps_tv", "extra-{}-elipps_tv-seed{}"},
-    {"supervised_tv", "extra supervised_tv", "extra-{}-supervised_tv-seed{}"}};
+    {"elipps_misfit", "extra elipps_misfit", "extra-{}-elipps_misfit-seed{}"},
+    {"supervised_misfit", "extra supervised_misfit", "extra-{}-supervised_misfit-seed{}"}};
 
 void table_rows(Trial& trial) {
   Protocol protocol = pick_protocol(trial);

@@ -18,7 +18,7 @@ Protocol pick_protocol(Trial& trial) {
       .tables = {Table::main, Table::ablation},
       .extra = {"supervised_tta", "ramp", "ramp_baselines", "random_orientation", "weighted_mask",
                 "thinning", "bias_corrected", "fresh_targets", "tuned_fbp", "tv", "splitting",
-                "elipps_tv", "supervised_tv", "ramp_tv"}};
+                "elipps_tv", "elipps_misfit", "supervised_misfit", "ramp_misfit"}};
   protocol.training = {.optimizer = {trial.flip("soap") ? OptimizerKind::soap : OptimizerKind::adam,
                                      0.5 * trial.pick("2 clip", 1, 4)},
                        .learning_rate = 1e-3 * trial.pick("1000 rate", 1, 9),
@@ -98,7 +98,7 @@ bool takes_all_copies(const Run& run) {
 bool takes_fused_step(const Protocol& protocol, const Run& run) {
   return protocol.training.fused_step &&
          (run.method.name.starts_with("elipps") || run.method.name == "splitting" ||
-          run.method.name == "supervised_tv") &&
+          run.method.name == "supervised_misfit") &&
          takes_all_copies(run);
 }
 

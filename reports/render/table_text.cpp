@@ -27,7 +27,8 @@ Entry entry_of(const CellRecord& cell, Detail detail) {
   if (const auto seeds = static_cast<double>(cell.seed_means.size()); whole && seeds > 1) {
     const double half =
         student_quantile(0.95, seeds - 1) * sample_deviation(cell.seed_means) / std::sqrt(seeds);
-    entry.aside += fmt::format("{}seeds ± {:.{}f}", entry.aside.empty() ? "" : "; ", half, decimals);
+    entry.aside +=
+        fmt::format("{}seeds ± {:.{}f}", entry.aside.empty() ? "" : "; ", half, decimals);
   }
   return entry;
 }

@@ -12,7 +12,7 @@ import pytest
 import torch
 
 SCAN = "--size 33 --angles 32 --task sparse --photons 100 --orientation random"
-NEW = ["tuned_fbp", "tv", "splitting", "elipps_tv"]
+NEW = ["tuned_fbp", "tv", "splitting", "elipps_tv", "elipps_misfit"]
 
 
 def simulate(elipps, options=SCAN, count=24):
@@ -47,6 +47,7 @@ def test_each_method_beats_the_simpler_one_and_commutes_with_the_group(elipps):
     simulate(elipps, count=96)
     score = scores(elipps, ["fbp", *NEW], "--steps 250")
     assert score["fbp"] + 3 < score["tuned_fbp"] < score["tv"] - 0.5 < score["elipps_tv"] - 0.7
+    assert score["tv"] + 0.2 < score["elipps_misfit"]
     assert score["splitting"] > score["fbp"] + 3
     views = np.load("new/input.npy")
     np.save("turned.npy", np.concatenate([views[:, 16:, ::-1], views[:, :16]], 1))
@@ -180,7 +181,7 @@ def test_the_new_methods_are_rows_of_a_study(elipps):
     assert {cell["method"] for cell in report["cells"] if cell["table"] == "extra"} == set(NEW)
     assert {"beats_tv", "tv_start_helps"} < {one["id"] for one in report["conclusions"]}
     tuned = {run["method"] for run in report["runs"] if "tuning" in run}
-    assert tuned == {"tuned_fbp", "tv", "elipps_tv"}
+    assert tuned == set(NEW) - {"splitting"}
     subprocess.run([sys.executable, elipps.root / "ci/check_reports.py", "out"], check=True)
     elipps("simulate --size 17 --angles 16 --task sparse --count 2 --out new")
     elipps("reconstruct out/runs/extra-sparse-tv-seed0.pt new --out images")

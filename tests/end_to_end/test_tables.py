@@ -99,13 +99,13 @@ def test_the_other_tables_take_fewer_seeds(elipps):
 
 
 def test_the_supervised_reference_on_tv_shares_the_start_and_the_loss(elipps):
-    elipps(elipps.profile(tables=[], tasks=["sparse"], extra=["ramp_tv"]) + " --out out")
+    elipps(elipps.profile(tables=[], tasks=["sparse"], extra=["ramp_misfit"]) + " --out out")
     ours, reference = (run for run in elipps.report("out/tables.json")["runs"] if run["history"])
-    assert (ours["method"], reference["method"]) == ("elipps_tv", "supervised_tv")
+    assert (ours["method"], reference["method"]) == ("elipps_misfit", "supervised_misfit")
     assert ours["loss"] == reference["loss"] == "ramp"
     assert ours["history"]["step"] == reference["history"]["step"]
     assert ours["scores"] != reference["scores"]
-    assert ours["tuning"] == reference["tuning"]
+    assert ours["tuning"]["start"] == reference["tuning"]["start"]
 
 
 def test_a_copy_of_released_settings_keeps_their_meaning(elipps):

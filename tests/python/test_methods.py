@@ -20,7 +20,7 @@ CT = elipps.Problem(elipps.Geometry(15, 16), elipps.Sampling("sparse", 2))
 CT_SETUP = {"geometry": {"image_size": 15, "angles": 16}, "task": "sparse", "stride": 2}
 MRI = elipps.Problem(elipps.MriScan(13, 11, 5), elipps.Sampling(stride=2))
 EVEN_MRI = elipps.Problem(elipps.MriScan(12, 10, 5), elipps.Sampling(stride=2))
-NEW_METHODS = ["tuned_fbp", "tv", "splitting", "elipps_tv"]
+NEW_METHODS = ["tuned_fbp", "tv", "splitting", "elipps_tv", "elipps_misfit"]
 # Large steps, which move the output layer well away from its start at zero.
 BRIEFLY = {"steps": 10, "width": 4, "depth": 1, "learning_rate": 0.05}
 

@@ -25,6 +25,11 @@ double inner_product_of(const std::vector<double>& a, const std::vector<double>&
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
+std::optional<Dose> dose_in(const StartParameters& parameters) {
+  if (!parameters.contains("photons")) return std::nullopt;
+  return Dose{parameters.at("photons"), parameters.at("attenuation")};
+}
+
 class TotalVariation {
  public:
   explicit TotalVariation(const Model& model)
@@ -37,11 +42,8 @@ class TotalVariation {
         steps_(static_cast<int>(model.parameters.at("steps"))),
         lowest_(model.parameters.at("nonnegative") != 0 ? 0 : -HUGE_VALF),
         support_(problem_->support.begin(), problem_->support.end()),
-        squared_norm_(squared_norm_of_forward()) {
-    if (model.parameters.contains("photons")) {
-      dose_ = {model.parameters.at("photons"), model.parameters.at("attenuation")};
-    }
-  }
+        squared_norm_(squared_norm_of_forward()),
+        dose_(dose_in(model.parameters)) {}
 
   // It works on x / smoothing, and on the objective divided by weight · smoothing.
   // @paper cor:subclass
@@ -203,7 +205,30 @@ StartMap prepare_variation_with_initial(const Model& model) {
   };
 }
 
-// The steps of a large image are held to about half a second, at a cost of under 0.1 dB.
+// The third image is B of what total variation leaves unexplained, with each reading weighted by
+// the share of photons that its ray lets through. A network cannot compute that from two images.
+StartMap prepare_variation_with_misfit(const Model& model) {
+  return [first_two = prepare_variation_with_initial(model), initial = kInitialImage.prepare(model),
+          problem = model.problem, dose = dose_in(model.parameters),
+          share = model.parameters.at("initial_share")](const Input& input, double scale) {
+    Image all = first_two(input, scale);
+    const std::vector<double> again =
+        problem->forward(std::span(all.values).first(problem->image.values()));
+    std::vector<double> misfit = input.readings();
+    for (std::size_t i = 0; i < misfit.size(); ++i) {
+      const double fitted = scale * again[i];
+      const double weight =
+          dose ? dose->inverse_variance(fitted) / dose->inverse_variance(0) : share;
+      misfit[i] = problem->input_set[i] * weight * (misfit[i] - fitted);
+    }
+    const std::vector<double> third = initial({std::move(misfit)}, scale).values;
+    all.values.insert(all.values.end(), third.begin(), third.end());
+    all.shape.channels += problem->image.channels;
+    return all;
+  };
+}
+
+// A large image takes half the steps, at a cost of under 0.1 dB.
 StartParameters choose_as_result(const Search& search) {
   const bool is_large = search.model().problem->image.values() > std::size_t{256} * 256;
   return choose_variation(search, 0.001, is_large ? 150 : 300);
@@ -225,5 +250,7 @@ const Start kTotalVariation{"total_variation", prepare_variation, choose_as_resu
 const Start kTotalVariationWithInitial{"total_variation_with_initial",
                                        prepare_variation_with_initial, choose_for_network, 2,
                                        /*costly=*/true};
+const Start kTotalVariationWithMisfit{"total_variation_with_misfit", prepare_variation_with_misfit,
+                                      choose_for_network, 3, /*costly=*/true};
 
 }  // namespace elipps

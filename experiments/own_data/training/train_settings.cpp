@@ -95,7 +95,7 @@ std::vector<std::pair<std::string, std::string>> train_options() {
     std::string shown = plain_text(setting.value.stored());
     if (setting.key == "warmup_steps") shown = "a tenth of the steps, up to 20";
     if (setting.key == "evaluate_every") shown = "a twentieth of the steps";
-    if (setting.key == "loss") shown += ", but in CT ramp for elipps_tv and best";
+    if (setting.key == "loss") shown += ", but in CT ramp for the networks on TV and for best";
     options.emplace_back(setting.option, fmt::format("{} (default: {})", setting.help, shown));
   }
   return options;

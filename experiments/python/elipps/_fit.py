@@ -125,7 +125,7 @@ def fit(
     steps, batch    1000 steps of 1 pair
     learning_rate   2e-3 at its peak, after which it falls as a cosine
     width, depth    of the U-Net, 8 and 3
-    loss            "plain", or "ramp", which is for CT, learns faster, and is elipps_tv's there
+    loss            "plain", or "ramp", which is for CT, learns faster, and is usual there on TV
     output_form     "direct", "residual" or "sigmoid"
     """
     if not isinstance(method, str) or method not in METHODS:

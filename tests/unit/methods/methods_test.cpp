@@ -60,6 +60,27 @@ TEST(TotalVariation, DropsTheBoundForImagesThatAreNegative) {
   EXPECT_EQ(bound(), 0);
 }
 
+TEST(TotalVariation, TheThirdImageIsBOfTheMisfitWeightedByTransmission) {
+  const auto problem = small_scan();
+  const Pairs pairs = blob_pairs(problem, 30);
+  Model model = fit(problem, pairs, method_named("tv"), {}, {}).model;
+  model.parameters["initial_share"] = 0.3;
+  const Input input = pairs.at(0, 0).input;
+  const std::vector<double> fitted =
+      problem->forward(kTotalVariation.prepare(model)(input, 1).values);
+  std::vector<double> misfit = input.readings();
+  for (std::size_t i = 0; i < misfit.size(); ++i) {
+    misfit[i] = problem->input_set[i] * (misfit[i] - fitted[i]) *
+                std::exp(-model.parameters.at("attenuation") * fitted[i]);
+  }
+  std::vector<double> expected = kTotalVariationWithInitial.prepare(model)(input, 5).values;
+  for (const double value : kInitialImage.prepare(model)({misfit}, 5).values)
+    expected.push_back(value);
+  const Image found = kTotalVariationWithMisfit.prepare(model)(input, 5);
+  EXPECT_EQ(found.shape.channels, 3);
+  EXPECT_TRUE(check_equal(found.values, expected, 1e-11));  // rounding in double
+}
+
 TEST(Splitting, TheHalvesOfACountHaveIndependentNoise) {
   const auto problem = small_scan();
   const Dose dose{400, 0.5};
