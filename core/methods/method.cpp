@@ -22,9 +22,11 @@ std::span<const Method> named_methods() {
       {"elipps_tv", "ELIPPS on TV", &kTotalVariationWithInitial, &kUNet, always, supervision,
        kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true},
       {"elipps_misfit", "ELIPPS on TV and its misfit", &kTotalVariationWithMisfit, &kUNet, always,
-       supervision, kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true},
+       supervision, kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true,
+       /*tried_by_best=*/false},
       {"supervised_misfit", "Supervised on TV and its misfit", &kTotalVariationWithMisfit, &kUNet,
-       always, everything, kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true},
+       always, everything, kPlainLoss, /*corrects_start=*/true, /*prefers_ramp=*/true,
+       /*tried_by_best=*/false},
   };
   return kMethods;
 }

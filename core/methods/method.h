@@ -29,6 +29,7 @@ struct Method {
   Loss loss = kPlainLoss;       // on which the network is trained
   bool corrects_start = false;  // the network's output is added to the start, whatever its settings
   bool prefers_ramp = false;    // where a user names no loss; the rows of a table share theirs
+  bool tried_by_best = true;    // each network that `best` tries lengthens it by a training
 
   bool trains_averaged() const { return averaging == Averaging::always; }
   bool reads_targets() const {

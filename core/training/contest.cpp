@@ -25,7 +25,7 @@ std::vector<Method> networks_for(const Method& wanted) {
   if (!is_best(wanted)) return std::vector(wanted.network != nullptr ? 1 : 0, wanted);
   std::vector<Method> methods;
   for (const Method& method : named_methods()) {
-    if (can_validate(method) && method.trains_averaged())
+    if (can_validate(method) && method.trains_averaged() && method.tried_by_best)
       methods.push_back(method.with(wanted.loss));
   }
   return methods;

@@ -55,9 +55,11 @@ def test_in_stored_reports(elipps, fixture):
         report["claims"][0]["statement"] = NAME
     file.write_text(json.dumps(report))
     terminal(elipps, "report", "out")
-    pages = {one.suffix: shown(one.read_bytes()) for one in Path("out").iterdir() if one != file}
-    assert SPELT in pages[".html"]
+    written = [one for one in Path("out").rglob("*.*") if one != file and one.suffix != ".png"]
+    pages = {one.name: shown(one.read_bytes()) for one in written}
+    assert SPELT in pages["index.html"]
     if fixture == "finished":
-        assert r"a\\u001b" in pages[".md"] and r"a\textbackslash{}u001b" in pages[".tex"]
-    else:
-        assert SPELT in "".join(ElementTree.fromstring(pages[".xml"]).itertext())
+        assert r"a\\u001b" in pages["tables.md"]
+        assert all(r"a\textbackslash{}u001b" in pages[f"{n}.tex"] for n in ("tables", "figures"))
+    marked_up = next(text for name, text in pages.items() if name.endswith((".xml", ".svg")))
+    assert SPELT in "".join(ElementTree.fromstring(marked_up).itertext())

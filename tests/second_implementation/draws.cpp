@@ -21,10 +21,11 @@ elipps::Random open_stream(std::istream& words) {
   words >> seed >> std::quoted(purpose);
   const std::vector<std::uint64_t> indices(std::istream_iterator<std::uint64_t>(words), {});
   if (indices.size() == 1) return elipps::Random(seed, purpose, {indices[0]});
+  if (indices.size() == 2) return elipps::Random(seed, purpose, {indices[0], indices[1]});
   if (indices.size() == 3) {
     return elipps::Random(seed, purpose, {indices[0], indices[1], indices[2]});
   }
-  throw std::invalid_argument("a stream has one index or three");
+  throw std::invalid_argument("a stream has one to three indices");
 }
 
 }  // namespace

@@ -228,10 +228,8 @@ StartMap prepare_variation_with_misfit(const Model& model) {
   };
 }
 
-// A large image takes half the steps, at a cost of under 0.1 dB.
 StartParameters choose_as_result(const Search& search) {
-  const bool is_large = search.model().problem->image.values() > std::size_t{256} * 256;
-  return choose_variation(search, 0.001, is_large ? 150 : 300);
+  return choose_variation(search, 0.001, 300);
 }
 
 // It is computed for every training pair, and the network makes up for a rougher solution. It is
