@@ -218,7 +218,10 @@ def fall(folder: Path, name: str, part: str, method: str, variant: str) -> str:
     """From the peak to the end in dB, on each task."""
     curves = curves_of(read(folder, name))
     title = title_of({"method": method, "loss": "plain", "variant": variant, "table": part})
-    return " and ".join(f"{peak_of(curves[task, title])[2]:.2f}" for task in TASKS)
+    falls = [peak_of(history)[2] for (_, found), history in curves.items() if found == title]
+    if not falls:
+        raise ValueError(f"the reference {name} has no training {title}")
+    return " and ".join(f"{one:.2f}" for one in falls)
 
 
 def stops(folder: Path, name: str) -> str:

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "elipps/reports/render/axis.h"
 
@@ -120,9 +121,33 @@ void draw_series(Drawing& drawing, const ChartFrame& frame, const Series& series
 }  // namespace
 
 Colour palette(int index) {
-  constexpr std::array<Colour, 10> kColours = {0xd55e00, 0x0072b2, 0x009e73, 0xcc79a7, 0xe69f00,
-                                               0x56b4e9, 0x555555, 0x882255, 0x999933, 0x332288};
+  constexpr std::array<Colour, 12> kColours = {0xd55e00, 0x0072b2, 0x009e73, 0xcc79a7,
+                                               0xe69f00, 0x56b4e9, 0x555555, 0x882255,
+                                               0x999933, 0x332288, 0x8c510a, 0x000000};
   return kColours.at(index % kColours.size());
+}
+
+std::vector<Series> remove_far_comparisons(Chart& chart) {
+  constexpr double kReach = 1.5;  // in heights of the range that the curves take
+  Chart curves = chart;
+  std::erase_if(curves.series, [](const Series& series) { return series.is_level; });
+  for (Series& series : curves.series) series.quoted.reset();
+  const std::vector<double> heights = heights_in(curves);
+  if (heights.empty()) return {};
+  const auto is_far = [range = std::ranges::minmax(heights)](double value) {
+    return std::max(range.min - value, value - range.max) > kReach * (range.max - range.min);
+  };
+  std::vector<Series> removed;
+  for (Series& series : chart.series) {
+    Series far{.name = series.name};
+    if (series.is_level && is_far(series.y.at(0))) {
+      far.y = std::exchange(series.y, {});
+      series.low = series.high = {};
+    }
+    if (series.quoted && is_far(*series.quoted)) std::swap(far.quoted, series.quoted);
+    if (far.quoted || !far.y.empty()) removed.push_back(std::move(far));
+  }
+  return removed;
 }
 
 void draw_chart(Drawing& drawing, const Chart& chart, Position corner) {

@@ -36,6 +36,8 @@ struct Chart {
   double settled_from = 0;   // the y axis need not hold the values before this x
 };
 
+// Levels and quoted values far from the curves would press them flat. Returns what it took out.
+std::vector<Series> remove_far_comparisons(Chart& chart);
 void draw_chart(Drawing& drawing, const Chart& chart, Position corner);
 
 struct LegendEntry {

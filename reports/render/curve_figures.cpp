@@ -44,7 +44,7 @@ int colour_for(const Row& row, int& others) {
   const std::map<std::string_view, int> usual = {
       {"naive", 0}, {"elipps", 1}, {"supervised", 2}, {"naive_tta", 4}, {"fbp", 6}};
   if (row.table != Table::extra) return usual.at(row.method.name);
-  return std::array{3, 5, 7, 8, 9}.at(others++ % 5);
+  return std::array{3, 5, 7, 8, 9, 10, 11}.at(others++ % 7);
 }
 
 // Appends the mean and, of several seeds, the least and the greatest.
@@ -176,6 +176,18 @@ std::string training_text(const StoredTables& tables, const std::vector<FigureRo
   return text + " In its first tenth a curve may lie outside the frame.";
 }
 
+// Takes what lies far off out of the chart, and gives it as a sentence.
+std::string far_values_as_text(Chart& chart, int decimals) {
+  std::vector<std::string> values;
+  for (const Series& far : remove_far_comparisons(chart)) {
+    if (!far.y.empty()) values.push_back(fmt::format("{} {:.{}f}", far.name, far.y[0], decimals));
+    if (far.quoted)
+      values.push_back(fmt::format("the paper's {} {:.{}f}", far.name, *far.quoted, decimals));
+  }
+  if (values.empty()) return "";
+  return fmt::format(" Outside the frame of {:.3}: {}.", chart.title, fmt::join(values, ", "));
+}
+
 // Those without augmentation if there are any, since they are the ones that may overfit.
 std::vector<FigureRow> rows_with_held_out_loss(const StoredTables& tables, Task task) {
   std::vector<FigureRow> rows = stored_rows(tables, task);
@@ -225,10 +237,14 @@ Figure curve_figure(const StoredTables& tables, Table table, Task task) {
                            augmentation_words(settings, table)),
       .caption = training_text(tables, rows) +
                  " The scores steer nothing: the tables hold the final weights."};
-  const Chart psnr = score_chart(tables, rows, Metric::psnr, "(a) PSNR in dB");
+  Chart psnr = score_chart(tables, rows, Metric::psnr, "(a) PSNR in dB");
+  Chart ssim = score_chart(tables, rows, Metric::ssim, "(b) SSIM");
+  const std::vector<LegendEntry> legend = legend_with_keys(tables, psnr);
+  figure.caption += far_values_as_text(psnr, 2);
+  figure.caption += far_values_as_text(ssim, 3);
   draw_chart(figure.drawing, psnr, {0, 0});
-  draw_chart(figure.drawing, score_chart(tables, rows, Metric::ssim, "(b) SSIM"), {kChartWidth, 0});
-  append_legend(figure.drawing, legend_with_keys(tables, psnr));
+  draw_chart(figure.drawing, ssim, {kChartWidth, 0});
+  append_legend(figure.drawing, legend);
   return figure;
 }
 

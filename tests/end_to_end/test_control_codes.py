@@ -61,5 +61,8 @@ def test_in_stored_reports(elipps, fixture):
     if fixture == "finished":
         assert r"a\\u001b" in pages["tables.md"]
         assert all(r"a\textbackslash{}u001b" in pages[f"{n}.tex"] for n in ("tables", "figures"))
-    marked_up = next(text for name, text in pages.items() if name.endswith((".xml", ".svg")))
-    assert SPELT in "".join(ElementTree.fromstring(marked_up).itertext())
+        caption = "".join(ElementTree.fromstring(pages["figure-3.1.svg"]).itertext())
+        assert SPELT.replace(r"\u000d", " ") in caption  # its lines are broken at any white space
+    else:
+        (junit,) = (text for name, text in pages.items() if name.endswith(".xml"))
+        assert SPELT in "".join(ElementTree.fromstring(junit).itertext())

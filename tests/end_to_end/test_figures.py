@@ -95,16 +95,25 @@ def test_curves_show_the_seeds_that_are_present_and_the_papers_value(elipps):
         def shown(shape, value=value):  # heights are rounded to 0.1 of about 10 pixels a dB
             return pytest.approx(value(points(shape)[:, 1]), abs=0.02)
 
-        curve, diamond = shapes(file, "polyline", stroke=ELIPPS_BLUE)[:2]
-        assert psnr.mean(0) == shown(curve)
+        assert psnr.mean(0) == shown(shapes(file, "polyline", stroke=ELIPPS_BLUE)[0])
         band = shapes(file, "polygon", fill=ELIPPS_BLUE)[0]
         assert np.r_[psnr.min(0), psnr.max(0)[::-1]] == shown(band)
         final = paper["tables"][table]["elipps"][task]["psnr"][0]
-        assert value(points(diamond)[0, 1]) == pytest.approx(final, abs=0.02)
-        fbp = np.mean([r["scores"]["psnr"] for r in runs_of(tables, f"main-{task}-fbp")][:3])
-        assert np.full(2, fbp) == shown(shapes(file, "polyline", stroke="#555555")[0])
+        assert f"the paper's ELIPPS {final:.2f}" in words(file)  # too far off to be drawn
         for phrase in "on other data", "steps after the warm start", "stand-in data":
             assert phrase in words(file)
+
+
+def test_a_level_and_a_printed_value_are_drawn_if_they_are_near_the_curves(elipps):
+    tables, file = stored(elipps, "full"), "out/figures/figure-3.2.svg"
+    printed_psnr = printed(elipps)["tables"]["main"]["elipps"]["detector"]["psnr"][0]
+    diamond = shapes(file, "polyline", stroke=ELIPPS_BLUE)[1]
+    assert first_scale(file)(points(diamond)[0, 1]) == pytest.approx(printed_psnr, abs=0.02)
+    fbp = np.mean(runs_of(tables, "main-detector-fbp")[0]["scores"]["psnr"])
+    level = points(shapes(file, "polyline", stroke="#555555")[0])[:, 1]
+    assert first_scale(file)(level) == pytest.approx([fbp, fbp], abs=0.02)
+    fbp = np.mean(runs_of(tables, "main-sparse-fbp")[0]["scores"]["psnr"])
+    assert f"Outside the frame of (a): FBP {fbp:.2f}," in words("out/figures/figure-3.3.svg")
 
 
 def test_the_rings_lie_where_the_held_out_loss_is_least(elipps):

@@ -1,6 +1,7 @@
 """ci/result_tables.py keeps the manual's results equal to the reference reports."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -42,11 +43,40 @@ def test_a_changed_score_fails_the_check_until_the_pages_are_rewritten():
     before = pages()
     change("deep", lambda report: report["cells"][0].update(mean=12.34))
     message = run("--check", status=1)
-    assert "README.md" in message and "results.md" in message and "method.md" not in message
+    assert "README.md" in message and "replication.md" in message and "method.md" not in message
     assert pages() == before
     run()
     assert "| 12.34 (" in pages()["README.md"]
+    assert "| **no**, −12.00 |" in pages()["docs/replication.md"]
     run("--check")
+
+
+def test_a_figure_is_stale_when_its_curve_changes(elipps):
+    def lift(report):
+        next(run for run in report["runs"] if run["history"])["history"]["ssim"][-1] += 0.1
+
+    program = ["--program", elipps.path]
+    change("deep", lift)
+    run()
+    message = run("--check", *program, status=1)
+    assert message.count("is stale") == 1 and "deep/figure-3.2.svg" in message
+    run(*program)
+    run("--check", *program)
+
+
+def test_a_peak_is_that_of_the_smoothed_curve_and_a_stop_is_at_the_least_loss():
+    def draw_hill(report):
+        for history in (run["history"] for run in report["runs"] if run["history"]):
+            history["psnr"] = [20 - abs(epoch - 705) / 1000 for epoch in history["epoch"]]
+            history["psnr"][150] += 0.9  # higher than the hill, but alone
+            history["held_out_loss"] = [abs(epoch - 1000) for epoch in history["epoch"]]
+
+    change("decline", draw_hill)
+    run()
+    page = pages()["docs/replication.md"]
+    # Over ten points, the hill is 0.025 below its top, and the last are 1.25 below.
+    assert re.search(r"\| ELIPPS \| 705 \| 19\.9[78] \| 1\.2[23] \| \*\*declines", page)
+    assert "| ELIPPS | −0.27 at epoch 1000 |" in page
 
 
 def test_a_changed_verdict_changes_the_count():
