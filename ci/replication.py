@@ -123,10 +123,11 @@ def verdicts(folder: Path, name: str, part: str) -> str:
     return rows(*lines)
 
 
-def further_rows(folder: Path, name: str) -> str:
+def further_rows(folder: Path, *names: str) -> str:
     """The rows that the paper lacks, below ELIPPS."""
     entries = (
         (title, f"{cell['task']} {cell['metric'].upper()}", over_trainings(cell))
+        for name in names
         for title, cell in cells_run(folder, name, "psnr", "ssim")
         if cell["table"] == "extra" or title == "ELIPPS"
     )
@@ -158,7 +159,7 @@ def curves_of(report: Json) -> dict[tuple[str, str], Json]:
         if run["history"]:
             histories.setdefault((run["task"], title_of(run)), []).append(run["history"])
     return {
-        row: {key: [*map(statistics.mean, zip(*(h[key] for h in seeds)))] for key in seeds[0]}
+        row: {key: [*map(statistics.mean, zip(*(h[key] for h in seeds), strict=False))] for key in seeds[0]}
         for row, seeds in histories.items()
     }
 

@@ -46,16 +46,6 @@ def headline(folder: Path) -> str:
     return table("method", entries)
 
 
-def scores(folder: Path, *names: str) -> str:
-    """PSNR and SSIM beside the paper's. Each further reference adds its rows."""
-    entries = (
-        (row, f"{cell['task']} {cell['metric'].upper()}", beside_paper(cell))
-        for name in names
-        for row, cell in cells_run(folder, name, "psnr", "ssim")
-    )
-    return table("method", entries)
-
-
 def psnr(folder: Path, *names: str) -> str:
     """PSNR, with a column for each reference and task."""
     entries = (
@@ -166,7 +156,6 @@ def disc_misfit(folder: Path, name: str) -> str:
 
 WRITERS: list[Callable[..., str]] = [
     headline,
-    scores,
     psnr,
     conclusions,
     supported,
