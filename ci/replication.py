@@ -159,7 +159,10 @@ def curves_of(report: Json) -> dict[tuple[str, str], Json]:
         if run["history"]:
             histories.setdefault((run["task"], title_of(run)), []).append(run["history"])
     return {
-        row: {key: [*map(statistics.mean, zip(*(h[key] for h in seeds), strict=False))] for key in seeds[0]}
+        row: {
+            key: [*map(statistics.mean, zip(*(one[key] for one in seeds), strict=True))]
+            for key in seeds[0]
+        }
         for row, seeds in histories.items()
     }
 

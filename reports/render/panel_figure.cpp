@@ -47,7 +47,7 @@ class StoredPictures {
     const fs::path small = folder_ / (name + ".png");
     const bool is_exact = range_ > 0 && fs::exists(exact);
     if (!is_exact && !fs::exists(small)) return {};
-    const GreyLevels picture = is_exact ? levels_of(open_npy(exact)) : read_png(small);
+    GreyLevels picture = is_exact ? levels_of(open_npy(exact)) : read_png(small);
     if (!truth_.levels.empty() &&
         (picture.columns != truth_.columns || picture.rows() != truth_.rows())) {
       throw InputError((is_exact ? exact : small).string() + ": is not the size of the truth");

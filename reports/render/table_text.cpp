@@ -206,7 +206,7 @@ std::string description_of_run(const Profile& settings, const Provenance& proven
 }
 
 std::string origin_of_figures(const StoredTables& report) {
-  const std::string text =
+  std::string text =
       fmt::format("Profile {}: {}. Data: {}; {} training and {} test images.", report.settings.name,
                   description_of_scan(report.settings), report.data.description,
                   report.data.train.images, report.data.test.images);

@@ -84,9 +84,9 @@ def test_a_changed_verdict_changes_the_count():
         for conclusion in report["conclusions"]:
             conclusion["verdict"] = "contradicted"
 
-    change("desk", contradict)
+    change("deep", contradict)
     run()
-    assert "<!-- supported desk -->0 of 12<" in pages()["README.md"]
+    assert "<!-- supported deep -->0 of 12<" in pages()["README.md"]
 
 
 def test_a_new_row_is_shown_unless_it_was_not_run():
