@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from result_text import METHODS, Json, cells_run, interval, read, signed, table, title_of
+from result_text import METHODS, Json, cells_run, interval, markdown, read, signed, table, title_of
 from scipy import stats
 
 PRINTED = Path(__file__).resolve().parents[1] / "experiments/paper/printed.json"
@@ -32,10 +32,7 @@ def rows(*lines: dict[str, str]) -> str:
     """A table whose rows may start alike."""
     if not lines:
         raise ValueError("a table has no results")
-    cells = [list(lines[0]), *(line.values() for line in lines)]
-    texts = ["| " + " | ".join(line) + " |" for line in cells]
-    texts.insert(1, "|---" * len(lines[0]) + "|")
-    return "\n\n" + "\n".join(texts) + "\n\n"
+    return markdown([list(lines[0]), *(list(line.values()) for line in lines)])
 
 
 def printed(folder: Path, *keys: str) -> str:
@@ -144,14 +141,6 @@ def further_verdicts(folder: Path, name: str) -> str:
     return table("statement", entries)
 
 
-def difference(folder: Path, name: str, conclusion: str) -> str:
-    """A conclusion's difference in dB, on each task."""
-    found = [c["difference"] for c in read(folder, name)["conclusions"] if c["id"] == conclusion]
-    if not found:
-        raise ValueError(f"the reference {name} does not judge {conclusion}")
-    return " and ".join(map(signed, found))
-
-
 def curves_of(report: Json) -> dict[tuple[str, str], Json]:
     """Each training's history in the mean over its seeds, by task and title."""
     histories: dict[tuple[str, str], list[Json]] = {}
@@ -218,16 +207,6 @@ def peaks(folder: Path, name: str) -> str:
     return rows(*lines)
 
 
-def fall(folder: Path, name: str, part: str, method: str, variant: str) -> str:
-    """From the peak to the end in dB, on each task."""
-    curves = curves_of(read(folder, name))
-    title = title_of({"method": method, "loss": "plain", "variant": variant, "table": part})
-    falls = [peak_of(history)[2] for (_, found), history in curves.items() if found == title]
-    if not falls:
-        raise ValueError(f"the reference {name} has no training {title}")
-    return " and ".join(f"{one:.2f}" for one in falls)
-
-
 def stops(folder: Path, name: str) -> str:
     """The checkpoint with the least held-out loss, and its test PSNR against the peak's."""
     lines = []
@@ -280,9 +259,7 @@ WRITERS: list[Callable[..., str]] = [
     verdicts,
     curve_facts,
     peaks,
-    fall,
     stops,
     further_rows,
     further_verdicts,
-    difference,
 ]

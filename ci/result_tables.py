@@ -36,13 +36,12 @@ def beside_paper(cell: Json) -> str:
 
 def headline(folder: Path) -> str:
     """PSNR of the rows in HEADLINE, beside the paper's."""
-    tasks = {"detector": "detector upscaling", "sparse": "sparse views"}
     entries = []
     for title, name, row in HEADLINE:
         cells = [cell for found, cell in cells_run(folder, name, "psnr") if found == row]
         if not cells:
             raise ValueError(f"the reference {name} has no row {row}")
-        entries += [(title, tasks[cell["task"]], beside_paper(cell)) for cell in cells]
+        entries += [(title, replication.TASKS[cell["task"]], beside_paper(cell)) for cell in cells]
     return table("method", entries)
 
 

@@ -42,6 +42,13 @@ def read(folder: Path, name: str, file: str = "tables.json") -> Any:
     return json.loads((folder / name / file).read_text(encoding="utf-8"))
 
 
+def markdown(cells: list[list[str]]) -> str:
+    """A table, whose first row is its header."""
+    lines = ["|" + "".join(f" {text} |" if text else " |" for text in line) for line in cells]
+    lines.insert(1, "|---" * len(cells[0]) + "|")
+    return "\n\n" + "\n".join(lines) + "\n\n"
+
+
 def table(corner: str, entries: Iterable[tuple[str, str, str]]) -> str:
     """Markdown for (row, column, text) entries, with rows and columns in the order of first use."""
     texts: dict[tuple[str, str], str] = {}
@@ -53,9 +60,7 @@ def table(corner: str, entries: Iterable[tuple[str, str, str]]) -> str:
     columns = dict.fromkeys(column for _, column in texts)
     cells = [[corner, *columns]]
     cells += [[row, *(texts.get((row, column), "") for column in columns)] for row in rows]
-    lines = ["|" + "".join(f" {text} |" if text else " |" for text in line) for line in cells]
-    lines.insert(1, "|---" * len(cells[0]) + "|")
-    return "\n\n" + "\n".join(lines) + "\n\n"
+    return markdown(cells)
 
 
 def title_of(row: Json) -> str:
