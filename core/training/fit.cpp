@@ -139,8 +139,9 @@ Fitted fit(std::shared_ptr<const Problem> problem, const Pairs& pairs, const Met
       settings.image_scale ? *settings.image_scale : typical_image_value(model, pairs);
   Training training = training_for(model, pairs, method, settings);
   if (settings.held_out.count > 0) {
-    training.held_out_loss = held_out_loss(model, settings.held_out, loss_for_choosing(*problem),
-                                           context.execution.threads);
+    const HeldOutLosses losses = held_out_losses(
+        model, settings.held_out, {loss_for_choosing(*problem)}, context.execution.threads);
+    training.held_out_loss = [losses](const ImageMap& network) { return losses(network)[0]; };
   }
   TrainingResult trained = context.engine.train(training, context);
   model.weights = std::move(trained.weights);

@@ -59,20 +59,22 @@ void add_to_running_mean(NamedTensors& mean, const NamedTensors& weights, long s
   }
 }
 
-std::function<double(const ImageMap&)> held_out_loss(const Model& model, const Pairs& pairs,
-                                                     const Loss& loss, int threads) {
+HeldOutLosses held_out_losses(const Model& model, const Pairs& pairs,
+                              const std::vector<Loss>& losses, int threads) {
   const StartMap start = model.start->prepare(model);
   const auto starts = std::make_shared<std::vector<Image>>(pairs.count);
   parallel_for(pairs.count, threads,
                [&](std::size_t pair) { (*starts)[pair] = start(pairs.at(pair, 0).input, 1); });
-  return [model, pairs, loss, starts](const ImageMap& network) {
-    const Problem& problem = *model.problem;
-    double total = 0;
+  return [model, pairs, losses, starts](const ImageMap& network) {
+    std::vector<double> means(losses.size());
     for (std::size_t pair = 0; pair < pairs.count; ++pair) {
-      total += loss_on_supervision(problem, loss, finished_image(model, network, (*starts)[pair]),
-                                   pairs.at(pair, 0).targets, pairs.scale);
+      const auto image = finished_image(model, network, (*starts)[pair]);
+      const auto targets = pairs.at(pair, 0).targets;
+      for (std::size_t i = 0; i < losses.size(); ++i)
+        means[i] += loss_on_supervision(*model.problem, losses[i], image, targets, pairs.scale);
     }
-    return total / static_cast<double>(pairs.count);
+    for (double& mean : means) mean /= static_cast<double>(pairs.count);
+    return means;
   };
 }
 

@@ -37,8 +37,9 @@ struct ValidationCurve {
 // of its last steps.
 void add_to_running_mean(NamedTensors& mean, const NamedTensors& weights, long step);
 
-// The mean loss on S of a model's network over these pairs. Their starts are computed once.
-std::function<double(const ImageMap& network)> held_out_loss(const Model& model, const Pairs& pairs,
-                                                             const Loss& loss, int threads);
+// The mean of each loss on S of a model's network over these pairs. Their starts are computed once.
+using HeldOutLosses = std::function<std::vector<double>(const ImageMap& network)>;
+HeldOutLosses held_out_losses(const Model& model, const Pairs& pairs,
+                              const std::vector<Loss>& losses, int threads);
 
 }  // namespace elipps

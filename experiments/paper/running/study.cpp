@@ -38,14 +38,10 @@ RunHistory history_of(const std::vector<Snapshot>& snapshots, const Workload& wo
   return history;
 }
 
-using HeldOutLoss = std::function<double(const ImageMap&)>;
-
 // The paper's plain loss, and with views also the ramp loss, on which `train` validates.
-std::vector<HeldOutLoss> held_out_losses(const Model& model, const Pairs& pairs, int threads) {
-  if (pairs.count == 0) return {};
-  std::vector losses = {held_out_loss(model, pairs, kPlainLoss, threads)};
-  if (model.problem->has_views) losses.push_back(held_out_loss(model, pairs, kRampLoss, threads));
-  return losses;
+std::vector<Loss> monitored_losses(const Problem& problem) {
+  if (problem.has_views) return {kPlainLoss, kRampLoss};
+  return {kPlainLoss};
 }
 
 void fit_and_store(const Profile& profile, const Run& run, const PreparedData& data,
@@ -54,8 +50,7 @@ void fit_and_store(const Profile& profile, const Run& run, const PreparedData& d
   const std::size_t last = profile.warm_start.size();
   Scorer scorer(profile, run, data.test, job);
   std::optional<Scores> latest;  // the trainer monitors the final weights too
-  const Pairs held_out = held_out_pairs(profile, run, data.held_out);
-  std::vector<HeldOutLoss> losses;  // they keep the pairs' starts
+  HeldOutLosses held_out;        // it keeps the pairs' starts
   Fitted fitted;
   for (std::size_t stage = has_network ? 0 : last; stage <= last; ++stage) {
     const bool warms = stage < last;
@@ -68,8 +63,12 @@ void fit_and_store(const Profile& profile, const Run& run, const PreparedData& d
       context.monitor = [&](const Model& model) {
         latest = scorer.as_trained(model);
         std::vector monitored = {mean_of(latest->psnr), mean_of(latest->ssim)};
-        if (losses.empty()) losses = held_out_losses(model, held_out, job.execution.threads);
-        for (const HeldOutLoss& loss : losses) monitored.push_back(loss(job.network_of(model)));
+        if (data.held_out.measurements.empty()) return monitored;
+        if (!held_out) {
+          held_out = held_out_losses(model, held_out_pairs(profile, run, data.held_out),
+                                     monitored_losses(*model.problem), job.execution.threads);
+        }
+        for (const double loss : held_out(job.network_of(model))) monitored.push_back(loss);
         return monitored;
       };
     }
