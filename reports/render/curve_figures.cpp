@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 #include <functional>
-#include <numeric>
 
+#include "elipps/core/methods/statistics.h"
 #include "elipps/core/protocol/workload.h"
 #include "elipps/reports/render/chart.h"
 #include "elipps/reports/render/figures.h"
@@ -52,9 +52,7 @@ void add_over_seeds(Series& series, const FigureRow& row,
                     const std::function<double(const RunReport*)>& value_of) {
   std::vector<double> values(row.runs.size());
   std::ranges::transform(row.runs, values.begin(), value_of);
-  double sum = 0;
-  for (const double value : values) sum += value;
-  series.y.push_back(sum / static_cast<double>(values.size()));
+  series.y.push_back(mean_of(values));
   if (values.size() == 1) return;
   series.low.push_back(std::ranges::min(values));
   series.high.push_back(std::ranges::max(values));
@@ -75,8 +73,7 @@ Series final_score_of(const FigureRow& row, Metric metric, double end) {
   while (series.y.size() < series.x.size()) {
     add_over_seeds(series, row, [&](const RunReport* run) {
       const ImageScores& scores = row.scores_of(*run);
-      const std::vector<double>& all = metric == Metric::psnr ? scores.psnr : scores.ssim;
-      return std::accumulate(all.begin(), all.end(), 0.0) / static_cast<double>(all.size());
+      return mean_of(metric == Metric::psnr ? scores.psnr : scores.ssim);
     });
   }
   return series;

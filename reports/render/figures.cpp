@@ -122,11 +122,6 @@ std::vector<FigureRow> figure_rows(const StoredTables& tables, Table table, Task
   return rows;
 }
 
-std::string augmentation_words(const Profile& settings, Table table) {
-  if (table == Table::ablation) return "without augmentation";
-  return settings.is_tomography() ? "with D4 augmentation" : "with augmentation by the group";
-}
-
 std::string as_html(const Figure& figure) {
   const std::string heading = html_text(heading_of(figure));
   if (!figure.missing.empty()) return "<p class=\"missing\">" + heading + "</p>\n";

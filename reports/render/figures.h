@@ -39,7 +39,6 @@ struct FigureRow {
 std::vector<FigureRow> stored_rows(const StoredTables& tables, Task task);
 // The main table's figures also show the extra rows that differ from ELIPPS only in their method.
 std::vector<FigureRow> figure_rows(const StoredTables& tables, Table table, Task task);
-std::string augmentation_words(const Profile& settings, Table table);
 
 // Writes figures/ and figures.tex, removes the files of figures that are missing, and returns the
 // page's section.

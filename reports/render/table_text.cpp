@@ -132,10 +132,16 @@ std::string description_of_scan(const Profile& settings) {
 }
 
 std::string table_title(const Profile& settings, Table table) {
-  if (table == Table::ablation) return "Without augmentation";
   if (table == Table::extra)
     return settings.has_papers_problem() ? "Rows that the paper lacks" : "Further rows";
-  return settings.is_tomography() ? "With D4 augmentation" : "With augmentation by the group";
+  return "W" + augmentation_words(settings, table).substr(1);
+}
+
+std::string profile_and_data(const Profile& settings, const DataSummary& data,
+                             std::string_view detail = "") {
+  return fmt::format("Profile {}: {}{}. Data: {}; {} training and {} test images.", settings.name,
+                     description_of_scan(settings), detail, data.description, data.train.images,
+                     data.test.images);
 }
 
 // The paper's problem keeps the paper's layout, whatever was run.
@@ -200,16 +206,11 @@ std::string description_of_run(const Profile& settings, const Provenance& proven
   std::string repeats = fmt::format("{} seed{}", seeds, seeds == 1 ? "" : "s");
   if (const int fewer = settings.seeds_of(Table::extra, seeds); fewer < seeds)
     repeats += fmt::format(" in the main table and {} in the others", fewer);
-  return fmt::format("Profile {}: {}, {}. Data: {}; {} training and {} test images.", settings.name,
-                     description_of_scan(settings), repeats, data.description, data.train.images,
-                     data.test.images);
+  return profile_and_data(settings, data, ", " + repeats);
 }
 
 std::string origin_of_figures(const StoredTables& report) {
-  std::string text =
-      fmt::format("Profile {}: {}. Data: {}; {} training and {} test images.", report.settings.name,
-                  description_of_scan(report.settings), report.data.description,
-                  report.data.train.images, report.data.test.images);
+  std::string text = profile_and_data(report.settings, report.data);
   const std::string reasons = reasons_not_to_compare(report);
   if (!report.settings.has_papers_problem() || reasons.empty()) return text;
   return fmt::format("{} With {}, the scores are not comparable with the paper's.", text, reasons);

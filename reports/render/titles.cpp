@@ -40,6 +40,11 @@ std::string task_label(const Profile& settings, Task task) {
   return settings.is_tomography() ? std::string(name_of(task)) : words_for(settings).task_label;
 }
 
+std::string augmentation_words(const Profile& settings, Table table) {
+  if (table == Table::ablation) return "without augmentation";
+  return settings.is_tomography() ? "with D4 augmentation" : "with augmentation by the group";
+}
+
 std::string method_title(const Profile& settings, const Method& method, Variant variant) {
   std::string title(method.title);
   if (const std::size_t place = title.find("{}"); place != title.npos)

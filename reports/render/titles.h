@@ -8,7 +8,8 @@ namespace elipps::render {
 std::string problem_title(const Profile& settings);  // as within a sentence: "fan-beam CT"
 std::string group_title(const Profile& settings);
 std::string task_title(const Profile& settings, Task task);
-std::string task_label(const Profile& settings, Task task);  // one word
+std::string task_label(const Profile& settings, Task task);            // one word
+std::string augmentation_words(const Profile& settings, Table table);  // as within a sentence
 
 std::string method_title(const Profile& settings, const Method& method,
                          Variant variant = Variant::none);
