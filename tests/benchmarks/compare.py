@@ -1,13 +1,9 @@
-"""Prints the tables of docs/performance.md. Arguments: build/bin, then the parts to run.
-
-With HOLD_TO_AVX2=1 in the environment, our timed kernels leave AVX-512 unused.
-"""
+"""Prints the tables of docs/performance.md. Arguments: build/bin, then the parts to run."""
 
 import itertools
 import json
 import math
 import os
-import platform
 import subprocess
 import sys
 import tempfile
@@ -27,22 +23,12 @@ from peers import (
     astra_projector,
     skimage_operators,
 )
+from printing import processor, row
 
 PROGRAMS = Path(sys.argv[1])
 SCANS = [(181, 64), (361, 128)]  # image size and views
 OPERATORS = ("forward", "adjoint", "fbp")
 TASKS = ("detector", "sparse")
-
-
-def processor() -> str:
-    """Its name, and the instruction set that our kernels use on it."""
-    lines = Path("/proc/cpuinfo").read_text().splitlines()
-    facts = {key.strip(): value.strip() for key, _, value in (x.partition(":") for x in lines)}
-    name = facts.get("model name", platform.machine())
-    if "cpu family" in facts:
-        name += f", family {facts['cpu family']}, model {facts['model']}"
-    (run,) = measure("^parallel_beam/forward/181/", 1, 0.001)[0].values()
-    return f"{name}; projectors on Highway's target {run['label']}"
 
 
 def measure(pattern: str, repetitions: int = 1, seconds: float = 2) -> tuple[Any, float]:
@@ -59,11 +45,6 @@ def measure(pattern: str, repetitions: int = 1, seconds: float = 2) -> tuple[Any
             name = run["name"].removesuffix("/real_time").split("/iterations")[0]
             fastest[name] = run | {"seconds": run["real_time"] * 1e-9}
     return fastest, os.wait4(child.pid, 0)[2].ru_maxrss * 1024e-6
-
-
-def row(*cells: object) -> None:
-    texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
-    print("|", " | ".join(texts), "|", flush=True)
 
 
 def through_elipps(array: Any, *command: str) -> Any:
@@ -222,6 +203,7 @@ if __name__ == "__main__":
         "training": training,
         "paper": paper,
     }
-    print(processor(), flush=True)
+    (run,) = measure("^parallel_beam/forward/181/", 1, 0.001)[0].values()
+    print(f"{processor()}; projectors on Highway's target {run['label']}", flush=True)
     for part in sys.argv[2:] or parts:
         parts[part]()

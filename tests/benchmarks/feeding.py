@@ -9,6 +9,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from printing import row
+
 PROGRAMS = Path(sys.argv[1])
 SMALL = {
     "base": "quick",
@@ -35,11 +37,6 @@ PROFILES: dict[str, dict[str, Any]] = {
     "host-bound, fresh noise": HOST_BOUND | {"conventions": {"noise": "fresh"}},
     "host-bound, cached": HOST_BOUND,
 }
-
-
-def row(*cells: object) -> None:
-    texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
-    print("|", " | ".join(texts), "|", flush=True)
 
 
 def counters(name: str) -> Any:

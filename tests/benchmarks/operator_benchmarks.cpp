@@ -2,21 +2,12 @@
 #include <benchmark/benchmark.h>
 #include <hwy/targets.h>
 
-#include <cstdlib>
-
 #include "elipps/core/random.h"
 #include "elipps/core/tomography/fan/projector.h"
 #include "elipps/core/tomography/projector.h"
 
 namespace elipps {
 namespace {
-
-// For all benchmarks of the program. The lower a target's bit, the better the target.
-[[maybe_unused]] const bool kHeldToAvx2 = [] {
-  const bool held = std::getenv("HOLD_TO_AVX2") != nullptr;
-  if (held) hwy::SetSupportedTargetsForTest(hwy::SupportedTargets() & -HWY_AVX2);
-  return held;
-}();
 
 // Until glibc has freed a large block, it returns each call's few hundred kB to the system, and the
 // next call pays for fresh pages. The peers' process, like any that has read a stack, is past that.

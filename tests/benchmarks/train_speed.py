@@ -3,13 +3,14 @@
 import argparse
 import itertools
 import os
-import re
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+
+from printing import processor, row
 
 VIEWS = {89: 32, 181: 64, 361: 128}
 WIDTHS = (8, 16, 32)
@@ -19,17 +20,6 @@ ALLOCATOR = (
 )
 
 Clock = Callable[[], float]
-
-
-def row(*cells: object) -> None:
-    texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
-    print("|", " | ".join(texts), "|", flush=True)
-
-
-def processor() -> str:
-    fields = dict(re.findall(r"^(.*?)\t*: (.*)$", Path("/proc/cpuinfo").read_text(), re.M))
-    name = fields.get("model name", os.uname().machine)
-    return f"{name}, family {fields.get('cpu family', '?')}, model {fields.get('model', '?')}"
 
 
 def user_seconds() -> float:
