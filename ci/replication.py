@@ -120,11 +120,10 @@ def verdicts(folder: Path, name: str, part: str) -> str:
     return rows(*lines)
 
 
-def further_rows(folder: Path, *names: str) -> str:
+def further_rows(folder: Path, name: str) -> str:
     """The rows that the paper lacks, below ELIPPS."""
     entries = (
         (title, f"{cell['task']} {cell['metric'].upper()}", over_trainings(cell))
-        for name in names
         for title, cell in cells_run(folder, name, "psnr", "ssim")
         if cell["table"] == "extra" or title == "ELIPPS"
     )

@@ -16,16 +16,16 @@ import replication
 from result_figures import drawn_figures
 from result_text import METHODS, NOT_LEVEL, Json, cells_run, interval, read, table
 
-# The README's rows: the title there, the reference, and the row's title in that reference.
-HEADLINE = [
-    ("Filtered backprojection (FBP)", "deep", "FBP"),
-    ("FBP with a tuned window", "untrained", "FBP with a window"),
-    ("Total variation (TV), with no network", "untrained", "Total variation (TV)"),
-    ("Naive: a plain network, trained on the same eighth", "deep", "Naive"),
-    ("Naive, averaged over the symmetries at test time", "deep", "Naive + TTA"),
-    ("ELIPPS", "deep", "ELIPPS"),
-    ("Supervised", "deep", "Supervised"),
-]
+# The README's rows: the title there, and the row's title in the reference `deep`.
+HEADLINE = {
+    "Filtered backprojection (FBP)": "FBP",
+    "FBP with a tuned window": "FBP with a window",
+    "Total variation (TV), with no network": "Total variation (TV)",
+    "Naive: a plain network, trained on the same eighth": "Naive",
+    "Naive, averaged over the symmetries at test time": "Naive + TTA",
+    "ELIPPS": "ELIPPS",
+    "Supervised": "Supervised",
+}
 
 
 def beside_paper(cell: Json) -> str:
@@ -37,10 +37,10 @@ def beside_paper(cell: Json) -> str:
 def headline(folder: Path) -> str:
     """PSNR of the rows in HEADLINE, beside the paper's."""
     entries = []
-    for title, name, row in HEADLINE:
-        cells = [cell for found, cell in cells_run(folder, name, "psnr") if found == row]
+    for title, row in HEADLINE.items():
+        cells = [cell for found, cell in cells_run(folder, "deep", "psnr") if found == row]
         if not cells:
-            raise ValueError(f"the reference {name} has no row {row}")
+            raise ValueError(f"the reference deep has no row {row}")
         entries += [(title, replication.TASKS[cell["task"]], beside_paper(cell)) for cell in cells]
     return table("method", entries)
 

@@ -178,8 +178,9 @@ std::string far_values_as_text(Chart& chart, int decimals) {
   std::vector<std::string> values;
   for (const Series& far : remove_far_comparisons(chart)) {
     if (!far.y.empty()) values.push_back(fmt::format("{} {:.{}f}", far.name, far.y[0], decimals));
-    if (far.quoted)
-      values.push_back(fmt::format("the paper's {} {:.{}f}", far.name, *far.quoted, decimals));
+    if (!far.quoted) continue;
+    const std::string method = far.name.substr(0, far.name.find(" ("));  // less our count of seeds
+    values.push_back(fmt::format("the paper's {} {:.{}f}", method, *far.quoted, decimals));
   }
   if (values.empty()) return "";
   return fmt::format(" Outside the frame of {:.3}: {}.", chart.title, fmt::join(values, ", "));

@@ -62,7 +62,7 @@ def runs_of(tables, name):
 
 
 def test_the_tiling_has_the_papers_labels_and_counts(elipps):
-    stored(elipps, "untrained")
+    stored(elipps, "deep")
     paper, file = printed(elipps), "out/figures/figure-3.1.svg"
     labels = [one for one in shapes(file, "text") if re.fullmatch("S|[r²³σ]+", one.text)]
     labels.sort(key=lambda one: (float(one.get("y")) > 160, float(one.get("x"))))
@@ -70,6 +70,12 @@ def test_the_tiling_has_the_papers_labels_and_counts(elipps):
     assert [one.text.translate(spelt) for one in labels] == paper["tiling"]
     counts = "once: {covered_once} twice: {covered_twice} more often: {covered_four_times}"
     assert (counts + " never: {uncovered}").format(**paper["prose"]) in words(file)
+
+
+def test_our_seeds_are_not_ascribed_to_the_paper(elipps):
+    stored(elipps, "deep")
+    caption = words("out/figures/figure-3.6.svg")
+    assert re.search(r"FBP \(\d seeds\) [\d.]+, the paper's FBP \d", caption)
 
 
 def test_curves_show_the_seeds_that_are_present_and_the_papers_value(elipps):
@@ -134,14 +140,17 @@ def test_the_rings_lie_where_the_held_out_loss_is_least(elipps):
 
 
 def test_a_figure_that_cannot_be_drawn_is_named_and_leaves_no_file(elipps):
+    def drop_networks(tables):
+        tables["runs"] = [run for run in tables["runs"] if not run["history"]]
+
     Path("out/figures").mkdir(parents=True)
     Path("out/figures/figure-3.2-notes.svg").write_text("mine")
-    for profile, expected, reason in [
-        ("quick", {"3.1", "3.2", "3.3", "3.5", "3.6"}, "without pictures/truth.npy"),
-        ("mri", {"3.3"}, "this problem has one task"),
-        ("untrained", {"3.1"}, "no network was trained"),
+    for report, expected, reason in [
+        (["quick"], {"3.1", "3.2", "3.3", "3.5", "3.6"}, "without pictures/truth.npy"),
+        (["mri"], {"3.3"}, "this problem has one task"),
+        (["deep", drop_networks], {"3.1"}, "no network was trained"),
     ]:
-        stored(elipps, profile)
+        stored(elipps, *report)
         assert drawn("out") == expected | {"3.2-notes"}
         assert len(list(Path("out/figures").glob("*.tex"))) == len(expected)
         page, latex = Path("out/index.html").read_text(), Path("out/figures.tex").read_text()

@@ -183,9 +183,8 @@ PairFinding find_preferred_position(const Sample& sample) {
             percent(lean.size), sample.name_of_entry(sites[lean.clearest_site].entry)),
         .advice = fmt::format(
             "Training still works, but it is no longer exact outside S. Upright patients cost "
-            "ELIPPS "
-            "0.3 to 0.6 dB in our runs of the paper's ablation. To avoid that, measure each object "
-            "in a random orientation{}. Pairs of one object need one object id.",
+            "ELIPPS 0.5 to 0.8 dB in our runs of the paper's ablation. To avoid that, measure each "
+            "object in a random orientation{}. Pairs of one object need one object id.",
             of_objects ? "" : ", with the same noise in all positions")};
   }
   return {.outcome = Outcome::holds,
