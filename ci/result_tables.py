@@ -36,9 +36,10 @@ def beside_paper(cell: Json) -> str:
 
 def headline(folder: Path) -> str:
     """PSNR of the rows in HEADLINE, beside the paper's."""
+    scores = cells_run(folder, "deep", "psnr")
     entries = []
     for title, row in HEADLINE.items():
-        cells = [cell for found, cell in cells_run(folder, "deep", "psnr") if found == row]
+        cells = [cell for found, cell in scores if found == row]
         if not cells:
             raise ValueError(f"the reference deep has no row {row}")
         entries += [(title, replication.TASKS[cell["task"]], beside_paper(cell)) for cell in cells]
