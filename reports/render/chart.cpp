@@ -139,7 +139,7 @@ std::vector<Series> remove_far_comparisons(Chart& chart) {
   };
   std::vector<Series> removed;
   for (Series& series : chart.series) {
-    Series far{.name = series.name};
+    Series far{.name = series.name, .remark = series.remark};
     if (series.is_level && is_far(series.y.at(0))) {
       far.y = std::exchange(series.y, {});
       series.low = series.high = {};
@@ -187,7 +187,7 @@ std::vector<LegendEntry> legend_of(const Chart& chart) {
   std::vector<LegendEntry> entries;
   for (const Series& series : chart.series) {
     const auto sign = series.is_level || series.dashed ? dashes : line;
-    entries.push_back({series.name, series.y.size() == 1 ? dot : sign, palette(series.color)});
+    entries.push_back({series.label(), series.y.size() == 1 ? dot : sign, palette(series.color)});
   }
   return entries;
 }

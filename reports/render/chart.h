@@ -25,6 +25,9 @@ struct Series {
   std::vector<double> low;  // with `high`, a band around y; empty for none
   std::vector<double> high;
   std::optional<double> quoted;  // a value from elsewhere, drawn as a diamond beside the frame
+  std::string remark;            // on y, and not on the quoted value
+
+  std::string label() const { return remark.empty() ? name : name + " (" + remark + ")"; }
 };
 
 struct Chart {

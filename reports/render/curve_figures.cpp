@@ -115,7 +115,7 @@ Chart score_chart(const StoredTables& tables, const std::vector<FigureRow>& rows
                                    metric == Metric::psnr ? &RunHistory::psnr : &RunHistory::ssim)
                         : final_score_of(row, metric, end_of_training(tables.settings, rows));
     series.name = method_title(tables.settings, row.row.method);
-    if (row.runs.size() != seeds_in(rows)) series.name += " (" + seeds_text(row.runs.size()) + ")";
+    if (row.runs.size() != seeds_in(rows)) series.remark = seeds_text(row.runs.size());
     series.color = colour_for(row.row, others);
     for (const CellRecord& cell : tables.cells) {
       if (cell.table == row.row.table && cell.task == row.row.source.task &&
@@ -177,10 +177,10 @@ std::string training_text(const StoredTables& tables, const std::vector<FigureRo
 std::string far_values_as_text(Chart& chart, int decimals) {
   std::vector<std::string> values;
   for (const Series& far : remove_far_comparisons(chart)) {
-    if (!far.y.empty()) values.push_back(fmt::format("{} {:.{}f}", far.name, far.y[0], decimals));
-    if (!far.quoted) continue;
-    const std::string method = far.name.substr(0, far.name.find(" ("));  // less our count of seeds
-    values.push_back(fmt::format("the paper's {} {:.{}f}", method, *far.quoted, decimals));
+    if (!far.y.empty())
+      values.push_back(fmt::format("{} {:.{}f}", far.label(), far.y[0], decimals));
+    if (far.quoted)
+      values.push_back(fmt::format("the paper's {} {:.{}f}", far.name, *far.quoted, decimals));
   }
   if (values.empty()) return "";
   return fmt::format(" Outside the frame of {:.3}: {}.", chart.title, fmt::join(values, ", "));
