@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cctype>
 #include <set>
 
 #include "elipps/reports/render/titles.h"
@@ -134,7 +135,9 @@ std::string description_of_scan(const Profile& settings) {
 std::string table_title(const Profile& settings, Table table) {
   if (table == Table::extra)
     return settings.has_papers_problem() ? "Rows that the paper lacks" : "Further rows";
-  return "W" + augmentation_words(settings, table).substr(1);
+  std::string title = augmentation_words(settings, table);
+  title[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(title[0])));
+  return title;
 }
 
 std::string profile_and_data(const Profile& settings, const DataSummary& data,
