@@ -25,6 +25,8 @@ HEADLINE = {
     "Naive, averaged over the symmetries at test time": "Naive + TTA",
     "ELIPPS": "ELIPPS",
     "Supervised": "Supervised",
+    "Ours: ELIPPS with a start from TV and a ramp loss": "ELIPPS on TV and its misfit, ramp loss",
+    "Supervised, with that start and loss": "Supervised on TV and its misfit, ramp loss",
 }
 
 
