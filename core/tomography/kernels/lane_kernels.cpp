@@ -52,7 +52,6 @@ HWY_INLINE void find_starts(const Course<T>& course, int first_row, int sample, 
 }
 
 // What a run reads of one line: the sample before each position, its weight, and that of the next.
-// Unless the hat is narrow they sum to one, and a vector of one sample needs only the second.
 template <class T>
 struct Taps {
   alignas(64) T weights[2 * kRun];
@@ -80,7 +79,7 @@ HWY_INLINE void locate(const Course<T>& course, T start, Taps<T>& taps) {
       hn::Store(under_hat(hn::IfThenElse(hn::FirstN(d, kRun), one - right, right)), d,
                 taps.weights);
     } else {
-      if constexpr (kNarrowHat) hn::Store(under_hat(one - right), d, taps.weights + k);
+      hn::Store(under_hat(one - right), d, taps.weights + k);
       hn::Store(under_hat(right), d, taps.weights + kRun + k);
     }
   }
@@ -120,7 +119,7 @@ HWY_INLINE hn::Vec<D> weight_at(D d, const hn::TFromD<D>* weights, int k) {
 }
 
 // out[k] = what the run reads of `count` lines, plus out[k] if `adds`.
-template <bool kNarrowHat, class T>
+template <class T>
 HWY_INLINE void sum_run(const T* const* firsts, const Taps<T>* taps, int count, bool adds, T* out) {
   const Tag<T> d;
   const auto put = [&](hn::Vec<Tag<T>> sum, T* target)
@@ -136,15 +135,9 @@ HWY_INLINE void sum_run(const T* const* firsts, const Taps<T>* taps, int count, 
         if constexpr (kHoldsTwoSamples<T>) {
           sums[k] = hn::MulAdd(spread(d, hn::Load(d, weights), k), hn::LoadU(d, sample), sums[k]);
         } else {
-          const auto right = weight_at(d, weights + kRun, k);
-          const auto before = hn::Load(d, sample);
-          const auto after = hn::Load(d, sample + kLanes);
-          if constexpr (kNarrowHat) {
-            sums[k] = hn::MulAdd(weight_at(d, weights, k), before, sums[k]);
-            sums[k] = hn::MulAdd(right, after, sums[k]);
-          } else {
-            sums[k] = hn::NegMulAdd(right, before - after, sums[k] + before);
-          }
+          sums[k] = hn::MulAdd(weight_at(d, weights, k), hn::Load(d, sample), sums[k]);
+          sums[k] =
+              hn::MulAdd(weight_at(d, weights + kRun, k), hn::Load(d, sample + kLanes), sums[k]);
         }
       }
     }
@@ -205,8 +198,7 @@ void integrate(const Lines<T>& band, RowRange rows, std::span<const Course<T>> c
                            const Taps<T>* taps) HWY_ATTR {
     const T* firsts[kBandRows];
     for (int row = 0; row < rows.count(); ++row) firsts[row] = band[row] + starts.offsets[row];
-    sum_run</*kNarrowHat=*/false>(firsts, taps, rows.count(), /*adds=*/true,
-                                  views[first_view + view] + bin * kLanes);
+    sum_run(firsts, taps, rows.count(), /*adds=*/true, views[first_view + view] + bin * kLanes);
   };
   for_runs_of_bins(courses, rows, band.length(), views.length(), one_run);
 }
@@ -240,7 +232,7 @@ void smear(const Lines<T>& views, std::span<const Course<T>> courses, RowRange r
         } else {
           for (int k = 0; k < kRun; ++k) {
             const auto right = hn::Set(d, weights[kRun + k]);
-            add(hn::Set(d, 1) - right, values[k], samples[k]);
+            add(hn::Set(d, 1) - right, values[k], samples[k]);  // cheaper than a second load
             add(right, values[k], samples[k] + kLanes);
           }
         }
@@ -271,8 +263,7 @@ void backproject(const Lines<T>& views, std::span<const Course<T>> courses, RowR
           locate</*kNarrowHat=*/true>(courses[first + j], starts[j].fractions[row], taps[j]);
           firsts[j] = view + starts[j].offsets[row];
         }
-        sum_run</*kNarrowHat=*/true>(firsts, taps, count, /*adds=*/group > 0,
-                                     band[row] + column * kLanes);
+        sum_run(firsts, taps, count, /*adds=*/group > 0, band[row] + column * kLanes);
       }
     }
   }
