@@ -24,20 +24,20 @@ Execution on_the_device() {
 
 // The gradient jumps where a sum crosses a kink of the network, and the device's rounding may take
 // either side. So it may also be the exact gradient at inputs that differ by a few ε of float.
-// `reference` has its gradient at the examples already.
 Check check_gradient(const std::vector<double>& found, Learner& reference,
                      const std::vector<Example>& examples) {
   constexpr double kRounding = 1e-6;
   constexpr int kNearbyInputs = 16;
   Random random(3);
+  std::vector<Example> nearby = examples;
   for (int tried = 0;; ++tried) {
+    reference.backpropagate(nearby);
     Check check = check_equal(found, reference.flat_gradient(), kExactFloatGradients);
     if (check || tried == kNearbyInputs) return check;
-    std::vector<Example> nearby = examples;
+    nearby = examples;
     for (Example& example : nearby) {
       for (double& value : example.input) value *= 1 + kRounding * random.normal();
     }
-    reference.backpropagate(nearby);
   }
 }
 
@@ -67,7 +67,7 @@ TEST(Device, GivesTheImageLossAndGradientOfEachLossAndNetwork) {
 
     Learner found(network, lesson.objective);
     Learner expected(reference, lesson.objective);
-    const double loss = expected.backpropagate(lesson.examples);
+    const double loss = expected.loss(lesson.examples);
     EXPECT_NEAR(found.backpropagate(lesson.examples), loss, kExactFloats * loss);
     const Check gradient = check_gradient(found.flat_gradient(), expected, lesson.examples);
     EXPECT_TRUE(gradient) << gradient.residual;
